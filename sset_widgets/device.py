@@ -1,0 +1,137 @@
+"""A device in laboratory units, and the dimensionless model that describes it."""
+
+import math
+from typing import Any, Literal, Self
+
+import pydantic
+from pydantic import Field
+from scipy.constants import e, h, hbar, k
+
+from .inputs import Parameters, read_number
+from .model import Model
+from .units import to_si, with_unit
+
+UNITS = {
+    "frequency": "Hz",
+    "mass": "kg",
+    "quality_factor": "",
+    "temperature": "K",
+    "bias": "V",
+    "resistance": "ohm",
+    "charging_energy": "J",
+    "josephson_energy": "J",
+    "gap": "J",
+    "gate_capacitance": "F",
+    "gate_voltage": "V",
+    "distance": "m",
+    "detuning_energy": "J",
+}
+_MAY_BE_ZERO = ("temperature", "josephson_energy")
+_MAY_BE_NEGATIVE = ("gate_voltage", "detuning_energy")
+
+
+def _default(value: float, description: str) -> Any:
+    return Field(float(f"{value:.15g}"), description=description)
+
+
+class Device(Parameters):
+    """An SSET and resonator as built. The defaults are the paper's figure 6 at Q = 2.9e4.
+
+    Each field takes text with a unit, or a plain SI number, and is stored in SI.
+    `frequency` is ω/2π. `resistance` is that of the junction the quasiparticles cross, and
+    `josephson_energy` that of the other. `rates="bcs"` gives the two quasiparticle rates
+    their zero-temperature BCS values; "ohmic" sets both to Γ = V_ds/eR, as the paper does.
+
+    >>> round(Device(frequency="100 MHz", resistance="5 MΩ").model.omega, 4)
+    0.7191
+    """
+
+    frequency: float = _default(100e6, "frequency ω/2π")
+    mass: float = _default(6.8e-16, "effective mass m")
+    quality_factor: float = _default(2.9e4, "quality factor Q")
+    temperature: float = _default(0.03, "temperature T")
+    bias: float = _default(700e-6, "bias V_ds")
+    resistance: float = _default(5e6, "junction resistance R")
+    charging_energy: float = _default(175e-6 * e, "charging energy E_C")
+    josephson_energy: float = _default(0.7e-6 * e, "Josephson energy E_J")
+    gap: float = _default(200e-6 * e, "superconducting gap Δ")
+    gate_capacitance: float = _default(34e-18, "gate capacitance C_g")
+    gate_voltage: float = _default(1.0, "gate voltage V_g")
+    distance: float = _default(100e-9, "gate distance d")
+    detuning_energy: float = _default(-0.7e-6 * e, "detuning ΔE")
+    rates: Literal["ohmic", "bcs"] = Field("ohmic", description="quasiparticle rates")
+
+    @pydantic.field_validator(*UNITS, mode="before")
+    @classmethod
+    def _quantity(cls, given: Any, info: pydantic.ValidationInfo) -> float:
+        name = str(info.field_name)
+        value = to_si(given, UNITS[name]) if UNITS[name] else read_number(given)
+        if name in _MAY_BE_ZERO and value < 0:
+            raise ValueError("must not be negative")
+        if name not in _MAY_BE_ZERO + _MAY_BE_NEGATIVE and value <= 0:
+            raise ValueError("must be greater than 0")
+        if value and not 1e-40 < abs(value) < 1e20:
+            raise ValueError("must lie between 1e-40 and 1e20 in SI units")
+        # A number meant in µeV, µV, aF or nm, but typed without its unit.
+        ceiling = {"J": e, "F": 1e-6, "m": 1e-2}.get(UNITS[name], 1 if name == "bias" else math.inf)
+        if abs(value) >= ceiling:
+            limit = with_unit(ceiling, UNITS[name])
+            raise ValueError(f"must be below {limit} (a plain number is in {UNITS[name]})")
+        return value
+
+    @pydantic.field_validator("rates", mode="before")
+    @classmethod
+    def _any_case(cls, given: Any) -> Any:
+        return given.strip().lower() if isinstance(given, str) else given
+
+    @pydantic.model_validator(mode="after")
+    def _jqp_cycle_runs(self) -> Self:
+        threshold = (2 * self.gap + self.charging_energy) / e
+        if self.bias <= threshold * (1 + 1e-12):
+            raise ValueError(
+                f"bias must exceed (2·gap + charging_energy)/e = {with_unit(threshold, 'V', 4)}, "
+                "or the second quasiparticle of the JQP cycle cannot tunnel; "
+                f"got {with_unit(self.bias, 'V', 4)}"
+            )
+        try:
+            _ = self.model
+        except ValueError as error:
+            raise ValueError(f"check the units, since this device's {error}") from None
+        return self
+
+    @property
+    def tunnel_rate(self) -> float:
+        """Γ = V_ds/eR, in 1/s: the model's unit of rate."""
+        return self.bias / (e * self.resistance)
+
+    @property
+    def x_s(self) -> float:
+        """How far one electron on the island moves the resonator, in m: the unit of length."""
+        force = 2 * self.charging_energy * self.gate_capacitance * abs(self.gate_voltage)
+        return force / (e * self.distance * self.mass * (2 * math.pi * self.frequency) ** 2)
+
+    @property
+    def model(self) -> Model:
+        """The dimensionless parameters of this device."""
+        omega, ev = 2 * math.pi * self.frequency, e * self.bias
+        quantum = hbar * omega / (k * self.temperature) if self.temperature else math.inf
+        return Model(
+            omega=omega / self.tunnel_rate,
+            detuning=self.detuning_energy / ev,
+            kappa=self.mass * (omega * self.x_s) ** 2 / ev,
+            gamma_ext=omega / (self.quality_factor * self.tunnel_rate),
+            josephson=self.josephson_energy / ev,
+            resistance=ev / (h * self.tunnel_rate),
+            n_thermal=math.exp(-quantum) / -math.expm1(-quantum),
+            rate_21=self._rate(ev + self.charging_energy),
+            rate_10=self._rate(ev - self.charging_energy),
+        )
+
+    def _rate(self, energy: float) -> float:
+        """The rate, in Γ, of a quasiparticle that gains `energy` by tunnelling."""
+        if self.rates == "ohmic":
+            return 1.0
+        from scipy.special import ellipe, ellipk
+
+        m = 1 - (2 * self.gap / energy) ** 2
+        return float(energy * ellipe(m) - 2 * self.gap**2 / energy * ellipk(m)) / (e * self.bias)

@@ -1,0 +1,157 @@
+"""Numbers as people type them, and frozen parameter sets whose errors name the field."""
+
+import difflib
+import math
+import numbers
+import re
+import reprlib
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
+
+import numpy as np
+import pydantic
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+MAX_TEXT = 200
+_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'"})
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<digits>\d{1,3}(?:[ '_]\d{3})+(?!\d)(?:[.,]\d+)?|[.,]?\d[\d.,]*)"
+    r"(?:[eE](?P<e>[-+]?\d+)| ?[x×*·] ?10(?:\^|\*\*)(?P<ten>[-+]?\d+)|/(?P<over>[1-9]\d*))?"
+)
+
+
+class AccuracyWarning(UserWarning):
+    """A result was returned, but it cannot be trusted to the usual accuracy."""
+
+
+def split_number(text: str) -> tuple[float, str]:
+    """Read the number that `text` starts with; return it and what follows, such as a unit."""
+    if len(text) > MAX_TEXT:
+        raise ValueError(f"must be at most {MAX_TEXT} characters long")
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: "^" + m[0].translate(_RAISED), text)
+    text = " ".join(text.translate(_SIGNS).split())
+    text = re.sub(r"^([-+]?)10\^", r"\g<1>1x10^", text)
+    match = _NUMBER.match(text)
+    if not match:
+        raise ValueError("must be a number")
+    digits = _plain_digits(re.sub("[ '_]", "", match["digits"]))
+    value = float(f"{match['sign']}{digits}e{match['e'] or match['ten'] or 0}")
+    return value / float(match["over"] or 1), text[match.end() :].strip()
+
+
+def _plain_digits(digits: str) -> str:
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
+        whole, decimal = digits.replace(",", ""), digits.replace(",", ".")
+        raise ValueError(f"is ambiguous: write {whole} or {decimal}")
+    if re.fullmatch(r"\d*[.,]?\d*", digits):
+        return digits.replace(",", ".")
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", digits):
+        return digits.replace(",", "")
+    if re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+(,\d*)?", digits):
+        return digits.replace(".", "").replace(",", ".")
+    raise ValueError("must be a number")
+
+
+def read_number(value: Any) -> float:
+    """A finite float, from a number or from text such as "1e-3", "−0,1" or "1/16"."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, str):
+        value, rest = split_number(value)
+        if rest:
+            raise ValueError("must be a plain number, with no unit")
+    if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
+        raise ValueError("must be a number")
+    if not -1e300 < value < 1e300:
+        raise ValueError("must be a finite number")
+    return float(value)
+
+
+def read_numbers(value: Any) -> tuple[float, ...]:
+    """A tuple of floats, from a number, a sequence, or text such as "[1, 2]" or "1; 2"."""
+    if isinstance(value, str):
+        text = value.strip()
+        if re.fullmatch(r"[-−]?\d+,\d+", text):
+            raise ValueError("is ambiguous: put a list in [brackets], or use a decimal point")
+        text = text.strip("[]() ")
+        separator = ";" if ";" in text else r",\s" if re.search(r",\s", text) else r"[,\s]"
+        value = [part.strip(", ") for part in re.split(separator, text) if part.strip(", ")]
+    elif not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
+        value = [value]
+    return tuple(read_number(item) for item in value)
+
+
+def read_array(name: str, values: ArrayLike, minimum: float = -math.inf) -> Array:
+    """A solver's array argument as finite floats, in the shape it came in."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "fiu":
+            array = np.reshape([read_number(v) for v in array.ravel().tolist()], array.shape)
+    except ValueError as error:
+        raise ValueError(f"{name} must hold real numbers; got {reprlib.repr(values)}") from error
+    array = array.astype(float)
+    bad = ~(np.isfinite(array) & (array >= minimum))
+    if bad.any():
+        bound = f" and at least {minimum:g}" if minimum > -math.inf else ""
+        raise ValueError(f"{name} must be finite{bound}; got {array[bad][0]:g}")
+    return array
+
+
+def read_scalar(name: str, value: Any, minimum: float = -math.inf) -> float:
+    """A solver's argument that must be one finite number."""
+    array = read_array(name, value, minimum)
+    if array.ndim:
+        raise ValueError(f"{name} must be a single number; got {reprlib.repr(value)}")
+    return float(array)
+
+
+def unknown_name(name: str, known: Iterable[str], kind: str = "parameter") -> str:
+    """The message for a misspelt name, with a suggestion if one is near."""
+    known = list(known)
+    near = difflib.get_close_matches(name[:MAX_TEXT].lower(), known, n=1)
+    hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(known)}"
+    return f"unknown {kind} {_short(name)}: {hint}"
+
+
+def _short(value: Any) -> str:
+    shortener = reprlib.Repr()
+    shortener.maxstring = shortener.maxother = 60
+    return shortener.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+Number = Annotated[float, pydantic.BeforeValidator(read_number)]
+Whole = Annotated[int, pydantic.BeforeValidator(read_number)]
+Numbers = Annotated[tuple[float, ...], pydantic.BeforeValidator(read_numbers)]
+
+
+class Parameters(pydantic.BaseModel):
+    """Frozen, keyword-only and validated; any fault is a one-line `ValueError`."""
+
+    model_config = pydantic.ConfigDict(frozen=True, extra="forbid")
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except pydantic.ValidationError as error:
+            raise ValueError("; ".join(self._explain(e) for e in error.errors())) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return type(self)(**{**self.__dict__, **changes})
+
+    @classmethod
+    def _explain(cls, error: Any) -> str:
+        message = error["msg"].removeprefix("Value error, ")
+        if not error["loc"]:
+            return str(message)
+        name = str(error["loc"][0])
+        if error["type"] == "extra_forbidden":
+            return unknown_name(name, cls.model_fields)
+        if error["type"] in ("greater_than_equal", "less_than_equal"):
+            ((relation, bound),) = error["ctx"].items()
+            message = f"must be at {'least' if relation == 'ge' else 'most'} {float(bound):g}"
+        message = re.sub(r"^\w+ should", "must", message)
+        return f"{name} {message}; got {_short(error['input'])}"

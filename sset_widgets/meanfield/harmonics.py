@@ -1,0 +1,179 @@
+"""The charge's periodic response to x = x_fp + A cos ωt, as a continued fraction.
+
+With p₁ⁿ and p₂ⁿ eliminated, the harmonics cⁿ = (αⁿ, βⁿ) obey
+
+    Mₙ cⁿ + h J (cⁿ⁺¹ + cⁿ⁻¹) = sourceₙ,      h = gA/2,   J = [[0, 1], [−1, 0]],
+    Mₙ = [[dₙ, δ₀], [−δ₀, dₙ + sₙ]],           dₙ = inω + Γ₂/2,
+
+where sₙ is the populations' back-action on β. Eliminating from the top harmonic down replaces
+Mₙ with Wₙ = Mₙ + h² Wₙ₊₁ᵀ/det Wₙ₊₁, which keeps the form [[a, b], [−b, e]].
+
+The Bessel approximation is sₙ = 0. The paper's sum of Bessel functions is the closed form of
+that same fraction, so one routine serves both methods.
+"""
+
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+
+from ..inputs import Array
+from .equations import Batch, rest_positions
+
+Method = Literal["fourier", "bessel"]
+
+MAX_HARMONICS = 100_000
+MAX_WORK = 2e8  # harmonics × amplitudes in one call: some seconds
+# Truncation reaches γ_SSET as the square of the last harmonic, and a waveform as its first power.
+DAMPING_TAIL, WAVEFORM_TAIL = 1e-8, 1e-13
+_CHUNK = 4096  # amplitudes solved together: their arrays stay in the cache
+
+
+class Drive(NamedTuple):
+    """What the driven charge depends on, for one model (scalars) or many (arrays)."""
+
+    omega: Any
+    delta_0: Any
+    g: Any
+    e_j: Any
+    rate_21: Any
+    rate_10: Any
+    saturation: Any  # 1 for the Fourier method, 0 for the Bessel one
+
+    @classmethod
+    def of(cls, m: Batch, method: Method) -> Self:
+        if method not in ("fourier", "bessel"):
+            raise ValueError(f"method must be 'fourier' or 'bessel'; got {method!r}")
+        delta_0 = m.delta + m.g * rest_positions(m)[:, 0]
+        saturation = np.full(len(delta_0), float(method == "fourier"))
+        return cls(m.omega, delta_0, m.g, m.e_j, m.rate_21, m.rate_10, saturation)
+
+    def take(self, index: Any) -> Self:
+        return type(self)(*(column[index] if np.ndim(column) else column for column in self))
+
+    def populations(self, n: Any) -> tuple[Any, Any]:
+        """p₁ⁿ/βⁿ and p₂ⁿ/βⁿ."""
+        p2 = -self.e_j / (self.rate_21 + 1j * n * self.omega)
+        return self.rate_21 * p2 / (self.rate_10 + 1j * n * self.omega), p2
+
+
+def harmonics_needed(d: Drive, amplitude: Any, tail: float) -> Array:
+    """A first guess at the harmonic where the response has fallen to `tail`."""
+    z = d.g * amplitude / d.omega
+    digits = -np.log10(tail)
+    # The coherence turns at up to gA + |δ₀|, but only a swing that nears resonance excites it.
+    reach = z + np.minimum(np.hypot(d.delta_0, d.e_j) / d.omega, z)
+    coherent = reach + 0.75 * digits * np.cbrt(z) + digits / 2
+    # Behind a slow resonator it has decayed long before it turns that fast.
+    decayed = 5 * digits * d.g * amplitude / d.rate_21 + 2 * digits
+    return np.ceil(np.minimum(coherent, decayed))
+
+
+def check_size(harmonics: float, work: float) -> None:
+    """Refuse a problem past the limits before any of it is computed."""
+    if harmonics > MAX_HARMONICS or work > MAX_WORK:
+        raise ValueError(
+            f"the driven charge needs {harmonics:.3g} harmonics, and {work:.3g} over all "
+            f"amplitudes; the limits are {MAX_HARMONICS:,} and {MAX_WORK:.0e}. Ask for fewer or "
+            "smaller amplitudes, or raise gamma_ext or omega, or lower kappa or |detuning|"
+        )
+
+
+def _eliminate(d: Drive, h: Array, top: int) -> Iterator[tuple[Array, Array, Array]]:
+    """Yield (a, b, e)/det of Wₙ, which are the entries of its inverse, for n = top, ..., 0."""
+    n = np.arange(top, -1, -1).reshape(-1, *[1] * np.ndim(d.omega))
+    p1, p2 = d.populations(n)
+    upper = 1j * n * d.omega + d.rate_21 / 2
+    lower = upper - d.saturation * d.e_j / 2 * (2 * p2 + p1)
+    h2, delta_0 = (h * h).astype(complex), d.delta_0 + 0j
+    a = b = e = np.zeros_like(h2)
+    for index in range(top + 1):
+        if index == top:  # n = 0 also meets n = −1, the conjugate of n = 1
+            a, b, e = 2 * a.real, 2 * b.real, 2 * e.real
+        a, b, e = upper[index] + h2 * a, delta_0 - h2 * b, lower[index] + h2 * e
+        inverse = np.reciprocal(a * e + b * b)
+        a *= inverse
+        b *= inverse
+        e *= inverse
+        yield a, b, e
+
+
+def _damping(d: Drive, amplitude: Array, top: int) -> tuple[Array, Array]:
+    h = d.g * amplitude / 2
+    steps = _eliminate(d, h, top)
+    # (u, v)·cⁿ⁻¹ is ±(α + β) at the top harmonic: the tail, with nothing stored.
+    u = v = np.ones(h.shape, complex)
+    step = h.astype(complex)
+    for _ in range(top):
+        a, b, e = next(steps)
+        u, v = step * (u * b - v * a), step * (u * e + v * b)
+    a0, b0, _ = next(steps)
+    alpha, beta = d.e_j / 2 * b0.real, -d.e_j / 2 * a0.real
+    if np.any(abs(u * alpha + v * beta) > DAMPING_TAIL * np.hypot(alpha, beta)):
+        check_size(1.5 * top, 0)
+        return _damping(d, amplitude, int(1.5 * top))
+    p1, p2 = d.populations(1)
+    beta_1 = d.g / 2 * (a * alpha - b * beta)  # β¹/A, finite at A = 0
+    return 2 * d.omega * ((p1 + 2 * p2) * beta_1).imag, -2 * d.e_j * beta
+
+
+def damping_and_current(d: Drive, amplitude: Array) -> tuple[Array, Array]:
+    """γ_SSET and the mean current. The last axis of `amplitude` runs over the models of `d`."""
+    needed = harmonics_needed(d, amplitude, DAMPING_TAIL)
+    check_size(needed.max(initial=0), needed.sum())
+    gamma, current = np.empty((2, *amplitude.shape))
+    rows = int(np.prod(amplitude.shape[:-1]))
+    needed = needed.reshape(rows, amplitude.shape[-1]).max(axis=0)
+    order = np.argsort(needed)
+    while order.size:
+        top = int(needed[order[-1]])
+        count = max(1, min(_CHUNK // rows, 2_000_000 // top))
+        if top > 200:  # then a separate pass for the cheap amplitudes pays
+            count = min(count, np.count_nonzero(needed[order] > top / 3))
+        order, part = order[:-count], order[-count:]
+        values = np.ascontiguousarray(amplitude[..., part])
+        gamma[..., part], current[..., part] = _damping(d.take(part), values, top)
+    return gamma, current
+
+
+class Orbit:
+    """The driven charge of one model at many amplitudes, with all its harmonics.
+
+    `harmonics` has the shape (4, n, amplitude), for α, β, p₁, p₂ and n = 0, 1, 2, ...
+    """
+
+    def __init__(self, drive: Drive, amplitude: Array, tail: float = WAVEFORM_TAIL) -> None:
+        self.drive, self.h = drive, drive.g * amplitude / 2
+        top = int(harmonics_needed(drive, amplitude.max(), tail))
+        while True:
+            check_size(top, top * amplitude.size)
+            self._inverses = list(_eliminate(drive, self.h, top))[::-1]
+            source = np.zeros((4, top + 1, amplitude.size), complex)
+            source[1, 0] = -drive.e_j / 2
+            self.harmonics = self.solve(source)
+            size = abs(self.harmonics[:2]).max(axis=0)
+            if np.all(size[-2:] <= tail * size[0]):
+                return
+            top = int(1.5 * top)
+
+    def solve(self, source: Array) -> Array:
+        """The periodic solution of the charge equations with `source` for their constant term."""
+        d, h = self.drive, self.h
+        n = np.arange(source.shape[1])[:, None]
+        p2 = source[3] / (d.rate_21 + 1j * n * d.omega)
+        p1 = (source[2] + d.rate_21 * p2) / (d.rate_10 + 1j * n * d.omega)
+        alpha, beta = source[0].copy(), source[1] + d.saturation * d.e_j / 2 * (2 * p2 + p1)
+        last = int(np.flatnonzero(source.any(axis=(0, 2))).max(initial=0))
+        for k in range(last, -1, -1):
+            a, b, e = self._inverses[k]
+            if k < last:
+                up_alpha, up_beta = h * alpha[k + 1], h * beta[k + 1]
+                alpha[k] -= up_beta if k else 2 * up_beta.real
+                beta[k] += up_alpha if k else 2 * up_alpha.real
+            alpha[k], beta[k] = e * alpha[k] - b * beta[k], b * alpha[k] + a * beta[k]
+        for k, (a, b, e) in enumerate(self._inverses[1:], 1):
+            down_alpha, down_beta = h * alpha[k - 1], h * beta[k - 1]
+            alpha[k] -= b * down_alpha + e * down_beta
+            beta[k] += a * down_alpha - b * down_beta
+        to_p1, to_p2 = d.populations(n)
+        return np.stack([alpha, beta, p1 + to_p1 * beta, p2 + to_p2 * beta])

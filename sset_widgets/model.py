@@ -1,0 +1,75 @@
+"""The dimensionless parameters. Units: ħ = Γ = 1, lengths in x_s, currents in eΓ."""
+
+import math
+from typing import Any
+
+import pydantic
+from pydantic import Field
+
+from .inputs import Number, Parameters
+
+# Far outside any device, and near enough to 1 that no product of fields overflows.
+_SMALL, _LARGE = 1e-9, 1e9
+
+
+class Model(Parameters):
+    """An SSET at the JQP resonance, coupled to a resonator. The defaults are the paper's.
+
+    Fields are keywords, and `replace` makes a changed copy:
+
+    >>> Model(kappa="1e-2").replace(omega=2).kappa
+    0.01
+
+    omega: ω/Γ.  detuning: ΔE/eV_ds, negative to pump.  kappa: mω²x_s²/eV_ds.
+    gamma_ext: γ_ext/Γ.  josephson: E_J/eV_ds.  resistance: eV_ds/hΓ.
+    n_thermal: n̄ of the surroundings.  rate_21, rate_10: the quasiparticle rates, in Γ.
+    """
+
+    omega: Number = Field(1.0, ge=_SMALL, le=_LARGE, description="resonator frequency ω/Γ")
+    detuning: Number = Field(-0.1, ge=-_LARGE, le=_LARGE, description="detuning ΔE/eV")
+    kappa: Number = Field(0.04, ge=0, le=_LARGE, description="coupling κ")
+    gamma_ext: Number = Field(1e-3, ge=0, le=_LARGE, description="external damping γ_ext/Γ")
+    josephson: Number = Field(1 / 16, ge=0, le=_LARGE, description="Josephson energy E_J/eV")
+    resistance: Number = Field(1.0, ge=_SMALL, le=_LARGE, description="resistance R_J/(h/e²)")
+    n_thermal: Number = Field(0.0, ge=0, le=_LARGE, description="thermal occupation n̄")
+    rate_21: Number = Field(1.0, ge=_SMALL, le=_LARGE, description="quasiparticle rate Γ₂/Γ")
+    rate_10: Number = Field(1.0, ge=_SMALL, le=_LARGE, description="quasiparticle rate Γ₁/Γ")
+
+    @pydantic.field_validator("kappa", "gamma_ext", "josephson")
+    @classmethod
+    def _no_underflow(cls, value: float) -> float:
+        if 0 < value < 1e-40:
+            raise ValueError("must be 0, or at least 1e-40")
+        return value
+
+    @property
+    def ev(self) -> float:
+        """The bias energy eV_ds/ħΓ."""
+        return 2 * math.pi * self.resistance
+
+    @property
+    def delta(self) -> float:
+        """ΔE/ħΓ."""
+        return self.detuning * self.ev
+
+    @property
+    def e_j(self) -> float:
+        """E_J/ħΓ."""
+        return self.josephson * self.ev
+
+    @property
+    def g(self) -> float:
+        """The shift of ΔE/ħΓ when the resonator moves by x_s."""
+        return 2 * self.kappa * self.ev
+
+    @property
+    def eta(self) -> float:
+        """x_s/2x_q: an amplitude A holds (ηA)² quanta."""
+        return math.sqrt(self.kappa * self.ev / (2 * self.omega))
+
+
+def require_model(model: Any) -> None:
+    """Refuse anything but a `Model`, with a hint for the likely slip."""
+    if not isinstance(model, Model):
+        hint = ": pass its .model" if hasattr(model, "model") else ""
+        raise ValueError(f"model must be a Model; got a {type(model).__name__}{hint}")
