@@ -1,0 +1,114 @@
+"""Limit cycles followed along one parameter: curves through their folds, and hysteresis."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..inputs import Array
+from ..model import Model
+from .cycles import LimitCycle, cycles_on
+from .curve import DampingCurves
+from .equations import Batch
+from .harmonics import Method
+
+_HALVINGS = 7
+
+
+@dataclass(frozen=True)
+class Column:
+    value: float
+    cycles: list[LimitCycle]
+    z: list[float]  # each cycle's gA/ω, which changes slowly along a branch
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A stretch of one stability. It ends at a fold, at a Hopf point, or at the range's edge."""
+
+    stable: bool
+    points: list[tuple[float, float, float]]  # the parameter, quanta, current
+
+
+def _columns(model_at: Callable[[float], Model], values: list[float], method: Method) -> list[Column]:
+    models = [model_at(value) for value in values]
+    found = cycles_on(DampingCurves.fit(Batch.of(models), method), models)
+    return [
+        Column(value, cycles, [model.g * cycle.amplitude / model.omega for cycle in cycles])
+        for value, model, cycles in zip(values, models, found, strict=True)
+    ]
+
+
+def _jumps(left: Column, right: Column) -> bool:
+    if len(left.z) != len(right.z):
+        return True
+    pairs = zip(left.z, right.z, strict=True)
+    return any(abs(a - b) > min(0.15 * max(a, b) + 0.02, max(0.5, 0.03 * a)) for a, b in pairs)
+
+
+def scan(model_at: Callable[[float], Model], values: Array, method: Method = "fourier") -> list[Column]:
+    """The cycles at `values`, and at more points wherever cycles appear, vanish or move fast."""
+    columns = _columns(model_at, values.tolist(), method)
+    for _ in range(_HALVINGS):
+        middles = [(a.value + b.value) / 2 for a, b in pairwise(columns) if _jumps(a, b)]
+        if not middles or len(columns) + len(middles) > 6 * len(values):
+            break
+        columns = sorted(columns + _columns(model_at, middles, method), key=lambda c: c.value)
+    return columns
+
+
+def _survivors(more: list[float], fewer: list[float]) -> list[int]:
+    """Which of `more` go on as `fewer`. The rest left in pairs, or the first through A = 0."""
+    kept = list(range(len(more)))
+    if (len(more) - len(fewer)) % 2:
+        del kept[0]
+    while len(kept) > len(fewer):
+        z = np.array(more)[kept]
+        from_below = np.append(0, np.cumsum(abs(z[: len(fewer)] - fewer)))
+        from_above = np.append(np.cumsum(abs(z[len(z) - len(fewer) :] - fewer)[::-1])[::-1], 0)
+        gap = int(np.argmin(from_below + from_above))
+        del kept[gap : gap + 2]
+    return kept
+
+
+def connect(columns: list[Column]) -> list[Branch]:
+    """Join the cycles of neighbouring columns into curves."""
+    branches: list[Branch] = []
+    live: list[Branch] = []
+    for before, now in pairwise([Column(columns[0].value, [], []), *columns]):
+        grows = len(now.z) >= len(before.z)
+        wide, narrow = (now, before) if grows else (before, now)
+        kept = _survivors(wide.z, narrow.z)
+        if grows:
+            old = dict(zip(kept, live, strict=True))
+            live = [old.get(i) or Branch(cycle.stable, []) for i, cycle in enumerate(now.cycles)]
+            branches += [branch for i, branch in enumerate(live) if i not in old]
+        if before.value != now.value:
+            middle = (before.value + now.value) / 2
+            lost = [i for i in range(len(wide.z)) if i not in kept]
+            if len(lost) % 2:
+                live[lost.pop(0)].points.append((middle, 0.0, wide.cycles[0].current))
+            for i, j in zip(lost[::2], lost[1::2], strict=True):
+                a, b = wide.cycles[i], wide.cycles[j]
+                fold = (middle, (a.quanta + b.quanta) / 2, (a.current + b.current) / 2)
+                live[i].points.append(fold)
+                live[j].points.append(fold)
+        if not grows:
+            live = [live[i] for i in kept]
+        for branch, cycle in zip(live, now.cycles, strict=True):
+            branch.points.append((now.value, cycle.quanta, cycle.current))
+    return branches
+
+
+def follow(columns: list[Column]) -> Array:
+    """The quanta of a resonator that starts near rest and is led slowly through `columns`."""
+    z, quanta = 0.0, []
+    for column in columns:
+        # It slides to the stable cycle in whose basin it finds itself; unstable ones part basins.
+        i = int(np.searchsorted(column.z, z))
+        if i == len(column.z) or not column.cycles[i].stable:
+            i -= 1
+        z = column.z[i] if i >= 0 else 0.0
+        quanta.append(column.cycles[i].quanta if i >= 0 else 0.0)
+    return np.array(quanta)

@@ -1,0 +1,121 @@
+"""The resonator's energy as a random walk: an approximation to P(n) for many quanta.
+
+    ln P(n) = −∫ 2(γ_ext + γ_SSET) n/V dn,        V = [γ_ext(2n̄ + 1) + noise]·n
+
+V is the growth rate of Var(n). The SSET's part of it comes from the charge's fluctuations about
+its driven orbit. Everything here is a function of the radius r = √n = ηA.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
+from scipy.interpolate import CubicSpline
+
+from ..inputs import Array
+from ..model import Model
+from .curve import DampingCurves
+from .equations import Batch
+from .harmonics import DAMPING_TAIL, Drive, Orbit, check_size, harmonics_needed
+from .response import drive_of, effective_damping
+
+_DEPTH = 45  # how far ln P has fallen beyond the last well where the table ends
+_PER_PIECE = 24
+DECADES = 24
+
+
+def _on_orbit(drive: Drive, amplitude: Array) -> tuple[Array, Array, Array]:
+    """γ_SSET, V_SSET/A², and for each decade d the first harmonic from which |cⁿ|² < 10⁻ᵈ."""
+    orbit = Orbit(drive, amplitude, DAMPING_TAIL)
+    count = orbit.harmonics.shape[1]
+    samples = next_fast_len(3 * count, real=True)
+    state = irfft(orbit.harmonics, samples, axis=1, norm="forward")
+    force = orbit.h * np.sin(2 * np.pi * np.arange(samples) / samples)[:, None]
+    excess = np.array([1, 1, 1, 2])[:, None, None] - (state[2] + 2 * state[3])
+    u = orbit.solve(rfft(force * excess * state, axis=1, norm="forward")[:, :count])
+    variance = -2 * orbit.h * (u[2, 1] + 2 * u[3, 1]).imag
+    gamma = 2 * drive.omega * (orbit.harmonics[2, 1] + 2 * orbit.harmonics[3, 1]).imag / amplitude
+    power = (abs(orbit.harmonics[:2]) ** 2).sum(axis=0)
+    envelope = np.maximum.accumulate(power[::-1])
+    widths = (envelope[..., None] > 10.0 ** -np.arange(DECADES)).sum(axis=0)
+    return gamma, variance / amplitude**2, widths
+
+
+def _tabulate(model: Model, drive: Drive, radius: Array) -> list[Array]:
+    if not model.kappa * model.josephson:
+        return [0 * radius, 0 * radius, np.zeros((len(radius), DECADES), int)]
+    amplitude = radius / model.eta
+    needed = harmonics_needed(drive, amplitude, DAMPING_TAIL)
+    check_size(needed[-1], 8 * needed.sum())
+    chunks = np.array_split(amplitude, min(len(radius), int(needed[-1] * len(radius) / 1e5) + 1))
+    parts = zip(*(_on_orbit(drive, chunk) for chunk in chunks), strict=True)
+    gamma, noise, widths = (np.concatenate(part) for part in parts)
+    return [gamma, noise / model.eta**2, widths]
+
+
+@dataclass(frozen=True, eq=False)
+class Diffusion:
+    """A table of drift and noise that reaches past the last well of P(n)."""
+
+    model: Model
+    radius: Array
+    widths: Array  # [i, d]: how many harmonics of the driven coherence have |cⁿ|² > 10⁻ᵈ
+    _rates: CubicSpline
+
+    @classmethod
+    def of(cls, model: Model, curves: DampingCurves | None = None) -> Self:
+        """The table also serves any larger γ_ext."""
+        drive = drive_of(model)
+        if curves is None:
+            floor = model.gamma_ext
+            if drive.delta_0 > 0:  # on the cooling side, wells this shallow hold nothing
+                floor = max(floor, 1e-3 * abs(effective_damping(model, 0)))
+            curves = DampingCurves.fit(Batch.of([model.replace(gamma_ext=floor)]))
+        last_cycle = model.eta * curves.zeros(np.array([model.gamma_ext]))[1].max(initial=0)
+        joins = model.eta * curves.stop
+        radius, columns = np.zeros(0), [np.zeros(0), np.zeros(0), np.zeros((0, DECADES), int)]
+        start, stop = 0.0, 1.3 * last_cycle + 7
+        while True:
+            new = _radii(model, start, stop, joins)
+            radius = np.append(radius, new)
+            more = _tabulate(model, drive, new)
+            columns = [np.concatenate(pair) for pair in zip(columns, more, strict=True)]
+            table = cls(model, radius, columns[2], CubicSpline(radius, np.stack(columns[:2], -1)))
+            log_p = table.log_p(radius)
+            fallen = log_p[radius >= last_cycle].max() - log_p[-1]
+            if fallen > _DEPTH:
+                return table
+            if stop > 1e7:
+                raise ValueError("P(n) reaches past 1e14 quanta: raise gamma_ext")
+            start, stop = stop, stop * min(2, 0.15 + (_DEPTH / max(fallen, 1)) ** 0.5)
+
+    def rates(self, radius: Array, gamma_ext: Any = None) -> tuple[Array, Array]:
+        """The total damping, and V/n."""
+        gamma_ext = self.model.gamma_ext if gamma_ext is None else gamma_ext
+        gamma, noise = self._rates(np.minimum(radius, self.radius[-1])).T
+        thermal = gamma_ext * (2 * self.model.n_thermal + 1)
+        return gamma_ext + gamma, np.maximum(thermal + noise, 1e-100)
+
+    def log_p(self, radius: Array, gamma_ext: Any = None) -> Array:
+        """ln P at rising radii, up to a constant; a column of γ_ext gives a row for each."""
+        damping, noise = self.rates(radius, gamma_ext)
+        slope = -4 * radius * damping / noise
+        steps = (slope[..., 1:] + slope[..., :-1]) / 2 * np.diff(radius)
+        return np.concatenate([0 * slope[..., :1], np.cumsum(steps, axis=-1)], axis=-1)
+
+
+def _radii(model: Model, start: float, stop: float, joins: Array) -> Array:
+    """Points in (start, stop]: dense where γ_SSET needed short pieces, and even beyond them."""
+    edges = np.concatenate([[start], joins[(joins > start) & (joins < stop)], [stop]])
+    counts = np.full(len(edges) - 1, _PER_PIECE)
+    if joins.size and stop > joins[-1]:
+        swing = model.g * (stop - edges[-2]) / model.eta
+        counts[-1] += min(4 * swing / max(model.omega, model.rate_21 / 8), 1e6)
+    if joins.size and stop < joins[-1] and len(edges) > 2:  # only part of the last piece is used
+        piece = np.searchsorted(joins, stop)
+        share = (stop - edges[-2]) / (joins[piece] - joins[piece - 1])
+        counts[-1] = np.ceil(_PER_PIECE * share)
+    parts = [np.linspace(edges[i], edges[i + 1], count + 1)[1:] for i, count in enumerate(counts)]
+    near_zero = [parts[0][:1] / 1000] if start == 0 else []
+    return np.concatenate(near_zero + parts)

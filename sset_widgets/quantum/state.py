@@ -1,0 +1,153 @@
+"""The steady state of the master equation, and what can be read from it."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..inputs import AccuracyWarning, Array, read_array
+from ..meanfield.wells import maxima
+from ..model import Model
+from .blocks import fitted, unpack
+from .bridge import read_levels
+from .cutoffs import EMPTY, MAX_LEVELS, TOLERANCE, Errors, Solution, solve
+from .terms import Bath, Physics, transfers
+from .wigner import wigner
+
+VISIBLE = 1e-13  # the least P(n) that counts as a peak
+_ROUND_OFF = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState:
+    """The state that the master equation settles in.
+
+    distribution: P(n) from n = 0.  peaks: the n > 0 at which it has a maximum above 1e-13.
+    mean, fano: ⟨n⟩ and Var(n)/⟨n⟩.  current: in eΓ.  populations: of the charges 0, 1 and 2.
+    errors: the estimates `band`, `levels` and `negativity`.  warnings: why not to trust it.
+    """
+
+    mean: float
+    fano: float
+    current: float
+    peaks: Array
+    populations: Array
+    errors: Errors
+    warnings: tuple[str, ...]
+    distribution: Array = field(repr=False)
+    model: Model = field(repr=False)
+    _physics: Physics = field(repr=False)
+    _levels: int | None = field(repr=False)
+    _solution: Solution = field(repr=False)
+
+    @cached_property
+    def _rho(self) -> sparse.csr_array:
+        """The whole of ρ. Cutting the band reaches it in first order, so it may need more."""
+        band = self._solution.band
+        edge = abs(band.edge[:, 2:, :3].sum(axis=2)).max(axis=1) @ abs(band.p)
+        if edge > 2e-7 and band.widths.min() < len(band.p) - 1:
+            band = solve(self.model, self._physics, self._levels, TOLERANCE / 1000).band
+        return unpack(band.u)
+
+    def wigner(self, x: ArrayLike, p: ArrayLike) -> Any:
+        """The resonator's Wigner function, indexed [p, x], with a = (x + ip)/√2 as in QuTiP."""
+        x, p = read_array("x", x), read_array("p", p)
+        rho = self._rho.tocoo()
+        levels = rho.shape[0] // 3
+        (a, n), (b, m) = np.divmod(rho.row, levels), np.divmod(rho.col, levels)
+        keep = (a == b) & (m >= n)
+        diagonals = sparse.coo_array((rho.data[keep], ((m - n)[keep], n[keep]))).toarray()
+        return wigner(diagonals, x, p)[()]
+
+    def to_qobj(self) -> Any:
+        """ρ as a sparse QuTiP operator on charge ⊗ resonator, with `distribution`'s levels."""
+        import qutip
+
+        rho, levels = self._rho.tocoo(), len(self.distribution)
+        (a, n), (b, m) = (np.divmod(i, rho.shape[0] // 3) for i in (rho.row, rho.col))
+        keep = (n < levels) & (m < levels)
+        where = ((a * levels + n)[keep], (b * levels + m)[keep])
+        matrix = sparse.csr_matrix((rho.data[keep], where), shape=(3 * levels, 3 * levels))
+        return qutip.Qobj(matrix / matrix.diagonal().sum().real, dims=[[3, levels]] * 2)
+
+
+def doubts(solution: Solution, levels: int | None) -> tuple[str, ...]:
+    """The reasons not to trust a solution, in words."""
+    errors, found = solution.errors, []
+    if solution.missing_well:
+        found.append(
+            f"levels={levels} is too small: P(n) has a peak near n = {solution.missing_well}, "
+            "beyond the cutoff. Leave levels out to have it chosen."
+        )
+    elif errors.levels > solution.tolerance:
+        which = f"levels={levels} is too small" if levels else "P(n) has not died away"
+        found.append(f"{which}: ⟨n⟩ and the Fano factor may be off by {errors.levels:.0e} or more.")
+    if errors.band > solution.tolerance:
+        found.append(f"The band has not converged: the relative error may be {errors.band:.0e}.")
+    if errors.negativity > _ROUND_OFF:
+        found.append(
+            f"P(n) has negative values that sum to −{errors.negativity:.1e}. The brownian bath "
+            "and position-dependent rates do not keep ρ positive: try bath='optical' or no slopes."
+        )
+    return tuple(found)
+
+
+def warn(messages: Sequence[str]) -> None:
+    for message in messages:
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
+def quiet_state(
+    model: Model, physics: Physics, levels: int | None = None, **options: Any
+) -> SteadyState:
+    """`steady_state` for callers that show the warnings themselves; options go to `solve`."""
+    levels = None if levels is None else read_levels(levels, MAX_LEVELS)
+    solution = solve(model, physics, levels, **options)
+    u, p = solution.band.u, solution.band.p
+    n = np.arange(len(p))
+    mean = float(p @ n)
+    fano = float(p @ (n - mean) ** 2 / mean) if abs(mean) > EMPTY else 1.0
+    near_diagonal = unpack(u[:, :15])
+    current = sum((rate * near_diagonal.T).sum() for _, rate in transfers(model, physics, len(p)))
+    peaks = maxima(p)
+    return SteadyState(
+        mean=mean,
+        fano=fano,
+        current=float(np.real(current)),
+        peaks=peaks[(peaks > 0) & (peaks < solution.trusted) & (p[peaks] > VISIBLE)],
+        populations=u[:, :3].sum(axis=0),
+        errors=solution.errors,
+        warnings=doubts(solution, levels),
+        distribution=fitted(p, levels or len(p)),
+        model=model,
+        _physics=physics,
+        _levels=levels,
+        _solution=solution,
+    )
+
+
+def steady_state(
+    model: Model,
+    levels: int | None = None,
+    bath: Bath = "brownian",
+    rate_slopes: Sequence[float] = (0, 0),
+) -> SteadyState:
+    """Solve Lρ = 0 for the charge and the resonator, to 1e-6 in ⟨n⟩, Fano factor and current.
+
+    levels: the number of Fock states. Left out, it is chosen; too few gives a warning, and any
+        beyond what that accuracy needs are left empty.
+    bath: "brownian" is the paper's; "optical" is the Lindblad form.
+    rate_slopes: (s₂, s₁) in appendix A's rates Γ_q + s_q κx; 1 for an ohmic junction.
+
+    >>> state = steady_state(Model(kappa=0.01))
+    >>> round(state.mean, 3), state.peaks.tolist()
+    (14.472, [14])
+    """
+    state = quiet_state(model, Physics(bath=bath, rate_slopes=rate_slopes), levels)
+    warn(state.warnings)
+    return state
