@@ -140,7 +140,9 @@ def _quantum_points(
 def _read_axes(axes: dict[str, Any], most: int) -> dict[str, Array]:
     if not axes:
         raise ValueError("sweep needs at least one axis, such as kappa=[0.01, 0.02]")
-    size = math.prod(len(v) if hasattr(v, "__len__") and np.iterable(v) else 1 for v in axes.values())
+    size = math.prod(
+        len(v) if hasattr(v, "__len__") and np.iterable(v) else 1 for v in axes.values()
+    )
     if size > most:
         raise ValueError(f"the sweep has {size:,} points and the limit is {most:,}: use fewer")
     values = {}

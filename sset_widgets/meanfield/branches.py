@@ -8,8 +8,8 @@ import numpy as np
 
 from ..inputs import Array
 from ..model import Model
-from .cycles import LimitCycle, cycles_on
 from .curve import DampingCurves
+from .cycles import LimitCycle, cycles_on
 from .equations import Batch
 from .harmonics import Method
 
@@ -31,7 +31,9 @@ class Branch:
     points: list[tuple[float, float, float]]  # the parameter, quanta, current
 
 
-def _columns(model_at: Callable[[float], Model], values: list[float], method: Method) -> list[Column]:
+def _columns(
+    model_at: Callable[[float], Model], values: list[float], method: Method
+) -> list[Column]:
     models = [model_at(value) for value in values]
     found = cycles_on(DampingCurves.fit(Batch.of(models), method), models)
     return [
@@ -47,7 +49,9 @@ def _jumps(left: Column, right: Column) -> bool:
     return any(abs(a - b) > min(0.15 * max(a, b) + 0.02, max(0.5, 0.03 * a)) for a, b in pairs)
 
 
-def scan(model_at: Callable[[float], Model], values: Array, method: Method = "fourier") -> list[Column]:
+def scan(
+    model_at: Callable[[float], Model], values: Array, method: Method = "fourier"
+) -> list[Column]:
     """The cycles at `values`, and at more points wherever cycles appear, vanish or move fast."""
     columns = _columns(model_at, values.tolist(), method)
     for _ in range(_HALVINGS):

@@ -57,7 +57,9 @@ class Trajectory:
     @property
     def amplitude(self) -> Array:
         """The distance from the fixed point in the (x, v/ω) plane, in x_s."""
-        return np.asarray(np.hypot(self.x - fixed_points(self.model)[0].x, self.v / self.model.omega))
+        return np.asarray(
+            np.hypot(self.x - fixed_points(self.model)[0].x, self.v / self.model.omega)
+        )
 
     @property
     def current(self) -> Array:

@@ -13,10 +13,10 @@ from .hopf import eigenvalues_of
 
 
 def phases(models: Sequence[Model]) -> Array:
-    """Three rows: the fixed point's growth rate, the number of stable cycles, and how far
-    γ_ext + γ_SSET is from 0 at its nearest extremum, which vanishes on a fold.
+    """Four rows: the fixed point's growth rate, the numbers of stable and of all cycles, and how
+    far γ_ext + γ_SSET is from 0 at its nearest extremum, which vanishes on a fold.
 
-    The last two are NaN for a model past the solver's limits.
+    The last three are NaN for a model past the solver's limits.
     """
     batch = Batch.of(models)
     growth = eigenvalues_of(models)[:, 0].real
@@ -24,15 +24,15 @@ def phases(models: Sequence[Model]) -> Array:
         curves = DampingCurves.fit(batch)
     except ValueError:
         if len(models) == 1:
-            return np.array([growth, [np.nan], [np.nan]])
+            return np.array([growth, *np.full((3, 1), np.nan)])
         half = len(models) // 2
         return np.hstack([phases(models[:half]), phases(models[half:])])
     owner, _, stable, _ = curves.zeros(batch.gamma_ext)
-    count = np.bincount(owner[stable], minlength=len(models))
+    counts = [np.bincount(which, minlength=len(models)) for which in (owner[stable], owner)]
     owner, _, gamma = curves.extrema()
     margin = np.ones(len(models))
     np.minimum.at(margin, owner, abs(1 + gamma / batch.gamma_ext[owner]))
-    return np.array([growth, count, margin])
+    return np.array([growth, *counts, margin])
 
 
 def damping_windows(curves: DampingCurves, floor: float) -> list[tuple[float, float, int]]:

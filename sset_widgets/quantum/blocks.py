@@ -181,7 +181,9 @@ class Equations:
         parts = np.array([[charge.real, charge.imag] for charge, _, _ in stencil])
         term, imaginary, row, column = np.nonzero(parts)
         dn, dm = np.array([shifts for _, *shifts in stencil])[term].T
-        self._entries = tuple(map(tuple, np.stack([term, row, column, dn, dm, imaginary], 1).tolist()))
+        self._entries = tuple(
+            map(tuple, np.stack([term, row, column, dn, dm, imaginary], 1).tolist())
+        )
         self._coefficients = np.append(0, parts[term, imaginary, row, column])
 
     def downwards(self, top: int, bottom: int, dtype: type = float) -> Iterator[Level]:
@@ -209,7 +211,9 @@ class Equations:
         np.subtract.at(outflow.T, to_below.indices[:populations], values[2][:, :populations].T)
         for i in range(top - low + 1):
             from_below.data, to_below.data = values[1][i], values[2][i + 1]
-            yield Level(top - i, patterns[0].flat, values[0][i], outflow[i + 1], from_below, to_below)
+            yield Level(
+                top - i, patterns[0].flat, values[0][i], outflow[i + 1], from_below, to_below
+            )
 
 
 def _skeleton(flat: Array, size: int) -> sparse.csr_array:

@@ -1,0 +1,1 @@
+"""What each figure shows, said once in `spec`; `live` and `static` draw it."""

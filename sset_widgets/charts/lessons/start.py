@@ -1,0 +1,20 @@
+"""A first plot: does this resonator lase?"""
+
+from collections.abc import Iterator
+
+from ...meanfield.cycles import limit_cycles
+from ...model import Model
+from ..figure import Figure
+from .base import Lesson
+from .cycle_charts import amplitude_grid, caveats, cycles_sentence, gain_chart
+
+
+class Start(Lesson):
+    def draw(self, model: Model) -> Iterator[Figure]:
+        cycles = limit_cycles(model)
+        yield Figure(
+            [gain_chart(model, cycles, amplitude_grid(model, cycles))],
+            [cycles_sentence(model, cycles)],
+            warnings=caveats(model),
+            numbers={"stable_cycles": sum(cycle.stable for cycle in cycles)},
+        )

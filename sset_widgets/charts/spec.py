@@ -1,0 +1,183 @@
+"""The description of a chart. It holds data and labels, and knows no plotting library."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from ..inputs import Array
+
+# Mid tones, mostly Okabe and Ito's, that read on a light and on a dark page.
+BLUE, ORANGE, GREEN, RED, PINK, GREY = (
+    "#2b83d6",
+    "#e08a00",
+    "#009e73",
+    "#d5502b",
+    "#c76fb0",
+    "#8a8a8a",
+)
+INK = "#202020"  # only for marks on a map, which is light in both themes
+PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, GREY)
+
+LINES = ("solid", "dashed", "dotted", "thin", "thick")
+Style = Literal[
+    "solid", "dashed", "dotted", "thin", "thick", "filled", "hollow", "small", "diamond"
+]
+WIDTHS = {"thin": 0.7, "thick": 5.0}
+
+
+def _step(span: float, count: float) -> float:
+    power = 10 ** math.floor(math.log10(span / count))
+    return float(next(m * power for m in (1, 2, 5, 10) if m * power >= span / count))
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    low: float
+    high: float
+    log: bool = False
+
+    @classmethod
+    def around(cls, label: str, *data: Any, log: bool = False) -> Self:
+        """Round limits just outside the data, so that they hold still under small changes."""
+        values = np.concatenate([np.ravel(part) for part in data]).astype(float)
+        values = values[np.isfinite(values) & (values > 0 if log else True)]
+        low, high = (values.min(), values.max()) if values.size else (1.0, 1.0)
+        if log:
+            below, above = math.floor(math.log10(low)), math.ceil(math.log10(high) + 0.02)
+            return cls(label, 10.0**below, 10.0**above, True)
+        span = high - low
+        if span <= 1e-9 * abs(high) or span < 1e-200:
+            span = abs(high) if abs(high) > 1e-200 else 1.0
+            high += span / 2
+        step, margin = _step(span, 20), span / 30
+        low = step * math.floor((low - margin) / step) if low else 0.0
+        return cls(label, low, step * math.ceil((high + margin) / step))
+
+    def place(self, values: Any) -> Array:
+        """Where values lie along the axis: themselves, or their log₁₀."""
+        values = np.asarray(values, float)
+        return np.log10(np.maximum(values, self.low * 1e-3)) if self.log else values
+
+    def value(self, place: float) -> float:
+        return float(10**place if self.log else place)
+
+    def ticks(self) -> tuple[Array, list[str]]:
+        """Places and labels."""
+        low, high = self.place([self.low, self.high])
+        step = _step(high - low, 7)
+        step = max(step, 1) if self.log else step
+        places = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+        if self.log:
+            raised = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+            return places, ["10" + f"{round(p)}".translate(raised) for p in places]
+        return places, [figures(p, 6) for p in places]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A curve, which NaN breaks, or points. With no label it stays out of the legend and the CSV."""
+
+    label: str
+    x: Any
+    y: Any
+    colour: str = BLUE
+    style: Style = "solid"
+
+
+@dataclass(frozen=True)
+class Shade:
+    """Ranges of x, shaded from bottom to top."""
+
+    label: str
+    spans: Sequence[tuple[float, float]]
+    colour: str
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """values[y, x] at cell centres that are even along the axes. NaN is left clear.
+
+    It is coloured either by a matplotlib colour map over `scale`, or by `kinds`: the label and
+    the colour of each of the values 0, 1, 2, ...
+    """
+
+    x: Array
+    y: Array
+    values: Array
+    scale: Axis
+    colours: str = "YlOrRd"
+    kinds: Sequence[tuple[str, str]] = ()
+
+    def shown_kinds(self) -> list[tuple[str, str]]:
+        return [kind for i, kind in enumerate(self.kinds) if np.any(self.values == i)]
+
+    def colour_map(self) -> Any:
+        from matplotlib import colormaps, colors
+
+        if self.kinds:
+            return colors.ListedColormap([colour for _, colour in self.kinds])
+        return colormaps[self.colours]
+
+    def pixels(self) -> Array:
+        """RGBA bytes, the lowest y first."""
+        low, high = self.scale.place([self.scale.low, self.scale.high])
+        fraction = (self.scale.place(self.values) - low) / (high - low)
+        return np.asarray(self.colour_map()(np.ma.masked_invalid(fraction), bytes=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series] = ()
+    shades: Sequence[Shade] = ()
+    map: Map | None = None
+    shape: Literal["half", "wide", "square"] = "half"
+    clickable: bool = False
+
+    def extent(self) -> list[float]:
+        """The places of the map's left, right, bottom and top edges."""
+        assert self.map
+        edges = []
+        for places in (self.x.place(self.map.x), self.y.place(self.map.y)):
+            half = (places[1] - places[0]) / 2
+            edges += [float(places[0] - half), float(places[-1] + half)]
+        return edges
+
+    def legend(self) -> list[Series]:
+        return [s for s in self.series if s.label and np.isfinite(np.asarray(s.y, float)).any()]
+
+
+def figures(value: float, digits: int = 4) -> str:
+    """A number to so many figures, with a true minus and a short exponent."""
+    rounded = float(f"{value:.{digits}g}") + 0.0
+    text = (
+        f"{rounded:.{max(digits, 5)}g}".replace("e+", "e").replace("e-0", "e-").replace("e0", "e")
+    )
+    return text.replace("-", "−").replace("inf", "∞")
+
+
+def broken(parts: Sequence[Any]) -> Array:
+    """Many curves as one, with NaN between them."""
+    return np.concatenate([np.append(part, np.nan) for part in parts] or [np.zeros(0)])
+
+
+def upright(
+    label: str, positions: Any, y: Axis, colour: str = GREY, style: Style = "dotted"
+) -> Series:
+    """Vertical lines across a chart."""
+    positions = np.atleast_1d(positions)
+    x, ends = broken([[p, p] for p in positions]), broken([[y.low, y.high]] * len(positions))
+    return Series(label, x, ends, colour, style)
+
+
+def spans(x: Array, inside: Any) -> list[tuple[float, float]]:
+    """The ranges of x over which `inside` holds, each ending halfway to the next sample."""
+    edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
+    changes = np.flatnonzero(np.diff(np.concatenate([[0], inside, [0]]).astype(int)))
+    return [(float(a), float(b)) for a, b in edges[changes].reshape(-1, 2)]

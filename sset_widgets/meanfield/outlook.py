@@ -1,0 +1,129 @@
+"""What a resonator would do at other quality factors: its cycles, their shares and lifetimes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..inputs import Array
+from ..model import Model
+from .curve import DampingCurves
+from .cycles import LimitCycle, cycles_on
+from .diffusion import Diffusion
+from .equations import Batch
+from .harmonics import damping_and_current
+from .phases import damping_windows
+from .response import drive_of
+from .wells import Switching, diffusion_wells
+
+Spans = list[tuple[float, float]]
+_SAMPLES, _FINE = 32, 700
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """The mean field of one model, for every Q up to `q_limit`."""
+
+    model: Model
+    curves: DampingCurves
+    cycles: list[LimitCycle]
+    q_limit: float
+    windows: list[tuple[float, float, int]]  # from Q, to Q, the number of stable cycles
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        q = model.omega / model.gamma_ext
+
+        def up_to(limit: float) -> Self:
+            floor = model.omega / limit
+            curves = DampingCurves.fit(Batch.of([model.replace(gamma_ext=floor)]))
+            windows = [
+                (model.omega / a, model.omega / b, n) for a, b, n in damping_windows(curves, floor)
+            ]
+            return cls(model, curves, cycles_on(curves, [model])[0], limit, windows)
+
+        # Strong coupling has hundreds of cycles long before Q = 3e5; weak coupling has none.
+        nearby = up_to(2.5 * q) if model.g > 3e-3 * model.omega else None
+        if nearby and nearby.windows and (nearby.windows[-1][2] > 3 or nearby.q_limit > 3e5):
+            return nearby
+        outlook = up_to(max(2.5 * q, 3e5))
+        while not outlook.windows and model.detuning < 0 and outlook.q_limit < 1e9:
+            outlook = up_to(30 * outlook.q_limit)
+        return outlook
+
+    def ranges(self, states: int, with_rest: bool = False) -> Spans:
+        """The ranges of Q with at least so many stable cycles, or states if rest counts too."""
+        gain = -self.curves(np.zeros(1))[0] if self.windows else 0
+        merged: Spans = []
+        for low, high, count in self.windows:
+            if count + (with_rest and self.model.omega / np.sqrt(low * high) > gain) >= states:
+                joins = merged and merged[-1][1] == low
+                merged.append((merged.pop()[0] if joins else low, high))
+        return merged
+
+    def focus(self) -> tuple[float, float]:
+        """The range of Q to look at for switching: that with several states nearest this Q."""
+        q = self.model.omega / self.model.gamma_ext
+        several = self.ranges(2, with_rest=True)
+        if not several:
+            return q / 2, 2 * q
+        low, high = min(several, key=lambda span: abs(np.log(np.clip(q, *span) / q)))
+        near = np.clip(q, low, high)
+        return max(low / 1.04, near / 2), min(high * 1.04, near * 2, self.q_limit)
+
+    def label(self, quanta: Array) -> Array:
+        """Number the wells so that each keeps its number as Q changes; rest is 0."""
+        if not self.curves.owner.size:
+            return np.zeros(len(quanta), int)
+        _, amplitude, gamma = self.curves.extrema()
+        peak = np.diff(gamma, prepend=self.curves(np.zeros(1))) < 0
+        # A stable cycle lies between a peak of the gain and the next trough. A trough that comes
+        # before any peak ends a stretch only if there is gain at A = 0.
+        ends = ~peak & ((np.cumsum(peak) > 0) | (self.curves(np.zeros(1)) < 0))
+        troughs = (self.model.eta * amplitude[ends]) ** 2
+        return np.asarray(np.where(quanta > 0, 1 + np.searchsorted(troughs, quanta), 0))
+
+
+class Shares(NamedTuple):
+    """In the diffusion approximation: a row for each well that is ever there, NaN where not."""
+
+    q: Array
+    labels: Array
+    occupation: Array
+    lifetimes: Array
+    current: Array
+    here: Switching  # at the model's own Q
+
+
+def well_currents(model: Model, quanta: Array) -> Array:
+    return damping_and_current(drive_of(model), np.sqrt(quanta) / (model.eta or np.inf))[1]
+
+
+def shares(outlook: Outlook) -> Shares:
+    model, (low, high) = outlook.model, outlook.focus()
+    coarse, q = np.geomspace(low, high, _SAMPLES), np.geomspace(low, high, _FINE)
+    gamma_ext = np.append(model.omega / coarse, model.gamma_ext)
+    table = Diffusion.of(model.replace(gamma_ext=gamma_ext.min()), outlook.curves)
+    *found, here = diffusion_wells(table, gamma_ext)
+    column = np.repeat(np.arange(_SAMPLES), [len(wells.quanta) for wells in found])
+    quanta, weight, life = (
+        np.concatenate([getattr(w, name) for w in found])
+        for name in ("quanta", "occupation", "lifetimes")
+    )
+    labels, row = np.unique(outlook.label(quanta), return_inverse=True)
+    # The logarithms are nearly straight in Q, so few samples place a sharp crossover well.
+    logs = np.full((3, len(labels), _SAMPLES), np.nan)
+    logs[:, row, column] = np.log(
+        np.clip([weight, life, well_currents(model, quanta)], 1e-300, 1e300)
+    )
+    # A well that is absent holds nothing, and one that is alone lives for ever: neither is drawn.
+    logs[1][logs[1] > 690] = np.nan
+    fine = np.array([[np.interp(q, coarse, line) for line in plane] for plane in logs])
+    occupation, lifetimes, current = np.exp(fine)
+    total = np.nansum(occupation, axis=0)
+    # Between two samples across which the main well comes or goes, the shares are unknown.
+    lost = np.isnan(occupation) & (
+        np.array([np.interp(q, coarse, np.nan_to_num(np.exp(line))) for line in logs[0]]) > 1e-3
+    )
+    occupation /= np.where(lost.any(axis=0) | (total == 0), np.nan, total)
+    return Shares(q, labels, occupation, lifetimes, current, here)
