@@ -14,7 +14,6 @@ from .spec import Chart
 
 FORMATS = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf", "csv": "text/csv"}
 NUMBERS = "application/vnd.sset-widgets.numbers+json"
-_MOST_ROWS = 24
 
 
 @dataclass(frozen=True)
@@ -23,14 +22,14 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
 
-    def html(self) -> str:
+    def html(self, most: int = 24) -> str:
         def row(cells: Sequence[str], tag: str) -> str:
             return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
         rows, title = list(self.rows), self.title
-        if len(rows) > _MOST_ROWS:
-            title += f" (the first {_MOST_ROWS - 4} and last 4 of {len(rows)})"
-            rows[_MOST_ROWS - 4 : -4] = [["…"] * len(self.header)]
+        if len(rows) > most:
+            title += f" (the first {most - 4} and last 4 of {len(rows)})"
+            rows[most - 4 : -4] = [["…"] * len(self.header)]
         body = "".join(row(cells, "td") for cells in rows)
         head = f"<caption>{escape(title)}</caption><thead>{row(self.header, 'th')}</thead>"
         return f'<table class="sset-table">{head}<tbody>{body}</tbody></table>' if rows else ""

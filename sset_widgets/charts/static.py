@@ -27,7 +27,11 @@ _lock = threading.Lock()  # the style is global while it is in force
 def _look(series: Series) -> dict[str, Any]:
     if series.style in LINES:
         dashes = series.style if series.style in ("dashed", "dotted") else "solid"
-        return {"linestyle": dashes, "linewidth": 0.75 * WIDTHS.get(series.style, 2)}
+        return {
+            "linestyle": dashes,
+            "solid_capstyle": "butt",
+            "linewidth": 0.75 * WIDTHS.get(series.style, 2),
+        }
     return {
         "linestyle": "none",
         "marker": "D" if series.style == "diamond" else "o",

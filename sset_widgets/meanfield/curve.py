@@ -5,12 +5,14 @@ every extremum and zero can then be found on the polynomials. Many models are fi
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..inputs import Array
+from ..threads import one_thread
 from .equations import Batch
 from .harmonics import DAMPING_TAIL, Drive, Method, check_size, damping_and_current
 from .harmonics import harmonics_needed as needed
@@ -27,6 +29,8 @@ _PIECE = 2 * np.pi  # in z: two periods of γ_SSET
 
 def _evaluate(series: Array, x: Array) -> Array:
     """Column i of `series` at x[i]."""
+    if len(x) > 150:  # the recurrence makes more calls, and does less work in each
+        return np.asarray(chebyshev.chebval(x, series, tensor=False))
     return np.asarray(np.einsum("ij,ij->j", series, np.cos(_ORDERS * np.arccos(x))))
 
 
@@ -62,6 +66,7 @@ class DampingCurves:
     current: Array
 
     @classmethod
+    @one_thread()
     def fit(cls, batch: Batch, method: Method = "fourier") -> Self:
         """Cover every amplitude at which the SSET's gain could reach `batch.gamma_ext`."""
         d, floor = Drive.of(batch, method), batch.gamma_ext
@@ -103,6 +108,8 @@ class DampingCurves:
         x = 2 * (amplitude - self.start[piece]) / (self.stop - self.start)[piece] - 1
         return _evaluate(self.gamma[:, piece], np.clip(x, -1, 1))
 
+    @cached_property
+    @one_thread()
     def _turning_points(self) -> tuple[Array, Array]:
         slope = _DERIVATIVE @ self.gamma
         rising = (_SCAN_VALUES @ slope > 0).T
@@ -111,7 +118,7 @@ class DampingCurves:
 
     def extrema(self) -> tuple[Array, Array, Array]:
         """The model, amplitude and γ_SSET of every extremum at A > 0."""
-        piece, x = self._turning_points()
+        piece, x = self._turning_points
         away = (self.start[piece] > 0) | (x > -1 + 1e-4)  # γ_SSET is even, so A = 0 is one
         piece, x = piece[away], x[away]
         return self.owner[piece], self._amplitude(piece, x), _evaluate(self.gamma[:, piece], x)
@@ -121,7 +128,7 @@ class DampingCurves:
         total = self.gamma.copy()
         total[0] += gamma_ext[self.owner]
         # Between a piece's ends and extrema the curve is monotonic: one zero at most.
-        piece, x = self._turning_points()
+        piece, x = self._turning_points
         every = np.arange(len(self.owner))
         piece = np.concatenate([every, piece, every])
         x = np.concatenate([np.full(len(every), -1.0), x, np.ones(len(every))])

@@ -47,8 +47,10 @@ class Outlook:
         if nearby and nearby.windows and (nearby.windows[-1][2] > 3 or nearby.q_limit > 3e5):
             return nearby
         outlook = up_to(max(2.5 * q, 3e5))
-        while not outlook.windows and model.detuning < 0 and outlook.q_limit < 1e9:
-            outlook = up_to(30 * outlook.q_limit)
+        while model.detuning < 0 and outlook.q_limit < 1e9:
+            if outlook.windows and outlook.q_limit > 10 * outlook.windows[0][0]:
+                break
+            outlook = up_to(10 * outlook.q_limit)
         return outlook
 
     def ranges(self, states: int, with_rest: bool = False) -> Spans:

@@ -26,7 +26,7 @@ _NAIK = {
 }
 _ASSUMED = {
     "mass": "6.8e-16 kg",
-    "gate_voltage": "5 V",
+    "gate_voltage": "10 V",
     "quality_factor": 1e5,
     "temperature": "30 mK",
     "detuning_energy": "-20 µeV",

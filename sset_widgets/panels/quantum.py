@@ -68,7 +68,7 @@ class QuantumState(Panel):
         "One ring": {},
         "Cooling": {"detuning": 0.16, "gamma_ext": 0.002, "n_thermal": 2},
         "Bistability": {"omega": 0.5, "detuning": -0.3, "gamma_ext": 0.002},
-        "Several rings": {"kappa": 0.02, "gamma_ext": 2e-4},
+        "Several rings": {"gamma_ext": 2.5e-4},
         "Number squeezing": {"kappa": 0.002, "gamma_ext": 2e-4},
     }
 

@@ -8,15 +8,12 @@ equations: u̇ = (Re L)u + (Im L)uᵀ.
 """
 
 import functools
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
-from threadpoolctl import ThreadpoolController
 
 from ..inputs import Array
 from .terms import BLOCKS, TRANSPOSED, Term
@@ -90,6 +87,16 @@ class Level(NamedTuple):
         inverse = invert(block)
         inverse[:, 0] *= scale
         return inverse
+
+    def fold(self, inverse: Array) -> tuple[Array, Array]:
+        """R_j, with which u_j = R_j u_{j−1}, and what it adds to the block of level j − 1."""
+        step = np.negative(product(self.from_below, inverse.T).T, order="C")
+        return step, product(self.to_below, step)
+
+
+def product(real: sparse.csr_array, dense: Array) -> Array:
+    """A complex `dense` is taken as pairs of reals, which is three times faster."""
+    return np.asarray(real @ np.ascontiguousarray(dense).view(float)).view(dense.dtype)
 
 
 def fitted(values: Array, size: int, axes: int = 1) -> Array:
@@ -186,16 +193,16 @@ class Equations:
         )
         self._coefficients = np.append(0, parts[term, imaginary, row, column])
 
-    def downwards(self, top: int, bottom: int, dtype: type = float) -> Iterator[Level]:
+    def downwards(self, top: int, bottom: int) -> Iterator[Level]:
         """The levels from `top` down to `bottom`, both included."""
         while top >= bottom:
             band = int(self.bands[top])
             run = self.bands[max(bottom, top - _CHUNK // (20 * block_size(band))) : top + 1]
             low = top + 1 - len(run) + int(np.flatnonzero(run != band).max(initial=-1)) + 1
-            yield from self._assemble(top, low, band, dtype)
+            yield from self._assemble(top, low, band)
             top = low - 1
 
-    def _assemble(self, top: int, low: int, band: int, dtype: type) -> Iterator[Level]:
+    def _assemble(self, top: int, low: int, band: int) -> Iterator[Level]:
         k, size = _offsets(band)[:, None], block_size(band)
         n = np.arange(top, low - 2, -1) + k // 2 + self._margin
         products = (self._left[:, n] * self._right[:, n - k]).reshape(-1, n.shape[1])
@@ -204,10 +211,10 @@ class Equations:
         for _, matrix in patterns:
             layout = (self._coefficients[matrix.data], matrix.indices, matrix.indptr)
             summed = sparse.csr_array(layout, shape=matrix.shape) @ products
-            values.append(np.ascontiguousarray(summed.T, dtype=dtype))
+            values.append(np.ascontiguousarray(summed.T))
         from_below, to_below = (_skeleton(flat, size) for flat, _ in patterns[1:])
         populations = to_below.indptr[3]
-        outflow = np.zeros((n.shape[1], size), dtype)
+        outflow = np.zeros((n.shape[1], size))
         np.subtract.at(outflow.T, to_below.indices[:populations], values[2][:, :populations].T)
         for i in range(top - low + 1):
             from_below.data, to_below.data = values[1][i], values[2][i + 1]
@@ -219,21 +226,3 @@ class Equations:
 def _skeleton(flat: Array, size: int) -> sparse.csr_array:
     starts = np.searchsorted(flat, size * np.arange(size + 1))
     return sparse.csr_array((np.zeros(len(flat)), flat % size, starts), shape=(size, size))
-
-
-_controller = functools.cache(ThreadpoolController)
-_lock = threading.Lock()
-_limits: list[Any] = []
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """Blocks this small are slower on several BLAS threads. Panels may overlap their solves."""
-    with _lock:
-        _limits.append(None if _limits else _controller().limit(limits=1, user_api="blas"))
-    try:
-        yield
-    finally:
-        with _lock:
-            if limit := _limits.pop():
-                limit.restore_original_limits()

@@ -10,7 +10,8 @@ from scipy import sparse
 from ..inputs import Array, read_array
 from ..model import Model
 from ..progress import progress
-from .blocks import Equations, fitted, one_thread, pack, unpack
+from ..threads import one_thread
+from .blocks import Equations, fitted, pack, product, unpack
 from .state import SteadyState, quiet_state, warn
 from .terms import Bath, Physics, lowering, terms, transfers
 
@@ -51,7 +52,7 @@ class Spectra:
         # Over the levels passed so far, each probe's sum is  weights·x_j + constant.
         weights, constant = np.zeros((3, 5), complex), np.zeros((3, 2), complex)
         with one_thread():
-            for level in self._equations.downwards(len(self._probes) - 1, self._bottom, complex):
+            for level in self._equations.downwards(len(self._probes) - 1, self._bottom):
                 size = len(level.outflow)
                 weights = fitted(weights, size) + self._probes[level.index, :, :size]
                 source = self._sources[level.index, :, :size]
@@ -64,9 +65,8 @@ class Spectra:
                     known[:, 0] = shift * constant[2] - source[:, 0]
                 offset = inverse @ known.T
                 constant += weights @ offset
-                step = np.negative((level.from_below @ inverse.T).T, order="C")
-                weights, above = weights @ step, level.to_below @ step
-                carried = (level.to_below @ offset).T
+                step, above = level.fold(inverse)
+                weights, carried = weights @ step, product(level.to_below, offset).T
         return constant.diagonal().copy()
 
     def from_responses(self, responses: Array) -> tuple[Array, Array]:

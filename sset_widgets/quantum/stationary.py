@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..inputs import Array
-from .blocks import Equations, block_size, fitted, one_thread
+from ..threads import one_thread
+from .blocks import Equations, block_size, fitted
 
 WINDOW_BYTES = 48e6
 
@@ -36,8 +37,7 @@ def _eliminate(
     for level in equations.downwards(window.top, window.bottom):
         if level.index % 16 == 0:
             tick(level.index)
-        step = np.negative((level.from_below @ level.inverse(above).T).T, order="C")
-        above = level.to_below @ step
+        step, above = level.fold(level.inverse(above))
         steps.append(step)
     return steps[::-1], above
 

@@ -11,10 +11,12 @@ from scipy.interpolate import make_interp_spline
 from scipy.special import gammaln, xlogy
 
 from ..inputs import Array
+from ..threads import one_thread
 
 MAX_POINTS = 4_000_000
 
 
+@one_thread()
 def _radial(diagonals: Array, radius: Array) -> Array:
     """W_k at each radius, from diagonals[k, n] = ρ[n, n + k]."""
     k, y = np.arange(len(diagonals))[:, None], 2 * radius**2

@@ -142,9 +142,9 @@ def _cycle_findings(device: Device, outlook: Outlook) -> list[str]:
     ]
     one, two, limit = outlook.ranges(1), outlook.ranges(2), figures(outlook.q_limit, 3)
     if one:
-        several = f"Two or more coexist for Q {ranges(two)}" if two else "Two never coexist"
+        several = f"Two or more coexist for Q {ranges(two)}" if two else "No two coexist"
         findings.append(
-            f"One stable cycle needs Q above {figures(one[0][0], 3)}. {several}; the search ends at Q = {limit}."
+            f"One stable cycle needs Q above {figures(one[0][0], 3)}. {several}; Q was searched up to {limit}."
         )
     else:
         hint = " A negative detuning pumps the resonator." * (device.detuning_energy >= 0)

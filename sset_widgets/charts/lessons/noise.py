@@ -89,7 +89,7 @@ def _marks(
         f"The noise has {count(len(found), 'narrow line')} at ν = kω, for k = {listed(list(found))}, "
         f"with {listed(ratios)} times the weight that the mean-field charge oscillations predict. "
         + (
-            "So the paper's guess holds here."
+            "All are within a factor of 2, so the paper's guess holds here."
             if agree
             else "So the mean field does not account for all of them here."
         )
@@ -132,12 +132,8 @@ def _emission_chart(lines: Lines, line: Line | None) -> tuple[Chart, str, dict[s
     unit = 10.0 ** np.floor(np.log10(line.half_width))
     offset = (nu - peak) / unit
     x = Axis(f"(ν − ν₀)/Γ, in units of {figures(unit)}", offset[0], offset[-1])
-    chart = Chart(
-        "Emission line",
-        x,
-        Axis.around("S_a·Γ", 0, values),
-        [Series("master equation", offset, values)],
-    )
+    y = Axis("S_a, as a share of its peak", 0, 1.05)
+    chart = Chart("Emission line", x, y, [Series("master equation", offset, values / values.max())])
     sentence = f"The emission line is at ν₀ = {figures(peak, 6)} Γ, and is {figures(width, 3)} Γ wide at half its height."
     return chart, sentence, {"line_centre": peak, "line_width": width}
 
@@ -198,7 +194,7 @@ class Noise(Lesson):
         line, found = lines.emission_line(), {}
         emission, emitted, line_numbers = _emission_chart(lines, line)
         slowest = min(wells.rate or np.inf, model.gamma_ext or np.inf, model.omega / 30)
-        grids = [np.geomspace(max(slowest / 30, 1e-30), model.omega / 2, 14)]
+        grids = [np.geomspace(max(slowest / 30, 1e-30), model.omega / 2, 20)]
         grids += np.array_split(model.omega * np.linspace(0.1, _HARMONICS + 0.5, 23), 2)
         for k in range(1, _HARMONICS + 1):
             if line and (harmonic := lines.current_line(line, k)):

@@ -35,7 +35,8 @@ class Stability(Lesson):
         ]
         # f has poles, so each curve is scaled by a typical size rather than by its largest.
         growth, f = along[:, 0].real, hopf_function(along)
-        f_size = float(np.nanpercentile(abs(f), 90)) if np.isfinite(f).any() else 0
+        typical = f[f > 0] if np.any(f > 0) else -f[f < 0]
+        f_size = float(np.percentile(typical, 80)) if typical.size else 0
         f_scale, g_scale = (float(f"{size:.1g}") or 1 for size in (f_size, abs(growth).max()))
         y = Axis("scaled value", -2, 2)
         scan = [

@@ -1,0 +1,94 @@
+"""Self-contained HTML: typeset Markdown, a notebook's outputs, and the page around them."""
+
+import base64
+import functools
+import re
+from collections.abc import Iterable
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import ziamath
+from nbconvert.filters.ansi import strip_ansi
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+
+# Whatever a notebook holds, the browser then runs no script and fetches nothing.
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_SIZE = 16
+
+
+def _image(kind: str, data: bytes, attributes: str) -> str:
+    return f'<img src="data:{kind};base64,{base64.b64encode(data).decode()}" {attributes}>'
+
+
+@functools.lru_cache(maxsize=512)
+def _equation(latex: str, inline: bool) -> str:
+    try:
+        drawn = ziamath.Latex(" ".join(latex.split()), size=_SIZE, inline=inline)
+        svg = drawn.svg()
+    except Exception:  # LaTeX that ziamath lacks; it raises many kinds
+        return f"<code>{escape(latex)}</code>"
+    _, top, _, height = map(float, re.findall(r'viewBox="([^"]*)"', svg)[0].split())
+    look = f'class="math" alt="{escape(latex)}" style="vertical-align:{-(top + height):.1f}px"'
+    image = _image("image/svg+xml", svg.encode(), look)
+    return image if inline else f'<span class="equation">{image}</span>'
+
+
+class _Renderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return _equation(body, True)
+
+    def block_math(self, body: str) -> str:
+        return _equation(body, False)
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return _equation(rf"\begin{{{name}}}{body}\end{{{name}}}", False)
+
+
+def markdown(source: str, folder: str = "", attachments: Any = None) -> str:
+    renderer = _Renderer(
+        escape=False,
+        embed_images=True,
+        exclude_anchor_links=True,
+        path=folder,
+        attachments=attachments,
+    )
+    return str(MarkdownWithMath(renderer=renderer).render(source))
+
+
+def output_html(output: Any) -> str:
+    """The best form of one output that needs no script."""
+    if output.output_type == "stream":
+        return f"<pre>{escape(strip_ansi(output.text))}</pre>" if output.text.strip() else ""
+    data = output.get("data", {})
+    look = f'class="figure" alt="{escape(data.get("text/plain", ""))}"'
+    if "image/svg+xml" in data:
+        return _image("image/svg+xml", data["image/svg+xml"].encode(), look)
+    for kind in ("image/png", "image/jpeg"):
+        if kind in data:
+            return _image(kind, base64.b64decode(data[kind]), look)
+    if "text/html" in data:
+        return str(data["text/html"])
+    if source := data.get("text/markdown") or data.get("text/latex"):
+        return markdown(source)
+    return f"<pre>{escape(data['text/plain'])}</pre>" if "text/plain" in data else ""
+
+
+def page(title: str, parts: Iterable[str]) -> bytes:
+    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    body = "\n".join(parts)
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{escape(title)}</title>
+<link rel="icon" href="data:,">
+<style>{style}</style>
+</head>
+<body>
+{body}
+</body>
+</html>
+""".encode(errors="replace")

@@ -1,0 +1,128 @@
+"""The suite's notebooks, and the parameters that each one takes."""
+
+import ast
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from ..charts.lessons import NOTEBOOKS, Lesson
+from ..device import UNITS, Device
+from ..inputs import read_number, read_numbers, unknown_name
+from ..units import with_unit
+
+LESSON_TAG, THEORY_TAG = "lesson", "theory"
+_MAX_BYTES = 100e6
+
+
+def shipped(folder: str) -> Path:
+    """The "notebooks" or "examples": inside an installed package, or beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    return package / folder if (package / folder).is_dir() else package.parent / folder
+
+
+def tags(cell: Any) -> list[str]:
+    return list(cell.metadata.get("tags", []))
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """A notebook without its exercises, and the lessons that can check its parameters."""
+
+    path: Path
+    node: Any
+    defaults: dict[str, Any]
+    lessons: tuple[type[Lesson], ...]
+
+    def unit(self, name: str) -> str:
+        """The SI unit of a parameter; empty if it is a pure number."""
+        lab = any(isinstance(lesson.subject, Device) for lesson in self.lessons)
+        return UNITS.get(name, "") if lab else ""
+
+    def meaning(self, name: str) -> str:
+        fields = (lesson.fields().get(name) for lesson in self.lessons)
+        return next((field.description for field in fields if field), "")
+
+    def shown(self, name: str, value: Any) -> str:
+        if isinstance(value, tuple | list):
+            return ", ".join(self.shown(name, item) for item in value) or "(empty)"
+        return with_unit(value, self.unit(name), 8) if isinstance(value, float) else str(value)
+
+    def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter's value, validated and in SI."""
+        values = self.defaults | {"title": self.defaults.get("title", "")}
+        for name, value in given.items():
+            if name not in values:
+                raise ValueError(unknown_name(name, values))
+            known = any(name in lesson.fields() for lesson in self.lessons)
+            values[name] = value if known else _like(values[name], name, value)
+        for lesson in self.lessons:
+            for part in lesson.read({n: v for n, v in values.items() if n in lesson.fields()}):
+                values |= {n: v for n, v in part if n in values}
+        return values
+
+
+def _like(default: Any, name: str, value: Any) -> Any:
+    """For a notebook of the user's own: read text as the same kind of thing as the default."""
+    try:
+        if isinstance(default, bool) and isinstance(value, str):
+            return {"true": True, "yes": True, "false": False, "no": False}[value.lower()]
+        if isinstance(default, int | float) and not isinstance(default, bool):
+            number = read_number(value)
+            return int(number) if isinstance(default, int) and number.is_integer() else number
+        if isinstance(default, list | tuple) and all(isinstance(v, int | float) for v in default):
+            return list(read_numbers(value))
+    except KeyError:
+        raise ValueError(f"{name} must be true or false; got {value!r}") from None
+    except ValueError as error:
+        raise ValueError(f"{name} {error}; got {value!r}") from None
+    return value
+
+
+def _defaults(node: Any) -> dict[str, Any]:
+    defaults = {}
+    source = next((cell.source for cell in node.cells if "parameters" in tags(cell)), "")
+    for line in ast.parse(source).body:
+        if isinstance(line, ast.Assign | ast.AnnAssign) and line.value:
+            target = line.targets[0] if isinstance(line, ast.Assign) else line.target
+            try:
+                defaults[ast.unparse(target)] = ast.literal_eval(line.value)
+            except ValueError:
+                defaults[ast.unparse(target)] = None  # an expression: only the kernel knows
+    return defaults
+
+
+def _find(name: str) -> Path:
+    if name.endswith(".ipynb") and Path(name).is_file():
+        return Path(name)
+    wanted = name.lower().replace("-", "_").removesuffix(".ipynb")
+    exact = [full for full in NOTEBOOKS if wanted in (full, full[3:], full[:2])]
+    matches = exact or [full for full in NOTEBOOKS if wanted in full.split("_")]
+    if len(matches) == 1:
+        return shipped("notebooks") / f"{matches[0]}.ipynb"
+    if name.endswith(".ipynb"):
+        raise ValueError(f"{name}: there is no such file")
+    raise ValueError(unknown_name(name, [full[3:] for full in matches or NOTEBOOKS], "notebook"))
+
+
+def open_notebook(name: str) -> Notebook:
+    """A notebook by its path, or by a short name such as "feasibility", "damping" or "04"."""
+    path = _find(name)
+    if path.stat().st_size > _MAX_BYTES:
+        raise ValueError(
+            f"{path}: a notebook may have {_MAX_BYTES / 1e6:.0f} MB: clear its outputs"
+        )
+    try:
+        node = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+        defaults = _defaults(node)
+    except Exception as error:  # nbformat raises many kinds
+        raise ValueError(
+            f"{path}: this is not a notebook that can be read ({error})"[:300]
+        ) from None
+    dropped = {LESSON_TAG, "injected-parameters"}
+    node.cells = [cell for cell in node.cells if not dropped.intersection(tags(cell))]
+    lessons = NOTEBOOKS.get(node.metadata.get("sset_widgets", {}).get("notebook"), ())
+    # In a learner's edited copy a default may be an expression, which cannot be checked here.
+    return Notebook(path, node, defaults, () if None in defaults.values() else lessons)

@@ -1,0 +1,60 @@
+"""Setting up a learner's machine: copies of the notebooks, JupyterLab and the app."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import nbformat
+
+from .charts.lessons import NOTEBOOKS
+from .files import write_whole
+from .reports.suite import open_notebook, shipped
+
+
+def copy_notebooks(folder: Path) -> tuple[list[str], list[str]]:
+    """Copy the notebooks and examples; return the names copied, and those found edited and kept."""
+    folder.mkdir(parents=True, exist_ok=True)
+    copied, kept = [], []
+    for source in sorted([*shipped("notebooks").iterdir(), *shipped("examples").iterdir()]):
+        target = folder / source.name
+        if not source.is_file():
+            continue
+        if not os.path.lexists(target):
+            write_whole(target, source.read_bytes())
+            copied.append(source.name)
+        elif not target.is_file() or target.read_bytes() != source.read_bytes():
+            kept.append(source.name)
+    return copied, kept
+
+
+def _serve(module: str, arguments: Sequence[str], folder: Path) -> int:
+    """Run a server until it ends. It gets Ctrl-C from the terminal, and a stop from us."""
+    with subprocess.Popen([sys.executable, "-m", module, *arguments], cwd=folder) as server:
+        signal.signal(signal.SIGINT, lambda *_: None)
+        signal.signal(signal.SIGTERM, lambda *_: server.terminate())
+        return server.wait()
+
+
+def lab(folder: Path, arguments: Sequence[str]) -> int:
+    offline = [
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    return _serve("jupyterlab", [f"{next(iter(NOTEBOOKS))}.ipynb", *offline, *arguments], folder)
+
+
+def app(names: Sequence[str], host: str, port: int, arguments: Sequence[str]) -> int:
+    """Serve the notebooks through Voilà, without their code and exercises."""
+    notebooks = [open_notebook(name) for name in names or NOTEBOOKS]
+    with tempfile.TemporaryDirectory() as folder:
+        for notebook in notebooks:
+            nbformat.write(notebook.node, Path(folder, notebook.path.name))
+        target = notebooks[0].path.name if len(notebooks) == 1 else "."
+        return _serve(
+            "voila", [target, f"--Voila.ip={host}", f"--port={port}", *arguments], Path(folder)
+        )
