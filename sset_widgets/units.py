@@ -57,6 +57,7 @@ def with_unit(value: float, unit: str, digits: int = 3) -> str:
     unit = "Ω" if unit == "ohm" else unit
     value = float(f"{value:.{digits}g}")
     power = 3 * math.floor(math.log10(abs(value)) / 3) if value and math.isfinite(value) else 0
+    power = -6 if unit == "eV" and power == -9 else power  # the field thinks in µeV
     if unit in ("kg", "") or power not in _PREFIXES or (unit == "s" and power > 0):
         power = 0
-    return f"{value / 10.0**power:.{digits}g} {_PREFIXES[power]}{unit}".strip()
+    return f"{value / 10.0**power:.{max(digits, 4)}g} {_PREFIXES[power]}{unit}".strip()

@@ -12,9 +12,10 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from ..inputs import Array
-from .spec import LINES, WIDTHS, Axis, Chart, Series, Shade, figures
+from .spec import INK, LINES, WIDTHS, Axis, Chart, Series, Shade, figures
 
 _MARGIN = {"top": 8, "bottom": 44, "left": 74, "right": 22}
+_SQUARE_MARGIN = {"top": 14, "bottom": 60, "left": 70, "right": 4}  # bqplot's ratio includes them
 
 
 def close_all(widget: Any) -> None:
@@ -82,7 +83,7 @@ class Plot(ipywidgets.VBox):
         self._chart = chart
         wide, square = chart.shape == "wide", chart.shape == "square"
         _assign(self.layout, flex="1 1 100%" if wide else "1 1 40%", min_width="340px")
-        _assign(self.canvas.layout, height="330px" if wide or square else "280px")
+        _assign(self.canvas.layout, height="320px" if wide or square else "290px")
         _assign(self._title, value=f'<div class="sset-title">{escape(chart.title)}</div>')
         _assign(self._legend, value=_legend(chart))
         for widget, axis in zip(self.canvas.axes, (chart.x, chart.y), strict=True):
@@ -95,6 +96,7 @@ class Plot(ipywidgets.VBox):
         if chart.clickable:  # only an image tells where it was clicked
             x, y = self._scales.values()
             marks.append(self._image(1, _CLEAR, [x.min, x.max, y.min, y.max]))
+        _assign(self.canvas, fig_margin=_SQUARE_MARGIN if square else _MARGIN)
         ratios = (1.0, 1.0) if square else (0.01, 100.0)
         _assign(self.canvas, marks=marks, min_aspect_ratio=ratios[0], max_aspect_ratio=ratios[1])
         for key in [key for key, mark in self._marks.items() if mark not in marks]:
@@ -171,11 +173,13 @@ def _legend(chart: Chart) -> str:
 
     def swatch(series: Series) -> str:
         colour, style = series.colour, series.style
+        halo = ";box-shadow:0 0 0 2px white" if colour == INK else ""  # for a dark page
         if style in LINES:
             dashes = style if style in ("dashed", "dotted") else "solid"
-            return f"width:22px;border-top:{WIDTHS.get(style, 2)}px {dashes} {colour}"
+            return f"width:22px;border-top:{WIDTHS.get(style, 2)}px {dashes} {colour}{halo}"
         size, fill = 2 if style == "small" else 6, "none" if style == "hollow" else colour
         shape = "transform:rotate(45deg)" if style == "diamond" else "border-radius:50%"
+        shape += halo
         return (
             f"width:{size}px;height:{size}px;border:1.5px solid {colour};background:{fill};{shape}"
         )

@@ -1,6 +1,7 @@
 """The controls. The panel holds the true values, since a slider rounds and clamps its own."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
@@ -75,6 +76,7 @@ class Control(ipywidgets.HBox):
         self._unit = UNITS.get(name, "") if lab_units else ""
         self._quiet, self._sliding = False, False
         self.slider: Any = None
+        self._placed: list[tuple[float, float]] = []  # when and where `show` put the slider
         if isinstance(kind, Slider):
             if kind.log:
                 ends = {"min": math.log10(kind.low), "max": math.log10(kind.high)}
@@ -86,6 +88,7 @@ class Control(ipywidgets.HBox):
                     readout=False, min=kind.low, max=kind.high, step=(kind.high - kind.low) / 300
                 )
             self.slider.observe(self._slid, "value")
+            self.slider.add_class("sset-slider")
         if isinstance(kind, Choice):
             self.box = ipywidgets.Dropdown(options=kind.options)
         elif isinstance(kind, Switch):
@@ -113,12 +116,25 @@ class Control(ipywidgets.HBox):
                     self.slider.min = 2 * value if value < kind.low else kind.low
                     self.slider.max = 2 * value if value > kind.high else kind.high
                 self.slider.value = max(value, kind.low) if kind.log else value
+                self._placed = [*self._placed[-50:], (time.monotonic(), self._notch())]
         finally:
             self._quiet = False
+
+    def _notch(self) -> float:
+        """The slider's position, in steps."""
+        log = isinstance(self.slider, ipywidgets.FloatLogSlider)
+        place = math.log10(self.slider.value) if log else self.slider.value
+        return float((place - self.slider.min) / self.slider.step)
 
     def _slid(self, change: Any) -> None:
         if self._quiet:
             return
+        # The browser snaps a value that it is sent to the nearest step, and reports that as a move.
+        recent = [where for when, where in self._placed[:-1] if time.monotonic() - when < 3]
+        echoes = recent + [where for _, where in self._placed[-1:]]
+        if any(abs(self._notch() - where) < 0.501 for where in echoes):
+            return
+        self._placed = []
         assert isinstance(self._kind, Slider)
         self._sliding = True
         try:

@@ -53,7 +53,16 @@ def _visible(device: Device, occupation: Array, lifetimes: Array, current: Array
 
 
 def _seconds(device: Device, lifetime: float) -> str:
-    return with_unit(lifetime / device.tunnel_rate, "s", 2) if np.isfinite(lifetime) else "for ever"
+    seconds = lifetime / device.tunnel_rate
+    if seconds > 1e18:
+        return "for ever"
+    return with_unit(seconds, "s", 2) if seconds < 1 else f"{figures(seconds, 2)} s"
+
+
+def _share(share: float) -> str:
+    if share > 0.9995:
+        return "nearly all"
+    return f"{figures(100 * share, 3)} %" if share > 1e-4 else figures(share, 2)
 
 
 def _name(label: int) -> str:
@@ -171,9 +180,9 @@ def _switching_sentence(device: Device, outlook: Outlook, wells: Switching, sour
         device, wells.occupation, wells.lifetimes, well_currents(outlook.model, wells.quanta)
     )
     return (
-        f"By {source}, {names[first]} holds {figures(wells.occupation[first], 3)} of the probability "
+        f"By {source}, {names[first]} holds {_share(wells.occupation[first])} of the probability "
         f"and lasts {_seconds(device, wells.lifetimes[first])}, while {names[second]} holds "
-        f"{figures(wells.occupation[second], 2)} and lasts {_seconds(device, wells.lifetimes[second])}: "
+        f"{_share(wells.occupation[second])} and lasts {_seconds(device, wells.lifetimes[second])}: "
         f"at this Q switching {'could' if could else 'could not'} be seen."
     )
 

@@ -1,0 +1,135 @@
+"""Real servers on 127.0.0.1 and a real Chromium, for the browser tests and the benchmark."""
+
+import contextlib
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+LONG = 180_000  # ms
+
+
+@contextlib.contextmanager
+def chromium():
+    flags = ["--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+        yield browser
+        browser.close()
+
+
+@contextlib.contextmanager
+def offline_page(browser, allowed):
+    """A page at laptop width. Requests for anything but `allowed` are stopped and recorded."""
+    context = browser.new_context(viewport={"width": 1366, "height": 900})
+    page = context.new_page()
+    page.blocked = []
+
+    def stop(route):
+        page.blocked.append(route.request.url)
+        route.abort()
+
+    context.route(lambda url: not url.startswith((allowed, "data:", "blob:")), stop)
+    page.set_default_timeout(LONG)
+    yield page
+    context.close()
+
+
+@contextlib.contextmanager
+def served(folder, *arguments):
+    """Run `sset` with these arguments and with Jupyter's state kept in `folder`; give its URL."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    settings = folder / "settings" / "@jupyterlab" / "notebook-extension"
+    settings.mkdir(parents=True)
+    (settings / "tracker.jupyterlab-settings").write_text(
+        json.dumps({"windowingMode": "none"}), "utf-8"
+    )
+    quiet = settings.with_name("apputils-extension")
+    quiet.mkdir()
+    (quiet / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}', "utf-8")
+    places = {
+        "JUPYTERLAB_SETTINGS_DIR": "settings",
+        "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
+        "JUPYTER_CONFIG_DIR": "config",
+        "JUPYTER_DATA_DIR": "data",
+    }
+    environment = os.environ | {name: str(folder / place) for name, place in places.items()}
+    command = [sys.executable, "-m", "sset_widgets", *arguments, f"--port={port}", "--no-browser"]
+    url, log = f"http://127.0.0.1:{port}", folder / "server.log"
+    with log.open("wb") as output:
+        server = subprocess.Popen(
+            command, env=environment, cwd=folder, stdout=output, stderr=output
+        )
+    try:
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        for _ in range(240):
+            with contextlib.suppress(OSError):
+                direct.open(url, timeout=10).close()
+                break
+            assert server.poll() is None, log.read_text("utf-8")
+            time.sleep(0.5)
+        yield url
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def served_lab(folder):
+    options = [
+        "--ip=127.0.0.1",
+        "--allow-root",
+        "--IdentityProvider.token=",
+        "--expose-app-in-browser",
+    ]
+    return served(folder, "lab", "work", *options)
+
+
+def run_notebook(page, url, name):
+    page.goto(f"{url}/lab/workspaces/{time.time_ns()}/tree/{name}.ipynb")
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+    )
+    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+    page.locator(".sset-panel path.line").first.wait_for(state="attached")
+
+
+def settled(page):
+    expect(page.locator(".sset-busy")).to_have_count(0, timeout=LONG)
+
+
+def shut_down_kernels(page):
+    page.evaluate("window.jupyterapp.serviceManager.sessions.shutdownAll()")
+
+
+def curves(panel):
+    return panel.locator("path.line").evaluate_all(
+        "paths => paths.map(p => p.getAttribute('d')).join()"
+    )
+
+
+def drag(page, panel, name, pixels):
+    handle = panel.locator(f".sset-{name} .noUi-handle")
+    handle.hover()
+    box = handle.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2 + pixels, box["y"] + box["height"] / 2, steps=4)
+    page.mouse.up()
+
+
+def until(page, condition):
+    for _ in range(1200):
+        if condition():
+            return
+        page.wait_for_timeout(100)
+    raise AssertionError("the page did not change")

@@ -1,0 +1,30 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    import browsing
+
+    if not browsing.CHROMIUM:
+        if os.environ.get("SSET_REQUIRE_BROWSER"):
+            pytest.fail("there is no Chromium on PATH, and SSET_REQUIRE_BROWSER allows no skip")
+        pytest.skip("there is no Chromium on PATH")
+    with browsing.chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def examples(tmp_path, monkeypatch):
+    """A working folder with the example files in it."""
+    from reference import ROOT
+
+    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

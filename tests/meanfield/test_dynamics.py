@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from reference import VALUES, cases
+
+import sset_widgets as sw
+from sset_widgets.meanfield.dynamics import envelope
+from sset_widgets.meanfield.hopf import eigenvalues_of, hopf_function, hopf_points
+
+
+@pytest.mark.parametrize("expected", VALUES["periodic_orbits"][0]["orbits"])
+def test_reference_orbits(expected):
+    orbit = sw.periodic_orbit(sw.Model(), expected["start"])
+    assert (orbit.amplitude, orbit.period) == pytest.approx(
+        (expected["amplitude"], expected["period"]), abs=1e-6
+    )
+    assert abs(orbit.multipliers) == pytest.approx(expected["multiplier_moduli"], abs=1e-4)
+    assert orbit.stable == (expected["multiplier_moduli"][0] == 1)
+
+
+def test_at_weak_coupling_the_orbits_are_the_averaged_cycles():
+    model = sw.Device().model
+    for cycle in sw.limit_cycles(model):
+        orbit = sw.periodic_orbit(model, cycle.amplitude)
+        assert orbit.stable == cycle.stable
+        assert orbit.amplitude == pytest.approx(cycle.amplitude, rel=1e-3)
+
+
+def test_no_orbit_is_an_error_and_not_the_fixed_point():
+    with pytest.raises(ValueError, match="no periodic orbit"):
+        sw.periodic_orbit(sw.Model(detuning=0.1, gamma_ext=0.01), 1)
+
+
+def test_an_uncoupled_resonator_rings_down():
+    run = sw.evolve(sw.Model(kappa=0, gamma_ext=0.1), 2, 50)
+    turned = np.sqrt(1 - 0.05**2)
+    swing = (
+        2
+        * np.exp(-0.05 * run.t)
+        * (np.cos(turned * run.t) + 0.05 / turned * np.sin(turned * run.t))
+    )
+    np.testing.assert_allclose(run.x - run.x[0] + 2, swing, atol=1e-8)
+
+
+@pytest.mark.parametrize(("start", "end"), [(0.5, 5.62914), (7, 5.62914), (9, 10.53601)])
+def test_runs_follow_the_envelope_onto_an_orbit(start, end):
+    run = sw.evolve(sw.Model(), start, 2000)
+    assert np.ptp(run.x[-2000:]) / 2 == pytest.approx(end, abs=2e-3)
+    np.testing.assert_allclose(
+        envelope(run.model, start, run.t[::500]), run.amplitude[::500], atol=0.25
+    )
+
+
+@cases("hopf")
+def test_reference_hopf_points(case):
+    model = sw.Model(**case["model"])
+    points = hopf_points(model, "detuning", np.linspace(-0.8, 0.2, 101))
+    assert [point.value for point in points] == pytest.approx(case["detuning"], abs=1e-8)
+    for point in points:
+        at = model.replace(detuning=point.value)
+        # The onset is gentle where the damping rises with the amplitude.
+        assert point.supercritical == (np.diff(sw.effective_damping(at, [0, 0.5]))[0] > 0)
+        sides = eigenvalues_of([at.replace(detuning=point.value + d) for d in (-1e-4, 1e-4)])
+        assert np.array_equal(hopf_function(sides) > 0, sides[:, 0].real > 0)
+    assert [point.supercritical for point in points] == [False, True]

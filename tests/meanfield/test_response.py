@@ -1,0 +1,124 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from reference import cases, denominator, uncoupled_current
+from scipy.integrate import solve_ivp
+from scipy.special import jv
+
+import sset_widgets as sw
+from sset_widgets.meanfield import harmonics
+from sset_widgets.meanfield.response import charge_maxima
+
+
+@cases("fixed_points")
+def test_reference_fixed_points(case):
+    found = sw.fixed_points(sw.Model(**case["model"]))
+    for point, expected in zip(found, case["points"], strict=True):
+        assert point.x == pytest.approx(expected["x"], abs=1e-8)
+        assert point.eigenvalues.real.max() == pytest.approx(expected["growth_rate"], abs=1e-8)
+        assert point.stable == (expected["growth_rate"] < 0)
+
+
+@cases("effective_damping")
+def test_reference_damping(case):
+    model, amplitude = sw.Model(**case["model"]), case["amplitude"]
+    for method in {"fourier", "bessel"} & case.keys():
+        np.testing.assert_allclose(
+            sw.effective_damping(model, amplitude, method), case[method], 1e-8
+        )
+    np.testing.assert_allclose(
+        sw.charge_response(model, amplitude).mean_current, case["mean_current"], 1e-8
+    )
+
+
+@pytest.mark.parametrize("detuning", [-0.2, 0.03, 0.1])
+def test_closed_forms(detuning):
+    m = sw.Model(omega=1e-3, kappa=1e-9, detuning=detuning)
+    top = (
+        16 * m.omega**2 * m.kappa * m.ev * m.e_j**2 * m.delta * (4 * m.delta**2 + 13 + 9 * m.e_j**2)
+    )
+    np.testing.assert_allclose(sw.effective_damping(m, 0), top / denominator(m) ** 3, 1e-4)
+    free = m.replace(kappa=0)
+    assert sw.fixed_points(free)[0].current == pytest.approx(uncoupled_current(m), rel=1e-12)
+    assert sw.charge_response(free, 3).current(0.7) == pytest.approx(
+        uncoupled_current(m), rel=1e-12
+    )
+
+
+@given(st.floats(0.1, 10), st.floats(-1, 1), st.floats(0.1, 60), st.floats(0.3, 3))
+def test_the_bessel_method_is_the_papers_sum(omega, detuning, amplitude, rate):
+    m = sw.Model(omega=omega, detuning=detuning, rate_21=rate)
+    z, delta_0 = m.g * amplitude / omega, m.delta + m.g * sw.fixed_points(m)[0].x
+    n = np.arange(-int(z) - 90, int(z) + 91)
+    psi = -0.5j * m.e_j / (-1j * n * omega - 1j * delta_0 + rate / 2)
+    beta = np.sum((psi * jv(n + 1, z) - psi.conj() * jv(n - 1, z)) * jv(n, z)) / 2j
+    p2 = -m.e_j * beta / (rate + 1j * omega)
+    expected = 2 * omega * (rate * p2 / (1 + 1j * omega) + 2 * p2).imag / amplitude
+    assert sw.effective_damping(m, amplitude, "bessel") == pytest.approx(
+        expected, rel=1e-8, abs=1e-14
+    )
+
+
+@pytest.mark.parametrize(
+    ("omega", "detuning", "amplitude"),
+    [(10, -1.6, 30), (1, -1.5, 20), (0.2, 0.1, 9), (1e-3, -0.1, 4)],
+)
+def test_waveforms_against_integration_in_time(omega, detuning, amplitude):
+    m = sw.Model(omega=omega, detuning=detuning, rate_21=1.3, rate_10=0.6, josephson=0.2)
+    rest = sw.fixed_points(m)[0].x
+
+    def driven(t, y):
+        alpha, beta, p1, p2 = y
+        delta = m.delta + m.g * (rest + amplitude * np.cos(omega * t))
+        d_beta = delta * alpha - 0.65 * beta + m.e_j / 2 * (2 * p2 + p1 - 1)
+        return [-delta * beta - 0.65 * alpha, d_beta, 1.3 * p2 - 0.6 * p1, -m.e_j * beta - 1.3 * p2]
+
+    t = np.linspace(0, 2 * np.pi / omega, 200)
+    *_, p1, p2 = solve_ivp(driven, (-60, t[-1]), [0] * 4, "DOP853", t, rtol=1e-11, atol=1e-13).y
+    response = sw.charge_response(m, amplitude)
+    np.testing.assert_allclose(response.charge(t), p1 + 2 * p2, atol=1e-8)
+    np.testing.assert_allclose(response.current(t), 0.6 * p1 + 1.3 * p2, atol=1e-8)
+
+
+def test_too_few_harmonics_are_noticed_and_made_up(monkeypatch):
+    model = sw.Model()
+    gamma, charge = sw.effective_damping(model, 400), sw.charge_response(model, 400).charge(1)
+    monkeypatch.setattr(harmonics, "harmonics_needed", lambda d, a, tail: 0 * a + 4)
+    assert sw.effective_damping(model, 400) == pytest.approx(gamma, rel=1e-10, abs=0)
+    assert sw.charge_response(model, 400).charge(1) == pytest.approx(charge, rel=1e-10)
+
+
+def test_figures_2_and_3():
+    model, amplitudes = sw.Model(), [2.4, 9.4, 21.8, 40.7]
+    assert [charge_maxima(sw.charge_response(model, a)) for a in [0, *amplitudes]] == [
+        0,
+        1,
+        3,
+        7,
+        13,
+    ]
+    grid = np.linspace(0, 45, 4501)
+    rising = np.diff(-sw.effective_damping(model, grid) * grid) > 0
+    peaks = grid[1:-1][rising[:-1] & ~rising[1:]]
+    assert peaks[[0, 1, 3, 6]] == pytest.approx(amplitudes, abs=0.15)
+
+
+def test_results_take_the_shape_of_their_arguments():
+    model = sw.Model()
+    assert isinstance(sw.effective_damping(model, 1), float)
+    assert sw.effective_damping(model, []).shape == (0,)
+    assert sw.effective_damping(model, [[1, 2], [3, 4]])[1, 0] == pytest.approx(
+        sw.effective_damping(model, 3)
+    )
+    assert sw.charge_response(model, (1, 2)).charge(range(3)).shape == (2, 3)
+
+
+@pytest.mark.parametrize(
+    ("amplitude", "reason"),
+    [(-1, "amplitude"), (np.nan, "amplitude"), ("a", "amplitude"), (1e9, "harmonics")],
+)
+def test_bad_amplitudes(amplitude, reason):
+    for solver in (sw.effective_damping, sw.charge_response):
+        with pytest.raises(ValueError, match=reason):
+            solver(sw.Model(), amplitude)

@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+import qutip
+from reference import cases, denominator
+
+import sset_widgets as sw
+from sset_widgets.meanfield.wells import wells
+from sset_widgets.quantum.lines import Lines, harmonic_weights
+from sset_widgets.quantum.switching import wells_of
+
+
+@cases("spectra")
+def test_reference_spectra(case):
+    model = sw.Model(**case["model"])
+    np.testing.assert_allclose(
+        sw.current_noise(model, case["frequency"], case["levels"]), case["current_noise"], 1e-5
+    )
+    np.testing.assert_allclose(
+        sw.emission_spectrum(model, case["frequency"]), case["emission"], 1e-5
+    )
+
+
+@pytest.mark.parametrize("detuning", [-0.3, 0, 0.05])
+def test_the_closed_form_fano_factor(detuning):
+    m = sw.Model(kappa=0, detuning=detuning, n_thermal=0.5)
+    assert sw.current_noise(m, 0) == pytest.approx(
+        2 - 8 * m.e_j**2 * (m.e_j**2 + 2) / denominator(m) ** 2, rel=1e-9
+    )
+
+
+def test_the_emission_sum_rule():
+    model = sw.Model(kappa=0.005, gamma_ext=0.02, n_thermal=0.2)
+    angle, weight = np.polynomial.legendre.leggauss(120)
+    nu, step = 1 + 0.01 * np.sinh(11 * angle), 0.11 * np.cosh(11 * angle) * weight
+    resonator = sw.steady_state(model).to_qobj().ptrace(1)
+    a = qutip.destroy(resonator.shape[0])
+    expected = qutip.expect(a.dag() * a, resonator) - abs(qutip.expect(a, resonator)) ** 2
+    assert sw.emission_spectrum(model, nu) @ step / (2 * np.pi) == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::sset_widgets.AccuracyWarning")
+def test_emission_with_every_option_against_qutip():
+    model, options = (
+        sw.Model(gamma_ext=0.05, n_thermal=0.3, rate_10=0.6),
+        {"levels": 8, "bath": "optical", "rate_slopes": (1, 0.5)},
+    )
+    generator = sw.liouvillian(model, **options)
+    rho, a = qutip.steadystate(generator), qutip.tensor(qutip.qeye(3), qutip.destroy(8))
+    swing = a - qutip.expect(a, rho)
+    source = qutip.operator_to_vector(rho * swing.dag()).full()
+    for nu in (-0.7, 0.98, 2.2):
+        x = (
+            np.linalg.solve(-1j * nu * np.eye(len(source)) - generator.full(), source)
+            .reshape(24, 24)
+            .T
+        )
+        assert sw.emission_spectrum(model, nu, **options) == pytest.approx(
+            2 * np.trace(swing.full() @ x).real, rel=1e-8
+        )
+
+
+def test_a_bare_line_is_found_with_its_width_however_narrow():
+    lines = Lines(sw.steady_state(sw.Model(kappa=0, gamma_ext=1e-7, n_thermal=0.5, omega=0.7)))
+    line = lines.emission_line()
+    assert line.centre == pytest.approx(0.7, abs=1e-10)
+    assert lines.emission_shape(line)[2] == pytest.approx(1e-7, rel=1e-3)
+
+
+@pytest.mark.parametrize("gamma_ext", [3.2e-5, 2e-5])
+def test_each_cycle_leaves_its_own_harmonics_in_the_noise(gamma_ext):
+    """The inner cycle holds the resonator at the first damping, and the outer at the second."""
+    state = sw.steady_state(sw.Model(kappa=0.001, gamma_ext=gamma_ext))
+    lines = Lines(state)
+    fundamental = lines.emission_line()
+    found = [lines.current_line(fundamental, k).weight for k in (1, 2)]
+    np.testing.assert_allclose(found, harmonic_weights(state, wells_of(state), 2).sum(axis=0), 0.2)
+
+
+@cases("switching")
+def test_reference_switching_rates(case):
+    found = sw.switching(sw.Model(**case["model"]))
+    assert found.rate == pytest.approx(case["slowest_liouvillian_rate"], rel=0.2, abs=0)
+    assert found.rate == pytest.approx((1 / found.lifetimes).sum(), rel=1e-9, abs=0)
+    assert found.occupation.sum() == pytest.approx(1)
+
+
+def test_switching_is_the_knee_of_the_telegraph_noise():
+    model = sw.Model(kappa=0.01, gamma_ext=0.002, detuning=-0.46)
+    zero, knee = sw.current_noise(model, [0, sw.switching(model).rate])
+    assert knee / zero == pytest.approx(0.5, abs=0.05)
+
+
+def test_three_wells_against_the_eigenvalues_of_their_random_walk():
+    n = np.arange(140)
+    log_p = 5 * np.cos(2 * np.pi * (n - 20) / 50) - n / 100
+    up, down = np.exp(np.diff(log_p) / 2) / 2, np.exp(-np.diff(log_p) / 2) / 2
+    generator = np.diag(up, -1) + np.diag(down, 1)
+    slowest = np.sort(-np.linalg.eigvals(generator - np.diag(generator.sum(axis=0))).real)[1]
+    found = wells(n, 0 * n, log_p, 0 * n)
+    assert found.quanta.tolist() == [20, 70, 120]
+    assert found.rate == pytest.approx(slowest, rel=0.02)
+
+
+def test_one_well_lasts_for_ever_and_a_shallow_one_warns():
+    alone = sw.switching(sw.Model(kappa=0))
+    assert (alone.rate, alone.lifetimes.tolist()) == (0, [np.inf])
+    with pytest.warns(sw.AccuracyWarning, match="only rough"):
+        sw.switching(sw.Model())

@@ -1,0 +1,175 @@
+import numpy as np
+import pytest
+import qutip
+from reference import VALUES, cases, uncoupled_current
+
+import sset_widgets as sw
+from sset_widgets.meanfield.diffusion import Diffusion
+from sset_widgets.meanfield.wells import maxima
+from sset_widgets.quantum import stationary
+from sset_widgets.quantum.blocks import Equations
+from sset_widgets.quantum.terms import Physics, terms
+from sset_widgets.quantum.wigner import wigner
+
+COOLED = VALUES["steady_state"][3]
+
+
+def on_a_fixed_band(model, levels, width, physics=None):
+    equations = Equations(terms(model, physics or Physics(), levels), np.full(levels, width))
+    return stationary.stationary(equations, lambda _: None)
+
+
+def moments(p):
+    n = np.arange(len(p))
+    return p @ n, p @ (n - p @ n) ** 2 / (p @ n)
+
+
+@cases("steady_state")
+def test_reference_states(case):
+    model = sw.Model(**case["model"])
+    state = sw.steady_state(model, bath=case["bath"], rate_slopes=case["rate_slopes"])
+    fano = state.fano
+    if case is COOLED:  # its Fano factor is that of 40 levels; the next test has the converged one
+        fano = moments(on_a_fixed_band(model, 40, 25).p)[1]
+    assert (state.mean, fano, state.current) == pytest.approx(
+        (case["mean"], case["fano"], case["current"]), rel=1e-6
+    )
+    assert state.peaks.tolist() == [n for n in case["maxima"] if n]
+    assert np.log10(state.distribution[case["maxima"]]) == pytest.approx(
+        case["log10_p_at_maxima"], abs=1e-4
+    )
+    assert state.errors.band + state.errors.levels <= 1e-6
+
+
+def test_the_cooled_state_against_qutip_on_enough_levels():
+    model = sw.Model(**COOLED["model"])
+    p = qutip.steadystate(sw.liouvillian(model, 60)).ptrace(1).diag().real
+    assert sw.steady_state(model).fano == pytest.approx(moments(p)[1], rel=1e-7)
+
+
+def random_case(seed):
+    rng = np.random.default_rng(seed)
+    low = {
+        "omega": 0.1,
+        "kappa": 1e-3,
+        "gamma_ext": 3e-3,
+        "josephson": 0.02,
+        "rate_21": 0.3,
+        "rate_10": 0.3,
+    }
+    fields = {name: least * 20 ** rng.random() for name, least in low.items()}
+    model = sw.Model(**fields, detuning=rng.uniform(-0.5, 0.3), n_thermal=rng.choice([0, 0.7]))
+    return model, {
+        "bath": ["brownian", "optical"][seed % 2],
+        "rate_slopes": rng.random(2) * (seed % 3 == 0),
+    }
+
+
+@pytest.mark.filterwarnings("ignore::sset_widgets.AccuracyWarning")
+@pytest.mark.parametrize("seed", range(12))
+def test_random_small_models_against_qutip(seed):
+    (model, options), levels = random_case(seed), 2 + 3 * seed // 2
+    expected = qutip.steadystate(sw.liouvillian(model, levels, **options))
+    state = sw.steady_state(model, levels, **options)
+    np.testing.assert_allclose(state.to_qobj().full(), expected.full(), atol=1e-10)
+    np.testing.assert_allclose(state.populations, expected.ptrace(0).diag().real, atol=1e-10)
+    x, p = np.linspace(-4, 4, 7), np.linspace(-3, 2, 5)
+    np.testing.assert_allclose(
+        state.wigner(x, p), qutip.wigner(expected.ptrace(1), x, p), atol=1e-9
+    )
+
+
+@pytest.mark.filterwarnings("ignore:P.n. has negative")
+@pytest.mark.parametrize("seed", range(12))
+def test_automatic_cutoffs_against_generous_ones(seed):
+    model, options = random_case(seed)
+    state = sw.steady_state(model, **options)
+    width = state._solution.band.widths.max() + 6
+    wide = on_a_fixed_band(model, len(state.distribution) * 3 // 2, width, Physics(**options))
+    assert (state.mean, state.fano) == pytest.approx(moments(wide.p), rel=1e-6)
+
+
+@pytest.mark.parametrize("window", [3e5, 2e7])
+def test_bounded_memory_changes_nothing(monkeypatch, window):
+    """Small windows are eliminated twice, and large ones take the shortcut."""
+    model = sw.Model(kappa=0.001, gamma_ext=2e-5)
+    monkeypatch.setattr(stationary, "WINDOW_BYTES", 1e12)
+    whole = on_a_fixed_band(model, 750, 12)
+    monkeypatch.setattr(stationary, "WINDOW_BYTES", window)
+    np.testing.assert_allclose(on_a_fixed_band(model, 750, 12).log_p, whole.log_p, atol=1e-10)
+
+
+@pytest.mark.parametrize("bath", ["brownian", "optical"])
+@pytest.mark.parametrize("n_thermal", [0, 0.2, 30])
+@pytest.mark.parametrize("off", ["kappa", "josephson"])
+def test_left_alone_the_resonator_is_thermal(bath, n_thermal, off):
+    model = sw.Model(n_thermal=n_thermal, gamma_ext=1e-3, **{off: 0})
+    state = sw.steady_state(model, bath=bath)
+    expected = (n_thermal, 1 + n_thermal, uncoupled_current(model))
+    assert (state.mean, state.fano, state.current) == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_slow_resonator_takes_the_temperature_of_the_sset():
+    model = sw.Model(omega=0.01, kappa=1e-7, gamma_ext=0, detuning=0.1)
+    temperature = (1 + 4 * model.delta**2) / (16 * model.delta)
+    assert sw.steady_state(model).mean == pytest.approx(
+        1 / np.expm1(model.omega / temperature), rel=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("fields", "levels", "words"),
+    [
+        ({"kappa": 0.001, "gamma_ext": 2e-5}, 330, "peak near n = 5"),
+        ({}, 30, "too small"),
+        ({"kappa": 0, "n_thermal": 5}, 40, "too small"),
+    ],
+)
+def test_too_few_levels_warn(fields, levels, words):
+    with pytest.warns(sw.AccuracyWarning, match=words):
+        assert len(sw.steady_state(sw.Model(**fields), levels).distribution) == levels
+
+
+def test_negative_probabilities_are_reported():
+    model = sw.Model(omega=0.1, kappa=0.05, gamma_ext=0.5, detuning=0.1)
+    with pytest.warns(sw.AccuracyWarning, match="negative"):
+        state = sw.steady_state(model, 14, rate_slopes=(8, 8))
+    assert state.errors.negativity == pytest.approx(-state.distribution.clip(max=0).sum())
+
+
+@pytest.mark.parametrize("fields", [{}, {"kappa": 0, "detuning": 0.1}])
+def test_no_steady_state_is_explained(fields):
+    with pytest.raises(ValueError, match="no unique steady state: gamma_ext is 0"):
+        sw.steady_state(sw.Model(gamma_ext=0, **fields))
+
+
+@pytest.mark.parametrize(
+    "options", [{"levels": 2.5}, {"levels": 0}, {"bath": "cold"}, {"rate_slopes": (1,)}]
+)
+def test_bad_options_are_named(options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        sw.steady_state(sw.Model(), **options)
+
+
+@cases("wigner")
+def test_reference_wigner_function(case):
+    found = sw.steady_state(sw.Model(**case["model"])).wigner(case["x"], case["p"])
+    np.testing.assert_allclose(found, case["wigner"], atol=1e-7, rtol=0)
+
+
+def test_the_wigner_function_of_a_thousand_thermal_quanta():
+    x = np.linspace(-150, 150, 101)
+    p = (1000 / 1001) ** np.arange(25000) / 1001
+    expected = np.exp(-(x**2 + x[:, None] ** 2) / 2001) / (2001 * np.pi)
+    np.testing.assert_allclose(wigner(p[None] + 0j, x, x), expected, atol=1e-11)
+
+
+def test_the_figure_6_device_has_a_normalised_ring_and_obeys_the_diffusion_approximation():
+    model = sw.Device(quality_factor=2.68e4).model
+    state, x = sw.steady_state(model), np.linspace(-125, 125, 251)
+    assert state.wigner(x, x).sum() == pytest.approx(1, abs=1e-6)
+    p = state.distribution
+    rough = np.exp((log_p := Diffusion.of(model).log_p(np.sqrt(np.arange(len(p))))) - log_p.max())
+    seen = p > 1e-8
+    assert abs(np.log10(rough / rough.sum() / p.clip(1e-300))[seen]).max() < 0.15
+    assert maxima(rough) == pytest.approx(state.peaks, abs=8)

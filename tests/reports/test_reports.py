@@ -1,0 +1,127 @@
+import csv
+import html
+import re
+from pathlib import Path
+
+import nbformat
+import papermill
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from sset_widgets.charts.lessons import NOTEBOOKS
+from sset_widgets.cli import main
+from sset_widgets.reports import page
+from sset_widgets.reports.suite import open_notebook
+
+pytestmark = pytest.mark.usefixtures("examples")
+NASTY = '=HYPERLINK("x") <script>alert(1)</script> ../$a$ {b} \\'
+
+
+def text(path):
+    return Path(path).read_text("utf-8-sig")
+
+
+def test_a_report_is_about_the_users_device():
+    assert (
+        main(
+            [
+                "report",
+                "feasibility",
+                "-f",
+                "device.yaml",
+                "-p",
+                "quality_factor",
+                "3e3",
+                "-p",
+                "title",
+                NASTY,
+                "-o",
+                "r.html",
+            ]
+        )
+        == 0
+    )
+    report = text("r.html")
+    assert "At Q = 3000 this resonator does not oscillate" in report and "sset-widgets 0." in report
+    assert html.escape(NASTY) in report
+    assert not re.search("<script|Solution|from_parameters|widget-view|Goals|https?://", report)
+
+
+def test_a_notebook_report_holds_pictures_and_no_widget_state():
+    assert (
+        main(
+            ["report", "damping", "-p", "detuning", "-1e-1", "-p", "title", NASTY, "-o", "r.ipynb"]
+        )
+        == 0
+    )
+    node, names = nbformat.read("r.ipynb", 4), {}
+    nbformat.validate(node)
+    assert (
+        "widgets" not in node.metadata
+        and "image/png" in text("r.ipynb")
+        and "widget-view" not in text("r.ipynb")
+    )
+    exec(next(c.source for c in node.cells if "injected-parameters" in c.metadata.tags), names)
+    assert names["title"] == NASTY
+
+
+def test_a_batch_finishes_around_its_bad_row(capsys):
+    with Path("devices.csv").open("a", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows(
+            [["Bad", 100, -5, 30, 1, 5e6, -0.7], [NASTY, 100, 5e4, 30, 1, 5e6, -0.7]]
+        )
+    assert main(["report", "04", "-f", "devices.csv", "-o", "out"]) == 1
+    assert "devices.csv, line 6: quality_factor must be greater than 0" in capsys.readouterr().err
+    rows = list(csv.DictReader(text("out/summary.csv").splitlines()))
+    assert [row["stable_cycles"] for row in rows[:2] + rows[4:]] == ["2", "0", "", "1"]
+    assert rows[5]["title"] == "'" + NASTY and "<script" not in text("out/index.html")
+    links = set(re.findall(r'href="([\w-]+\.html)"', text("out/index.html")))
+    assert len(links) == 5 and links | {"index.html"} == {
+        path.name for path in Path("out").glob("*.html")
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (["feasibility", "-p", "qualty_factor", "1"], "did you mean 'quality_factor'"),
+        (["feasability"], "did you mean 'feasibility'"),
+        (["feasibility", "-f", "bad.yaml", "-p", "mass", "1e-15"], "bad.yaml: bias must exceed"),
+        (["feasibility", "-f", "absent.yaml"], "absent.yaml: No such file"),
+        (["feasibility", "-f", "devices.csv", "-o", "one.html"], "must name a folder"),
+        (["feasibility", "-o", "report.pdf"], "ends in .html or .ipynb"),
+        (["dynamics", "-p", "x_axis", "kappa"], "two parameters"),
+    ],
+)
+def test_bad_input_is_one_line_before_any_kernel(arguments, reason, capsys, monkeypatch):
+    monkeypatch.delattr(papermill, "execute_notebook")
+    Path("bad.yaml").write_text("bias: 0.5 mV", "utf-8")
+    assert main(["report", *arguments]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert reason in line
+
+
+def test_a_users_own_notebook_and_a_failed_run(capsys):
+    cells = [
+        new_code_cell("size = 1", metadata={"tags": ["parameters"]}),
+        new_markdown_cell("It is $1/s$."),
+        new_code_cell("print('<inverse>', 1 / size)"),
+    ]
+    nbformat.write(new_notebook(cells=cells), "mine.ipynb")
+    assert main(["report", "mine.ipynb", "-p", "Size", "0,25"]) == 0
+    good = text("mine.html")
+    assert "&lt;inverse&gt; 4.0" in good and 'class="math"' in good
+    assert main(["report", "mine.ipynb", "-p", "size", "0"]) == 2
+    assert "ZeroDivisionError" in capsys.readouterr().err and text("mine.html") == good
+    assert main(["report", "mine.ipynb", "-o", "mine.ipynb"]) == 2
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_equation_is_typeset(name):
+    source = "\n\n".join(
+        c.source for c in open_notebook(name).node.cells if c.cell_type == "markdown"
+    )
+    equations = re.findall(r"\$\$.*?\$\$|\$.*?\$", source, re.S)
+    assert (
+        page.markdown(source.replace("attachment:", "")).count('class="math"') == len(equations) > 0
+    )

@@ -1,0 +1,44 @@
+import subprocess
+import sys
+
+import pytest
+import random_models
+
+from sset_widgets.quantum import cutoffs
+
+PAST_A_LIMIT = """
+import resource
+resource.setrlimit(resource.RLIMIT_DATA, (1_500_000_000,) * 2)
+resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+import numpy as np, pytest, sset_widgets as sw
+from sset_widgets import Model
+for call in [
+    lambda: sw.steady_state(Model(), levels=10**9),
+    lambda: sw.steady_state(Model(kappa=0, n_thermal=1e8)),
+    lambda: sw.steady_state(Model(n_thermal=1e6)),
+    lambda: sw.steady_state(Model(kappa=1e-9, gamma_ext=1e-11)),
+    lambda: sw.steady_state(Model(kappa=0.3, gamma_ext=1e-5)),
+    lambda: sw.steady_state(Model(kappa=1e-3)).wigner(range(10**4), range(10**4)),
+    lambda: sw.liouvillian(Model(), 10**5),
+    lambda: sw.limit_cycles(Model(gamma_ext=1e-14)),
+    lambda: sw.limit_cycles(Model(detuning=-1e6)),
+    lambda: sw.effective_damping(Model(), np.full(10**6, 1e4)),
+    lambda: sw.charge_response(Model(), np.full(10**5, 1e3)),
+    lambda: sw.evolve(Model(), 1, 1e12),
+    lambda: sw.current_noise(Model(), np.zeros(10**6)),
+    lambda: sw.sweep(Model(), kappa=range(10**9)),
+]:
+    with pytest.raises(ValueError, match="limit|at most|may (hold|span)|from 2 to"):
+        call()
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
+def test_past_a_limit_is_refused_under_a_cap_on_memory_and_time():
+    done = subprocess.run([sys.executable, "-c", PAST_A_LIMIT], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_random_models_converge_or_say_why_not(monkeypatch):
+    monkeypatch.setattr(cutoffs, "MAX_WORK", random_models.QUICK)
+    assert [random_models.outcome(seed) for seed in range(60)].count("converged") > 20

@@ -1,0 +1,94 @@
+import importlib
+import json
+
+import joblib
+import numpy as np
+import pytest
+import xarray
+from reference import ROOT
+
+import sset_widgets as sw
+
+module = importlib.import_module("sset_widgets.sweep")
+MODEL = sw.Model(gamma_ext=0.004)
+AXES = {"kappa": [0.004, 0.01], "detuning": [-0.1, 0.1, -0.3]}
+
+
+@pytest.fixture(scope="module")
+def swept():
+    return sw.sweep(MODEL, quantum=True, **AXES)
+
+
+def test_each_point_is_what_the_solvers_give(swept):
+    point, model = swept.sel(kappa=0.01, detuning=-0.1), MODEL.replace(kappa=0.01)
+    state = sw.steady_state(model)
+    assert (point["mean"].item(), point.fano.item()) == pytest.approx(
+        (state.mean, state.fano), rel=1e-12
+    )
+    assert point.amplitude[0] == pytest.approx(sw.limit_cycles(model)[0].amplitude, rel=1e-9)
+    np.testing.assert_allclose(swept.distribution.sum("n"), 1)
+    assert all("units" in variable.attrs for variable in swept.variables.values())
+    assert sw.Model(**json.loads(swept.model)) == MODEL
+
+
+def test_a_failed_point_is_marked_and_all_goes_to_netcdf_and_back(tmp_path):
+    with pytest.warns(sw.AccuracyWarning, match="1 of 2 points failed"):
+        data = sw.sweep(MODEL.replace(kappa=0.01), quantum=True, gamma_ext=[0, 0.004], jobs=1)
+    assert "no unique steady state" in data.failure[0].item() and data.failure[1] == ""
+    assert np.isnan(data["mean"][0]) and data["mean"][1] > 5
+    data.to_netcdf(tmp_path / "sweep.nc")
+    xarray.testing.assert_identical(xarray.load_dataset(tmp_path / "sweep.nc"), data)
+
+
+def test_a_sweep_saved_in_format_1_opens_whole(swept):
+    saved = xarray.load_dataset(ROOT / "tests" / "sweep_format_1.nc")
+    assert saved.format_version == 1 and set(saved.variables) <= set(swept.variables)
+    for name in ("mean", "fano", "current", "amplitude"):
+        xarray.testing.assert_allclose(saved[name], swept[name], rtol=2e-6)
+
+
+def test_an_interrupted_sweep_resumes(swept, tmp_path, monkeypatch):
+    solved, solve = [], module._quantum
+
+    def counted(*arguments):
+        solved.append(arguments)
+        if len(solved) == 4:
+            raise KeyboardInterrupt
+        return solve(*arguments)
+
+    monkeypatch.setattr(module, "_quantum", counted)
+    with pytest.raises(KeyboardInterrupt):
+        sw.sweep(MODEL, quantum=True, checkpoint=tmp_path, jobs=1, **AXES)
+    next(tmp_path.iterdir()).write_bytes(b"PK damaged")
+    resumed = sw.sweep(MODEL, quantum=True, checkpoint=tmp_path, jobs=1, **AXES)
+    assert len(solved) == 4 + 4
+    xarray.testing.assert_allclose(resumed, swept)
+
+
+def test_on_a_dask_cluster(swept):
+    from distributed import Client, get_task_stream
+
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with Client(**options), get_task_stream() as tasks, joblib.parallel_config(backend="dask"):
+        data = sw.sweep(MODEL, quantum=True, **AXES)
+    assert tasks.data
+    xarray.testing.assert_allclose(data, swept)
+
+
+@pytest.mark.parametrize(
+    ("axes", "reason"),
+    [
+        ({}, "at least one"),
+        ({"kapa": [1]}, "did you mean"),
+        ({"kappa": [-1]}, "kappa must"),
+        ({"kappa": []}, "flat list"),
+    ],
+)
+def test_bad_axes(axes, reason):
+    with pytest.raises(ValueError, match=reason):
+        sw.sweep(MODEL, **axes)
