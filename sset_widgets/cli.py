@@ -20,7 +20,8 @@ def _parser() -> argparse.ArgumentParser:
     report = commands.add_parser(
         "report",
         help="run a notebook and write a report",
-        epilog="example: sset report feasibility -f device.yaml -p quality_factor 5e4 -o report.html",
+        epilog="example: sset report feasibility -f device.yaml -p quality_factor 5e4 -o "
+        "report.html",
     )
     report.add_argument("notebook", help="a short name, such as feasibility or damping, or a path")
     report.add_argument(
@@ -29,7 +30,8 @@ def _parser() -> argparse.ArgumentParser:
         type=Path,
         action="append",
         default=[],
-        help="parameters in YAML, TOML or JSON, or a CSV table with a row for each report; a later file wins",
+        help="parameters in YAML, TOML or JSON, or a CSV table with a row for each report; a "
+        "later file wins",
     )
     report.add_argument(
         "-p",

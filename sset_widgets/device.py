@@ -31,7 +31,7 @@ _MAY_BE_NEGATIVE = ("gate_voltage", "detuning_energy")
 
 
 def _default(value: float, description: str) -> Any:
-    return Field(float(f"{value:.15g}"), description=description)
+    return Field(default=float(f"{value:.15g}"), description=description)
 
 
 class Device(Parameters):
@@ -59,7 +59,7 @@ class Device(Parameters):
     gate_voltage: float = _default(1.0, "gate voltage V_g")
     distance: float = _default(100e-9, "gate distance d")
     detuning_energy: float = _default(-0.7e-6 * e, "detuning ΔE")
-    rates: Literal["ohmic", "bcs"] = Field("ohmic", description="quasiparticle rates")
+    rates: Literal["ohmic", "bcs"] = Field(default="ohmic", description="quasiparticle rates")
 
     @pydantic.field_validator(*UNITS, mode="before")
     @classmethod
@@ -102,13 +102,13 @@ class Device(Parameters):
     @property
     def tunnel_rate(self) -> float:
         """Γ = V_ds/eR, in 1/s: the model's unit of rate."""
-        return self.bias / (e * self.resistance)
+        return float(self.bias / (e * self.resistance))
 
     @property
     def x_s(self) -> float:
         """How far one electron on the island moves the resonator, in m: the unit of length."""
         force = 2 * self.charging_energy * self.gate_capacitance * abs(self.gate_voltage)
-        return force / (e * self.distance * self.mass * (2 * math.pi * self.frequency) ** 2)
+        return float(force / (e * self.distance * self.mass * (2 * math.pi * self.frequency) ** 2))
 
     @property
     def model(self) -> Model:
@@ -134,4 +134,4 @@ class Device(Parameters):
         from scipy.special import ellipe, ellipk
 
         m = 1 - (2 * self.gap / energy) ** 2
-        return float(energy * ellipe(m) - 2 * self.gap**2 / energy * ellipk(m)) / (e * self.bias)
+        return float((energy * ellipe(m) - 2 * self.gap**2 / energy * ellipk(m)) / (e * self.bias))

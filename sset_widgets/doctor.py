@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
+from typing import Any, cast
 
 _EXTENSIONS = {
     "@jupyter-widgets/jupyterlab-manager": "jupyterlab_widgets",
@@ -40,13 +41,16 @@ def _check_kernel() -> tuple[str, str]:
     """Start the kernel that the notebooks name, and ask it which Python it is."""
     from jupyter_client.manager import run_kernel
 
-    mend = f'"{sys.executable}" -m ipykernel install --sys-prefix, and remove any other python3 that `jupyter kernelspec list` shows'
+    mend = (
+        f'"{sys.executable}" -m ipykernel install --sys-prefix, and remove any other '
+        f"python3 that `jupyter kernelspec list` shows"
+    )
     said: list[str] = []
     try:
         with run_kernel(
             kernel_name="python3", startup_timeout=30, stderr=subprocess.DEVNULL
         ) as kernel:
-            kernel.execute_interactive(
+            cast(Any, kernel).execute_interactive(
                 "import sys, sset_widgets.panels; print(sys.prefix)",
                 output_hook=lambda message: said.append(
                     message["content"].get("text") or message["content"].get("evalue", "")

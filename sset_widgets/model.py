@@ -25,15 +25,23 @@ class Model(Parameters):
     n_thermal: n̄ of the surroundings.  rate_21, rate_10: the quasiparticle rates, in Γ.
     """
 
-    omega: Number = Field(1.0, ge=_SMALL, le=_LARGE, description="resonator frequency ω/Γ")
-    detuning: Number = Field(-0.1, ge=-_LARGE, le=_LARGE, description="detuning ΔE/eV")
-    kappa: Number = Field(0.04, ge=0, le=_LARGE, description="coupling κ")
-    gamma_ext: Number = Field(1e-3, ge=0, le=_LARGE, description="external damping γ_ext/Γ")
-    josephson: Number = Field(1 / 16, ge=0, le=_LARGE, description="Josephson energy E_J/eV")
-    resistance: Number = Field(1.0, ge=_SMALL, le=_LARGE, description="resistance R_J/(h/e²)")
-    n_thermal: Number = Field(0.0, ge=0, le=_LARGE, description="thermal occupation n̄")
-    rate_21: Number = Field(1.0, ge=_SMALL, le=_LARGE, description="quasiparticle rate Γ₂/Γ")
-    rate_10: Number = Field(1.0, ge=_SMALL, le=_LARGE, description="quasiparticle rate Γ₁/Γ")
+    omega: Number = Field(default=1.0, ge=_SMALL, le=_LARGE, description="resonator frequency ω/Γ")
+    detuning: Number = Field(default=-0.1, ge=-_LARGE, le=_LARGE, description="detuning ΔE/eV")
+    kappa: Number = Field(default=0.04, ge=0, le=_LARGE, description="coupling κ")
+    gamma_ext: Number = Field(default=1e-3, ge=0, le=_LARGE, description="external damping γ_ext/Γ")
+    josephson: Number = Field(
+        default=1 / 16, ge=0, le=_LARGE, description="Josephson energy E_J/eV"
+    )
+    resistance: Number = Field(
+        default=1.0, ge=_SMALL, le=_LARGE, description="resistance R_J/(h/e²)"
+    )
+    n_thermal: Number = Field(default=0.0, ge=0, le=_LARGE, description="thermal occupation n̄")
+    rate_21: Number = Field(
+        default=1.0, ge=_SMALL, le=_LARGE, description="quasiparticle rate Γ₂/Γ"
+    )
+    rate_10: Number = Field(
+        default=1.0, ge=_SMALL, le=_LARGE, description="quasiparticle rate Γ₁/Γ"
+    )
 
     @pydantic.field_validator("kappa", "gamma_ext", "josephson")
     @classmethod

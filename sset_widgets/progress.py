@@ -27,7 +27,6 @@ def progress(task: str) -> Iterator[Callable[[float], None]]:
     from tqdm import tqdm
 
     layout = "{desc}: {percentage:3.0f}%|{bar:30}| {elapsed}<{remaining}"
-    with tqdm(desc=task, total=100, delay=0.5, leave=False, bar_format=layout) as bar:
-        # Tasks inside this one stay silent.
-        with watched():
-            yield lambda fraction: bar.update(int(100 * fraction) - bar.n) and None
+    bar = tqdm(desc=task, total=100, delay=0.5, leave=False, bar_format=layout)
+    with bar, watched():  # tasks inside this one stay silent
+        yield lambda fraction: bar.update(int(100 * fraction) - bar.n)

@@ -9,6 +9,7 @@ import os
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
+from operator import length_hint
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -140,9 +141,7 @@ def _quantum_points(
 def _read_axes(axes: dict[str, Any], most: int) -> dict[str, Array]:
     if not axes:
         raise ValueError("sweep needs at least one axis, such as kappa=[0.01, 0.02]")
-    size = math.prod(
-        len(v) if hasattr(v, "__len__") and np.iterable(v) else 1 for v in axes.values()
-    )
+    size = math.prod(length_hint(given, 1) if np.iterable(given) else 1 for given in axes.values())
     if size > most:
         raise ValueError(f"the sweep has {size:,} points and the limit is {most:,}: use fewer")
     values = {}
@@ -208,7 +207,7 @@ def sweep(
     drive_of(model, method)  # a fault in either belongs to the call, not to each point
     if not isinstance(quantum, bool | np.bool_):
         raise ValueError(f"quantum must be True or False; got {quantum!r}")
-    physics = Physics(bath=bath, rate_slopes=rate_slopes)
+    physics = Physics.of(bath, rate_slopes)
     levels = None if levels is None else read_levels(levels, MAX_LEVELS)
     values = _read_axes(axes, MAX_QUANTUM_POINTS if quantum else MAX_POINTS)
     grid = itertools.product(*(axis.tolist() for axis in values.values()))

@@ -32,7 +32,7 @@ def _factor(symbol: str, unit: str) -> float:
         one = _registry().Quantity(1.0, re.sub("^/", "1/", symbol))
     except Exception as error:  # pint's parser raises many kinds
         raise ValueError(f"has an unknown unit {symbol!r} (case matters)") from error
-    if not one.is_compatible_with(unit) or (0 * one.magnitude * one.units).to(unit).magnitude:
+    if not one.is_compatible_with(unit) or type(one)(0, one.units).to(unit).magnitude:
         wanted = "eV or J" if unit == "J" else unit
         raise ValueError(f"must be in {wanted}, with any prefix, and not in {symbol}")
     angular = "radian" in str(one.to_root_units().units)  # pint takes 1 rad/s for 1 Hz

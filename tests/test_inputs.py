@@ -14,9 +14,21 @@ from sset_widgets.units import to_si, with_unit
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("1e-3", 1e-3), ("−0.1", -0.1), ("0,001", 1e-3), ("1,5", 1.5), ("1/16", 0.0625), (" 29 000 ", 29000),
-     ("2.9×10⁴", 29000), ("10^-3", 1e-3), ("1,000,000", 1e6), ("1.000,5", 1000.5), ("010", 10), ("2,5E-05", 2.5e-5)],
-)  # fmt: skip
+    [
+        ("1e-3", 1e-3),
+        ("−0.1", -0.1),
+        ("0,001", 1e-3),
+        ("1,5", 1.5),
+        ("1/16", 0.0625),
+        (" 29 000 ", 29000),
+        ("2.9×10⁴", 29000),
+        ("10^-3", 1e-3),
+        ("1,000,000", 1e6),
+        ("1.000,5", 1000.5),
+        ("010", 10),
+        ("2,5E-05", 2.5e-5),
+    ],
+)
 def test_numbers_as_typed(text, value):
     assert read_number(text) == value
 
@@ -42,7 +54,7 @@ def test_a_shown_quantity_reads_back(value, unit):
 def test_a_model_is_frozen_and_its_errors_name_the_field():
     with pytest.raises(ValueError, match="frozen"):
         sw.Model().kappa = 1
-    with pytest.raises(ValueError, match=r"^kappa must be at least 0; got -1$"):
+    with pytest.raises(ValueError, match=r"^kappa must be at least 0; got -1(.0)?$"):
         sw.Model().replace(kappa=-1)
     with pytest.raises(ValueError, match="'kapa': did you mean 'kappa'"):
         sw.Model(kapa=1)

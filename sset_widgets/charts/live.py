@@ -12,7 +12,7 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from ..inputs import Array
-from .spec import INK, LINES, WIDTHS, Axis, Chart, Series, Shade, figures
+from .spec import INK, LINES, WIDTHS, Axis, Chart, Series, Shade, decade, figures
 
 _MARGIN = {"top": 8, "bottom": 44, "left": 74, "right": 22}
 _SQUARE_MARGIN = {"top": 14, "bottom": 60, "left": 70, "right": 4}  # bqplot's ratio includes them
@@ -67,13 +67,8 @@ class Plot(ipywidgets.VBox):
     def __init__(self, on_click: Callable[[float, float], None]) -> None:
         self._on_click = on_click
         self._scales = {name: bqplot.LinearScale(allow_padding=False) for name in "xy"}
-        axes = [
-            bqplot.Axis(scale=self._scales["x"], label_offset="36px"),
-            bqplot.Axis(scale=self._scales["y"], label_offset="56px", orientation="vertical"),
-        ]
-        self.canvas = bqplot.Figure(
-            axes=axes, fig_margin=_MARGIN, padding_y=0, display_toolbar=False
-        )
+        self.canvas = bqplot.Figure(fig_margin=_MARGIN, padding_y=0, display_toolbar=False)
+        self._axes: dict[tuple[str, bool], Any] = {}
         self.canvas.layout.width, self.canvas.layout.min_width = "auto", "0"
         self._title, self._legend = ipywidgets.HTML(), ipywidgets.HTML()
         self._marks: dict[tuple[str, int], Any] = {}
@@ -86,8 +81,10 @@ class Plot(ipywidgets.VBox):
         _assign(self.canvas.layout, height="320px" if wide or square else "290px")
         _assign(self._title, value=f'<div class="sset-title">{escape(chart.title)}</div>')
         _assign(self._legend, value=_legend(chart))
-        for widget, axis in zip(self.canvas.axes, (chart.x, chart.y), strict=True):
-            _show_axis(widget, axis, grid=not chart.map)
+        axes = [self._axis(name, getattr(chart, name), grid=not chart.map) for name in "xy"]
+        _assign(self.canvas, axes=axes)
+        for stale in [key for key, axis in self._axes.items() if axis not in axes]:
+            self._axes.pop(stale).close()
         marks = []
         if chart.map:
             marks.append(self._image(0, _png(chart.map.pixels()), chart.extent()))
@@ -101,6 +98,23 @@ class Plot(ipywidgets.VBox):
         _assign(self.canvas, marks=marks, min_aspect_ratio=ratios[0], max_aspect_ratio=ratios[1])
         for key in [key for key, mark in self._marks.items() if mark not in marks]:
             close_all(self._marks.pop(key))
+
+    def _axis(self, name: str, axis: Axis, grid: bool) -> Any:
+        """bqplot reads `tick_labels` only once, so a log axis is born with every decade's."""
+        if (name, axis.log) not in self._axes:
+            self._axes[name, axis.log] = bqplot.Axis(
+                scale=self._scales[name],
+                side="bottom" if name == "x" else "left",
+                label_offset="36px" if name == "x" else "56px",
+                tick_format="~g",
+                tick_labels={str(p): decade(p) for p in range(-100, 100)} if axis.log else None,
+            )
+        widget = self._axes[name, axis.log]
+        low, high = axis.place([axis.low, axis.high]).tolist()
+        _assign(widget.scale, min=low, max=high)
+        lines = "solid" if grid else "none"
+        _assign(widget, label=axis.label, tick_values=axis.ticks()[0], grid_lines=lines)
+        return widget
 
     def _mark(self, kind: str, index: int, **values: Any) -> Any:
         if (kind, index) in self._marks:
@@ -150,21 +164,6 @@ class Plot(ipywidgets.VBox):
             marker="diamond" if style == "diamond" else "circle",
             default_size=10 if style == "small" else 64,
         )
-
-
-def _show_axis(widget: Any, axis: Axis, grid: bool) -> None:
-    low, high = axis.place([axis.low, axis.high]).tolist()
-    places, labels = axis.ticks()
-    _assign(widget.scale, min=low, max=high)
-    named = {str(round(p)): label for p, label in zip(places, labels, strict=True)}
-    _assign(
-        widget,
-        label=axis.label,
-        tick_values=places,
-        tick_labels=named if axis.log else None,
-        tick_format="~g",
-        grid_lines="solid" if grid else "none",
-    )
 
 
 def _legend(chart: Chart) -> str:

@@ -72,14 +72,13 @@ class Axis:
         step = max(step, 1) if self.log else step
         places = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         if self.log:
-            raised = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
-            return places, ["10" + f"{round(p)}".translate(raised) for p in places]
+            return places, [decade(round(p)) for p in places]
         return places, [figures(p, 6) for p in places]
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A curve, which NaN breaks, or points. With no label it stays out of the legend and the CSV."""
+    """A curve, which NaN breaks, or points. With no label it is in neither legend nor CSV."""
 
     label: str
     x: Any
@@ -151,6 +150,10 @@ class Chart:
 
     def legend(self) -> list[Series]:
         return [s for s in self.series if s.label and np.isfinite(np.asarray(s.y, float)).any()]
+
+
+def decade(power: int) -> str:
+    return "10" + str(power).translate(str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"))
 
 
 def figures(value: float, digits: int = 4) -> str:

@@ -67,7 +67,10 @@ class Trajectory:
         return np.asarray(self.model.rate_21 * self.p2 + self.model.rate_10 * self.p1)
 
     def __repr__(self) -> str:
-        return f"Trajectory({len(self.t)} times to {self.t[-1]:g}, ending at A = {self.amplitude[-1]:.4g})"
+        return (
+            f"Trajectory({len(self.t)} times to {self.t[-1]:g}, ending at A = "
+            f"{self.amplitude[-1]:.4g})"
+        )
 
 
 def evolve(model: Model, amplitude: float, duration: float) -> Trajectory:

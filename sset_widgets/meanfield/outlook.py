@@ -1,7 +1,7 @@
 """What a resonator would do at other quality factors: its cycles, their shares and lifetimes."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,10 +31,10 @@ class Outlook:
     windows: list[tuple[float, float, int]]  # from Q, to Q, the number of stable cycles
 
     @classmethod
-    def of(cls, model: Model) -> Self:
+    def of(cls, model: Model) -> "Outlook":
         q = model.omega / model.gamma_ext
 
-        def up_to(limit: float) -> Self:
+        def up_to(limit: float) -> "Outlook":
             floor = model.omega / limit
             curves = DampingCurves.fit(Batch.of([model.replace(gamma_ext=floor)]))
             windows = [

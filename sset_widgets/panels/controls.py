@@ -15,7 +15,7 @@ from ..units import with_unit
 
 @dataclass(frozen=True)
 class Slider:
-    """A slider and a box for an exact value. A linear slider counts in units of `unit`."""
+    """A slider and a box for an exact value. The slider counts in units of `unit`."""
 
     low: float
     high: float
@@ -96,6 +96,7 @@ class Control(ipywidgets.HBox):
         else:
             self.box = ipywidgets.Text(continuous_update=False)
         self.box.observe(self._typed, "value")
+        self.box.layout.flex = "0 0 96px" if self.slider else "1 1 60px"
         caption = ipywidgets.HTML(f'<span title="{name}">{escape(label)}</span>')
         parts = [part for part in (caption, self.slider, self.box) if part]
         super().__init__(parts, _dom_classes=["sset-control", f"sset-{name}"])
@@ -138,10 +139,8 @@ class Control(ipywidgets.HBox):
         assert isinstance(self._kind, Slider)
         self._sliding = True
         try:
-            self._changed(
-                float(f"{round(change.new, 12 if not self._kind.log else 40):.3g}")
-                * self._kind.unit
-            )
+            place = change.new if self._kind.log else round(change.new, 12)
+            self._changed(float(f"{place:.3g}") * self._kind.unit)
         finally:
             self._sliding = False
 

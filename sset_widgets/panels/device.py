@@ -48,9 +48,9 @@ class Feasibility(Panel):
     _more = {
         "mass": Slider(1e-17, 1e-14),
         "bias": Slider(580e-6, 900e-6),
-        "josephson_energy": Slider(0.05 * _MICRO_EV, 20 * _MICRO_EV),
-        "charging_energy": Slider(50 * _MICRO_EV, 290 * _MICRO_EV),
-        "gap": Slider(150 * _MICRO_EV, 250 * _MICRO_EV),
+        "josephson_energy": Slider(0.05, 20, unit=_MICRO_EV),
+        "charging_energy": Slider(50, 290, unit=_MICRO_EV),
+        "gap": Slider(150, 250, unit=_MICRO_EV),
         "gate_capacitance": Slider(5e-18, 200e-18),
         "distance": Slider(20e-9, 500e-9),
         "rates": Choice({"ohmic: both V_ds/eR": "ohmic", "BCS, at T = 0": "bcs"}),

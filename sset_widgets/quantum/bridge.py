@@ -30,7 +30,7 @@ def liouvillian(
     [[3, 10], [3, 10]]
     """
     require_model(model)
-    physics = Physics(bath=bath, rate_slopes=rate_slopes)
+    physics = Physics.of(bath, rate_slopes)
     levels = read_levels(levels, MAX_QUTIP_LEVELS)
     import qutip
     from qutip import spost, spre

@@ -108,7 +108,7 @@ def current_noise(
     >>> print(f"{current_noise(Model(kappa=0.01, gamma_ext=0.004), 0):.4f}")
     1.4011
     """
-    physics = Physics(bath=bath, rate_slopes=rate_slopes)
+    physics = Physics.of(bath, rate_slopes)
     spectra, frequencies = _prepare(model, frequency, levels, physics)
     if not model.josephson:
         raise ValueError("josephson must be above 0, or no current flows to have a noise; got 0")
@@ -132,7 +132,7 @@ def emission_spectrum(
     >>> print(f"{emission_spectrum(Model(kappa=0.01, gamma_ext=0.004), 1):.0f}")
     17648
     """
-    physics = Physics(bath=bath, rate_slopes=rate_slopes)
+    physics = Physics.of(bath, rate_slopes)
     spectra, frequencies = _prepare(model, frequency, levels, physics)
     warn(spectra.state.warnings)
     return spectra(frequencies)[1][()]

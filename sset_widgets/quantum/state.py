@@ -148,6 +148,6 @@ def steady_state(
     >>> round(state.mean, 3), state.peaks.tolist()
     (14.472, [14])
     """
-    state = quiet_state(model, Physics(bath=bath, rate_slopes=rate_slopes), levels)
+    state = quiet_state(model, Physics.of(bath, rate_slopes), levels)
     warn(state.warnings)
     return state

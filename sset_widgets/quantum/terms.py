@@ -1,6 +1,6 @@
 """The master equation as a sum of terms  C ⊗ (A ρ B),  with C acting on five charge blocks."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
@@ -20,7 +20,12 @@ class Physics(Parameters):
     """The choices in the master equation that a `Model` does not hold."""
 
     bath: Bath = "brownian"
-    rate_slopes: Numbers = Field((0.0, 0.0), min_length=2, max_length=2)
+    rate_slopes: Numbers = Field(default=(0.0, 0.0), min_length=2, max_length=2)
+
+    @classmethod
+    def of(cls, bath: Any, rate_slopes: Any) -> Self:
+        """From a solver's arguments, as yet unchecked."""
+        return cls(bath=bath, rate_slopes=rate_slopes)
 
 
 class Term(NamedTuple):

@@ -102,10 +102,14 @@ def _write_overview(notebook: Notebook, outcomes: list[Outcome], folder: Path) -
         return f'<div class="wide"><table><tr>{head}</tr>{body}</table></div>'
 
     differing = [n for n in names if len({repr(o.values[n]) for o in good}) > 1]
-    title = f"{notebook.path.stem.lstrip('0123456789_').replace('_', ' ').capitalize()}: {len(good)} of {len(outcomes)} reports"
+    title = (
+        f"{notebook.path.stem.lstrip('0123456789_').replace('_', ' ').capitalize()}: "
+        f"{len(good)} of {len(outcomes)} reports"
+    )
     parts = [f"<h1>{escape(title)}</h1>"]
     parts += [
-        f'<p class="sset-warning">Line {o.row.line} ({escape(o.title or "no title")}) failed: {escape(o.error)}</p>'
+        f'<p class="sset-warning">Line {o.row.line} ({escape(o.title or "no title")}) '
+        f"failed: {escape(o.error)}</p>"
         for o in outcomes
         if o.error
     ]

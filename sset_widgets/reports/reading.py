@@ -100,7 +100,7 @@ def _structured(text: str, suffix: str) -> Pairs:
     try:
         if suffix == ".json":
             return _flatten(json.loads(text, object_pairs_hook=_Section))
-        return _flatten(tomllib.loads(text) if suffix == ".toml" else _yaml(text))
+        return _flatten(tomllib.loads(text + "\n") if suffix == ".toml" else _yaml(text))
     except RecursionError:
         raise ValueError(_NESTED) from None
     except yaml.MarkedYAMLError as error:
@@ -227,7 +227,8 @@ def _row(
     line: int, header: list[str], cells: list[str], known: Collection[str], commas: bool
 ) -> Row:
     pairs = [(label, cell) for label, cell in zip(header, cells, strict=False) if cell]
-    title = {"title": cell for label, cell in pairs if _name_and_unit(label, known)[0] == "title"}
+    titles = [cell for label, cell in pairs if _name_and_unit(label, known)[0] == "title"]
+    title = {"title": titles[0]} if titles else {}
     try:
         columns = max(i for i, label in enumerate(header, 1) if label)
         if len(cells) < columns or any(cells[columns:]):
@@ -243,7 +244,8 @@ def _row(
                 and re.match(r"[-−]?[1-9]\d{0,2}\.\d{3}(?![\d.,eE])", cell)
             ):
                 raise ValueError(
-                    f"{label} is ambiguous in a table that may use decimal commas: {cell!r} needs writing without the point, or with an exponent"
+                    f"{label} is ambiguous in a table that may use decimal commas: "
+                    f"{cell!r} needs writing without the point, or with an exponent"
                 )
         if len(pairs) == len(title) and columns > 1:
             raise ValueError("it has a title and no values")

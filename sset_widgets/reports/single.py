@@ -53,7 +53,8 @@ class Report:
     def html(self) -> bytes:
         """The results first; then the parameters, and the theory behind them."""
         title, folder = str(self.values["title"]), str(self.notebook.path.parent)
-        results, theory = [f'<p class="subject">{escape(title)}</p>'], []
+        results = [f'<p class="subject">{escape(title)}</p>']
+        theory: list[str] = []
         for cell in self.executed.cells:
             if cell.cell_type == "markdown":
                 text = page.markdown(cell.source, folder, cell.get("attachments"))

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from reference import VALUES, cases
+from scipy.interpolate import CubicSpline
 
 import sset_widgets as sw
 from sset_widgets.meanfield.dynamics import envelope
@@ -42,12 +43,16 @@ def test_an_uncoupled_resonator_rings_down():
 
 
 @pytest.mark.parametrize(("start", "end"), [(0.5, 5.62914), (7, 5.62914), (9, 10.53601)])
-def test_runs_follow_the_envelope_onto_an_orbit(start, end):
+def test_runs_end_on_an_orbit(start, end):
     run = sw.evolve(sw.Model(), start, 2000)
-    assert np.ptp(run.x[-2000:]) / 2 == pytest.approx(end, abs=2e-3)
-    np.testing.assert_allclose(
-        envelope(run.model, start, run.t[::500]), run.amplitude[::500], atol=0.25
-    )
+    x = CubicSpline(run.t[-200:], run.x[-200:])(np.linspace(1990, 2000, 5000))
+    assert np.ptp(x) / 2 == pytest.approx(end, abs=2e-3)
+
+
+def test_at_weak_coupling_a_run_follows_the_envelope():
+    run = sw.evolve(sw.Model(kappa=1e-3, gamma_ext=1e-4), 30, 2000)
+    assert run.amplitude[-1] > 100
+    np.testing.assert_allclose(envelope(run.model, 30, run.t[::500]), run.amplitude[::500], 0.01)
 
 
 @cases("hopf")

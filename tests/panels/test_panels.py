@@ -34,7 +34,7 @@ def drawn(panel):
         assert chart.x.low < chart.x.high and chart.y.low < chart.y.high
         assert len(plot.canvas.marks) >= len(chart.series)
     assert "nan" not in panel._findings.value.replace("resonan", "") + panel._tables.value
-    return bool(panel.figure.findings and panel.figure.charts[0].legend())
+    return bool(panel._findings.value and panel.figure.charts[0].legend())
 
 
 @every_panel
@@ -73,7 +73,7 @@ def test_rapid_changes_end_on_the_last_and_leak_nothing_and_spare_a_copy(name):
     before = len(open_widgets)
     panel, copy = made(name), made(name)
     untouched, _ = copy.figure, panel.figure
-    field = "quality_factor" if name == "Feasibility" else "gamma_ext"
+    field = "quality_factor" if name == "Feasibility" else "josephson"
     start, count = panel._values[field], len(open_widgets)
     for factor in np.linspace(1.5, 1.2, 200 if name not in COARSE else 50):
         panel._controls[field].slider.value = start * factor

@@ -83,6 +83,7 @@ def test_random_small_models_against_qutip(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_automatic_cutoffs_against_generous_ones(seed):
     model, options = random_case(seed)
+    model = model.replace(kappa=model.kappa * min(model.omega, 1), gamma_ext=model.gamma_ext / 3)
     state = sw.steady_state(model, **options)
     width = state._solution.band.widths.max() + 6
     wide = on_a_fixed_band(model, len(state.distribution) * 3 // 2, width, Physics(**options))

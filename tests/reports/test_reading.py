@@ -7,7 +7,7 @@ KNOWN = ["title", *sw.Device.model_fields]
 DEVICE = sw.Device(frequency=62.5e6, detuning_energy="-0.5 µeV")
 FILES = {
     "a.yaml": "frequency: 62.5 MHz\ndetuning_energy: -0.5 µeV\n",
-    "b.yml": "---\nResonator:\n\t Frequency (MHz) : 62,5\n\nDetuning Energy: “–0.5 ueV”  # pumps\n",
+    "b.yml": "---\nResonator:\n\t Frequency (MHz) : 62,5\n\nDetuning Energy: “–0.5 ueV” # c\n",
     "a.toml": '[device]\nfrequency = 6.25e7\ndetuning_energy = "-0.5 µeV"\n',
     "a.json": '{"frequency": "6.25e7", "detuning_energy [µeV]": -0.5}',
     "a.csv": "frequency,detuning_energy\n62.5 MHz,-0.5 µeV\n",

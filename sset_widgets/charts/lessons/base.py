@@ -26,7 +26,7 @@ class Lesson(Parameters):
 
     subject: ClassVar[Parameters] = Model()
 
-    title: str = Field("", max_length=200, description="title")
+    title: str = Field(default="", max_length=200, description="title")
 
     @pydantic.field_validator("title", mode="before")
     @classmethod

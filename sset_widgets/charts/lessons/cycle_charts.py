@@ -33,7 +33,10 @@ def waveform_chart(exact: ChargeResponse, bessel: ChargeResponse, what: str = "c
         Series("resonator x(t), rescaled", phase, motion, GREY, "dotted"),
     ]
     y = Axis.around(label, 0, values, motion, np.minimum(approximate, 2 * values.max()).clip(0))
-    title = f"{'Island charge' if what == 'charge' else 'Current'} at A = {figures(exact.amplitude)} x_s"
+    title = (
+        f"{'Island charge' if what == 'charge' else 'Current'} at A = "
+        f"{figures(exact.amplitude)} x_s"
+    )
     return Chart(title, PHASE, y, series)
 
 
@@ -110,7 +113,10 @@ def cycles_sentence(model: Model, cycles: Sequence[LimitCycle]) -> str:
     stable = [cycle.amplitude for cycle in cycles if cycle.stable]
     rest = "stable" if fixed_points(model)[0].stable else "unstable"
     where = f", at A = {listed(stable)} x_s" if stable else ""
-    return f"The fixed point is {rest}, and the averaged theory has {count(len(stable), 'stable limit cycle')}{where}."
+    return (
+        f"The fixed point is {rest}, and the averaged theory has "
+        f"{count(len(stable), 'stable limit cycle')}{where}."
+    )
 
 
 def caveats(model: Model) -> list[str]:
@@ -118,7 +124,8 @@ def caveats(model: Model) -> list[str]:
     found = []
     if len(points := fixed_points(model)) > 1:
         found.append(
-            f"There are {len(points)} fixed points. Only cycles about the one nearest x = 0 are found."
+            f"There are {len(points)} fixed points. Only cycles about the one nearest x "
+            f"= 0 are found."
         )
     fastest = max(model.gamma_ext, abs(effective_damping(model, 0))) / min(
         model.omega, model.rate_21

@@ -17,9 +17,11 @@ from .cycle_charts import amplitude_grid, caveats, cycles_sentence, gain_chart, 
 
 
 class Damping(Lesson):
-    amplitude: Number = Field(2.4, ge=0, description="chosen amplitude A/x_s")
-    amplitude_max: Number = Field(0.0, ge=0, description="end of the axis (0: automatic)")
-    gamma_lines: Numbers = Field((0.005,), max_length=20, description="more lines of γ_ext/Γ")
+    amplitude: Number = Field(default=2.4, ge=0, description="chosen amplitude A/x_s")
+    amplitude_max: Number = Field(default=0.0, ge=0, description="end of the axis (0: automatic)")
+    gamma_lines: Numbers = Field(
+        default=(0.005,), max_length=20, description="more lines of γ_ext/Γ"
+    )
 
     @pydantic.field_validator("gamma_lines")
     @classmethod
@@ -55,11 +57,12 @@ class Damping(Lesson):
         yield Figure(
             [
                 replace(chart, series=[lines, *chart.series], clickable=True),
-                waveform_chart(*responses),
+                waveform_chart(responses[0], responses[1]),
             ],
             [
                 cycles_sentence(model, cycles),
-                f"At A = {figures(self.amplitude)} x_s, γ_SSET = {figures(gamma)} Γ, so the swing {trend}.",
+                f"At A = {figures(self.amplitude)} x_s, γ_SSET = {figures(gamma)} Γ, so "
+                f"the swing {trend}.",
             ],
             [Table("Limit cycles", ["", "A/x_s", "quanta n", "current I/eΓ"], rows)],
             caveats(model),

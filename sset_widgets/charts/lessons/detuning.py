@@ -75,7 +75,7 @@ class _Scan:
         top = Axis.around("", 0, 1, stable.y, mean, peaks).high
         y = Axis("quanta n", -0.07 * top, top)
         spacing = self.model.omega / self.model.ev
-        resonances = (
+        resonances: Any = (
             -spacing * np.arange(1, -self.x.low / spacing) if -self.x.low < 16 * spacing else []
         )
         bar = broken([[-0.035 * top] * 2] * len(self.stable))
@@ -121,9 +121,9 @@ class _Scan:
 class Detuning(Lesson):
     subject: ClassVar[Model] = Model(kappa=0.01, gamma_ext=0.002)
 
-    other_omegas: Numbers = Field((0.3, 2.0, 5.0), max_length=7, description="other ω/Γ")
-    detuning_range: Range = Field((), description="ΔE/eV from, to (empty: automatic)")
-    points: Whole = Field(61, ge=2, le=1000, description="steady states for each ω")
+    other_omegas: Numbers = Field(default=(0.3, 2.0, 5.0), max_length=7, description="other ω/Γ")
+    detuning_range: Range = Field(default=(), description="ΔE/eV from, to (empty: automatic)")
+    points: Whole = Field(default=61, ge=2, le=1000, description="steady states for each ω")
 
     @pydantic.field_validator("other_omegas")
     @classmethod
@@ -158,7 +158,8 @@ class Detuning(Lesson):
             ]
             findings = [
                 f"At ω/Γ = {figures(model.omega)}, ⟨n⟩ is largest near ΔE/eV = "
-                f"{figures(found[0]['largest_at'], 2)}, where it is {figures(found[0]['largest_mean'], 3)}. "
+                f"{figures(found[0]['largest_at'], 2)}, where it is "
+                f"{figures(found[0]['largest_mean'], 3)}. "
                 "A peak of P(n) counts if it is higher than 1e−6."
             ] * bool(found[0]["largest_mean"])
             findings += [f"At {where}: {state_charts.state_sentence(state)}"] if state else []

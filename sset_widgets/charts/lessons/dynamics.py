@@ -156,9 +156,9 @@ def _orbit_row(model: Model, cycle: LimitCycle, orbit: PeriodicOrbit | None) -> 
 
 
 class Dynamics(Lesson):
-    amplitude: Number = Field(7.0, ge=0, description="first start A/x_s")
-    second_amplitude: Number = Field(9.0, ge=0, description="second start A/x_s")
-    duration: Number = Field(1500.0, ge=1e-6, description="duration Γt")
+    amplitude: Number = Field(default=7.0, ge=0, description="first start A/x_s")
+    second_amplitude: Number = Field(default=9.0, ge=0, description="second start A/x_s")
+    duration: Number = Field(default=1500.0, ge=1e-6, description="duration Γt")
 
     def draw(self, model: Model) -> Iterator[Figure | None]:
         yield None

@@ -147,13 +147,15 @@ def _cycle_findings(device: Device, outlook: Outlook) -> list[str]:
     verdict = "can oscillate by itself" if stable else "does not oscillate by itself"
     findings = [
         f"At Q = {figures(device.quality_factor, 3)} this resonator {verdict}: rest is {rest}, and "
-        f"it has {count(len(stable), 'stable limit cycle')}{f', of amplitude {sizes}' * bool(stable)}."
+        f"it has "
+        f"{count(len(stable), 'stable limit cycle')}{f', of amplitude {sizes}' * bool(stable)}."
     ]
     one, two, limit = outlook.ranges(1), outlook.ranges(2), figures(outlook.q_limit, 3)
     if one:
         several = f"Two or more coexist for Q {ranges(two)}" if two else "No two coexist"
         findings.append(
-            f"One stable cycle needs Q above {figures(one[0][0], 3)}. {several}; Q was searched up to {limit}."
+            f"One stable cycle needs Q above {figures(one[0][0], 3)}. {several}; Q was "
+            f"searched up to {limit}."
         )
     else:
         hint = " A negative detuning pumps the resonator." * (device.detuning_energy >= 0)
@@ -182,7 +184,8 @@ def _switching_sentence(device: Device, outlook: Outlook, wells: Switching, sour
     return (
         f"By {source}, {names[first]} holds {_share(wells.occupation[first])} of the probability "
         f"and lasts {_seconds(device, wells.lifetimes[first])}, while {names[second]} holds "
-        f"{_share(wells.occupation[second])} and lasts {_seconds(device, wells.lifetimes[second])}: "
+        f"{_share(wells.occupation[second])} and lasts "
+        f"{_seconds(device, wells.lifetimes[second])}: "
         f"at this Q switching {'could' if could else 'could not'} be seen."
     )
 
@@ -207,7 +210,7 @@ def _well_rows(device: Device, outlook: Outlook, wells: Switching, source: str) 
 class Feasibility(Lesson):
     subject: ClassVar[Device] = Device()
 
-    exact: bool = Field(False, description="exact master equation")
+    exact: bool = Field(default=False, description="exact master equation")
 
     def draw(self, device: Device) -> Iterator[Figure]:
         outlook, warnings = Outlook.of(device.model), []
@@ -247,9 +250,11 @@ class Feasibility(Lesson):
             )
             scanned = f"Q {ranges([(found.q[0], found.q[-1])])}"
             findings.append(
-                f"In the diffusion approximation, switching could be seen for Q {ranges(seen)}, out of {scanned}."
+                f"In the diffusion approximation, switching could be seen for Q "
+                f"{ranges(seen)}, out of {scanned}."
                 if seen
-                else f"In the diffusion approximation, switching could not be seen at any {scanned}."
+                else f"In the diffusion approximation, switching could not be seen at "
+                f"any {scanned}."
             )
             if (
                 not exact
@@ -258,7 +263,8 @@ class Feasibility(Lesson):
             ):
                 warnings = [
                     *warnings,
-                    "With under 1000 quanta in a cycle, the diffusion approximation can misjudge a share many times over: use the exact master equation.",
+                    "With under 1000 quanta in a cycle, the diffusion approximation can "
+                    "misjudge a share many times over: use the exact master equation.",
                 ]
         best = exact or (found.here if found else None)
         gain = abs(outlook.curves.gamma).sum(axis=0).max(initial=0)
@@ -268,7 +274,8 @@ class Feasibility(Lesson):
         if failing:
             warnings = [
                 *warnings,
-                f"The model assumes {listed(failing, 9)}, which this device does not give: take the results as a guide.",
+                f"The model assumes {listed(failing, 9)}, which this device does not "
+                f"give: take the results as a guide.",
             ]
         else:
             findings.append("All of the model's assumptions hold for this device.")

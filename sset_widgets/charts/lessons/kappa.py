@@ -31,11 +31,11 @@ def _branches(model: Model, low: float, high: float, method: Method) -> list[Bra
 
 
 class Kappa(Lesson):
-    sqrt_kappa_min: Number = Field(0.02, ge=1e-9, description="√κ from")
-    sqrt_kappa_max: Number = Field(0.3, le=10, description="√κ to")
-    columns: Whole = Field(57, ge=2, le=500, description="columns of P(n)")
-    quantum: bool = Field(True, description="master equation")
-    log_scale: bool = Field(False, description="logarithmic P(n)")
+    sqrt_kappa_min: Number = Field(default=0.02, ge=1e-9, description="√κ from")
+    sqrt_kappa_max: Number = Field(default=0.3, le=10, description="√κ to")
+    columns: Whole = Field(default=57, ge=2, le=500, description="columns of P(n)")
+    quantum: bool = Field(default=True, description="master equation")
+    log_scale: bool = Field(default=False, description="logarithmic P(n)")
 
     @pydantic.model_validator(mode="after")
     def _rising(self) -> Self:
@@ -120,7 +120,8 @@ class Kappa(Lesson):
             f"Between √κ = {figures(low)} and {figures(high)} the averaged theory has "
             f"{count(len(births), 'stable branch', 'stable branches')}"
             + (f"; new ones appear at √κ = {listed(inside)}." if inside else "."),
-            f"At the chosen κ = {figures(model.kappa)}: {cycles_sentence(model, limit_cycles(model))}"
+            f"At the chosen κ = {figures(model.kappa)}: "
+            f"{cycles_sentence(model, limit_cycles(model))}"
             + (f" {state_charts.state_sentence(state)}" if state else ""),
         ]
         numbers = {"stable_branches": len(births), "branch_starts": births, "map_peaks": peaks}

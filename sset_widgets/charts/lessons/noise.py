@@ -86,7 +86,8 @@ def _marks(
         return chart, "The noise has no line narrow enough to compare with the mean field.", ratios
     agree = all(0.5 < ratio < 2 for ratio in ratios)
     sentence = (
-        f"The noise has {count(len(found), 'narrow line')} at ν = kω, for k = {listed(list(found))}, "
+        f"The noise has {count(len(found), 'narrow line')} at ν = kω, for k = "
+        f"{listed(list(found))}, "
         f"with {listed(ratios)} times the weight that the mean-field charge oscillations predict. "
         + (
             "All are within a factor of 2, so the paper's guess holds here."
@@ -134,7 +135,10 @@ def _emission_chart(lines: Lines, line: Line | None) -> tuple[Chart, str, dict[s
     x = Axis(f"(ν − ν₀)/Γ, in units of {figures(unit)}", offset[0], offset[-1])
     y = Axis("S_a, as a share of its peak", 0, 1.05)
     chart = Chart("Emission line", x, y, [Series("master equation", offset, values / values.max())])
-    sentence = f"The emission line is at ν₀ = {figures(peak, 6)} Γ, and is {figures(width, 3)} Γ wide at half its height."
+    sentence = (
+        f"The emission line is at ν₀ = {figures(peak, 6)} Γ, and is {figures(width, 3)} Γ "
+        f"wide at half its height."
+    )
     return chart, sentence, {"line_centre": peak, "line_width": width}
 
 
@@ -162,8 +166,8 @@ def _zero_frequency_noise(model: Model) -> float:
 class Noise(Lesson):
     subject: ClassVar[Model] = Model(kappa=0.01, gamma_ext=0.002, detuning=-0.46)
 
-    scan_width: Number = Field(0.3, ge=1e-9, description="width of the scan in ΔE/eV")
-    scan_points: Whole = Field(21, ge=2, le=500, description="points in the scan")
+    scan_width: Number = Field(default=0.3, ge=1e-9, description="width of the scan in ΔE/eV")
+    scan_points: Whole = Field(default=21, ge=2, le=500, description="points in the scan")
 
     def draw(self, model: Model) -> Iterator[Figure | None]:
         if not model.josephson:
@@ -219,7 +223,8 @@ class Noise(Lesson):
             * (len(wells.quanta) > 1)
         )
         findings = [
-            f"P(n) has {count(len(wells.quanta), 'well')}{exchange}. At zero frequency S/2eI = {figures(here)}.",
+            f"P(n) has {count(len(wells.quanta), 'well')}{exchange}. At zero frequency "
+            f"S/2eI = {figures(here)}.",
             guess,
             emitted,
             diffusion,

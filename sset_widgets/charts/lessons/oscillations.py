@@ -14,7 +14,7 @@ from .cycle_charts import waveform_chart
 
 
 class Oscillations(Lesson):
-    amplitude: Number = Field(2.4, ge=0, description="amplitude A/x_s")
+    amplitude: Number = Field(default=2.4, ge=0, description="amplitude A/x_s")
 
     def draw(self, model: Model) -> Iterator[Figure]:
         exact = charge_response(model, self.amplitude)

@@ -88,11 +88,11 @@ def _boundaries(x: Array, y: Array, table: Array) -> list[Series]:
 
 
 class Phases(Lesson):
-    x_axis: AxisName = Field("detuning", description="across")
-    y_axis: AxisName = Field("sqrt_kappa", description="upwards")
-    x_range: Range = Field((), description="across from, to (empty: automatic)")
-    y_range: Range = Field((), description="upwards from, to (empty: automatic)")
-    resolution: Whole = Field(100, ge=4, le=400, description="points a side")
+    x_axis: AxisName = Field(default="detuning", description="across")
+    y_axis: AxisName = Field(default="sqrt_kappa", description="upwards")
+    x_range: Range = Field(default=(), description="across from, to (empty: automatic)")
+    y_range: Range = Field(default=(), description="upwards from, to (empty: automatic)")
+    resolution: Whole = Field(default=100, ge=4, le=400, description="points a side")
 
     @pydantic.model_validator(mode="after")
     def _a_plane(self) -> Self:

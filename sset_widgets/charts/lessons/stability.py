@@ -14,7 +14,7 @@ from .cycle_charts import detuning_range
 
 
 class Stability(Lesson):
-    detuning_range: Range = Field((), description="ΔE/eV from, to (empty: automatic)")
+    detuning_range: Range = Field(default=(), description="ΔE/eV from, to (empty: automatic)")
 
     def draw(self, model: Model) -> Iterator[Figure]:
         low, high = self.detuning_range or detuning_range(model)
@@ -78,7 +78,8 @@ class Stability(Lesson):
                 ),
             ],
             [
-                f"At ΔE/eV = {figures(model.detuning)} the largest Re λ is {figures(here[0].real)} Γ, "
+                f"At ΔE/eV = {figures(model.detuning)} the largest Re λ is "
+                f"{figures(here[0].real)} Γ, "
                 f"so the fixed point is {'stable' if here[0].real < 0 else 'not stable'}. From "
                 f"{figures(low)} to {figures(high)} it has {count(len(points), 'Hopf point')}."
             ],

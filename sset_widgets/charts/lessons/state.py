@@ -20,12 +20,12 @@ from .cycle_charts import cycles_sentence
 class State(Lesson):
     subject: ClassVar[Model] = Model(kappa=0.01)
 
-    bath: Bath = Field("brownian", description="bath")
+    bath: Bath = Field(default="brownian", description="bath")
     rate_slopes: Numbers = Field(
-        (0.0, 0.0), min_length=2, max_length=2, description="rate slopes s₂, s₁"
+        default=(0.0, 0.0), min_length=2, max_length=2, description="rate slopes s₂, s₁"
     )
-    levels: Whole = Field(0, ge=0, le=MAX_LEVELS, description="levels (0: automatic)")
-    log_scale: bool = Field(False, description="logarithmic P(n)")
+    levels: Whole = Field(default=0, ge=0, le=MAX_LEVELS, description="levels (0: automatic)")
+    log_scale: bool = Field(default=False, description="logarithmic P(n)")
 
     def solve(self, model: Model) -> SteadyState:
         physics = Physics(bath=self.bath, rate_slopes=self.rate_slopes)
