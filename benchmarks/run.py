@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -189,8 +190,8 @@ def kernel_steps():
         ("04", sw.panels.Feasibility(), "detuning_energy", -0.7e-6 * e),
     ]:
         steps = [
-            best(lambda: panel._set_one(name, value * f), 1) for f in np.linspace(0.8, 1.2, 21)
-        ]  # noqa: B023
+            best(partial(panel._set_one, name, value * f), 1) for f in np.linspace(0.8, 1.2, 21)
+        ]
         panel.close()
         row(
             f"slider step in the kernel, notebook {number}",

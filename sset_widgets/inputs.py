@@ -6,7 +6,7 @@ import numbers
 import re
 import reprlib
 from collections.abc import Iterable
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, cast
 
 import numpy as np
 import pydantic
@@ -65,7 +65,7 @@ def read_number(value: Any) -> float:
             raise ValueError("must be a plain number, with no unit")
     if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
         raise ValueError("must be a number")
-    if not -1e300 < value < 1e300:
+    if not abs(cast(float, value)) < 1e300:
         raise ValueError("must be a finite number")
     return float(value)
 

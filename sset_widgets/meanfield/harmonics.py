@@ -129,7 +129,7 @@ def damping_and_current(d: Drive, amplitude: Array) -> tuple[Array, Array]:
         top = int(needed[order[-1]])
         count = max(1, min(_CHUNK // rows, 2_000_000 // top))
         if top > 200:  # then a separate pass for the cheap amplitudes pays
-            count = min(count, np.count_nonzero(needed[order] > top / 3))
+            count = min(count, int(np.sum(needed[order] > top / 3)))
         order, part = order[:-count], order[-count:]
         values = np.ascontiguousarray(amplitude[..., part])
         gamma[..., part], current[..., part] = _damping(d.take(part), values, top)

@@ -51,6 +51,8 @@ class Worker:
     def _finish(
         self, job: object, figures: Iterator[Figure | None], previous: threading.Thread | None
     ) -> None:
+        calls = 0
+
         def if_current(action: Callable[[], None] = lambda: None) -> None:
             with self.lock:
                 if self._job is not job:
@@ -65,7 +67,6 @@ class Worker:
                 lambda: self._report(f"Computing the {task}: {fraction:.0%}") if slow else None
             )
 
-        calls = 0
         if previous:
             previous.join()
         try:

@@ -66,7 +66,7 @@ class Level(NamedTuple):
     would ruin the weights of peaks with a deep valley between them.
     """
 
-    index: int
+    j: int
     where: Array  # flat positions in the diagonal block ...
     diagonal: Array  # ... and the values there
     outflow: Array  # the first row of the diagonal block
@@ -104,7 +104,7 @@ def fitted(values: Array, size: int, axes: int = 1) -> Array:
     if values.shape[-1] == size:
         return values
     result = np.zeros(values.shape[:-axes] + (size,) * axes, values.dtype)
-    common = (..., *[slice(min(size, values.shape[-1]))] * axes)
+    common: Any = (..., *[slice(min(size, values.shape[-1]))] * axes)
     result[common] = values[common]
     return result
 

@@ -54,10 +54,10 @@ class Spectra:
         with one_thread():
             for level in self._equations.downwards(len(self._probes) - 1, self._bottom):
                 size = len(level.outflow)
-                weights = fitted(weights, size) + self._probes[level.index, :, :size]
-                source = self._sources[level.index, :, :size]
+                weights = fitted(weights, size) + self._probes[level.j, :, :size]
+                source = self._sources[level.j, :, :size]
                 known = -source - fitted(carried, size)
-                if level.index == self._bottom:
+                if level.j == self._bottom:
                     inverse = level._replace(outflow=weights[2]).inverse(above, shift)
                     known[:, 0] = -constant[2]
                 else:

@@ -35,8 +35,8 @@ def _eliminate(
     assert window.above is not None
     steps, above = [], window.above.copy()
     for level in equations.downwards(window.top, window.bottom):
-        if level.index % 16 == 0:
-            tick(level.index)
+        if level.j % 16 == 0:
+            tick(level.j)
         step, above = level.fold(level.inverse(above))
         steps.append(step)
     return steps[::-1], above

@@ -95,10 +95,10 @@ def _write_overview(notebook: Notebook, outcomes: list[Outcome], folder: Path) -
 
     def table(columns: list[str], cell: Callable[[Outcome, str], str]) -> str:
         head = "".join(f"<th>{escape(name.replace('_', ' '))}</th>" for name in ["", *columns])
-        body = "".join(
-            f"<tr><th>{link(o)}</th>{''.join(f'<td>{escape(cell(o, n))}</td>' for n in columns)}</tr>"
-            for o in good
-        )
+        body = ""
+        for o in good:
+            cells = "".join(f"<td>{escape(cell(o, name))}</td>" for name in columns)
+            body += f"<tr><th>{link(o)}</th>{cells}</tr>"
         return f'<div class="wide"><table><tr>{head}</tr>{body}</table></div>'
 
     differing = [n for n in names if len({repr(o.values[n]) for o in good}) > 1]

@@ -8,9 +8,9 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
-import ziamath
 from nbconvert.filters.ansi import strip_ansi
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from ziamath.zmath import Latex
 
 # Whatever a notebook holds, the browser then runs no script and fetches nothing.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -24,7 +24,7 @@ def _image(kind: str, data: bytes, attributes: str) -> str:
 @functools.lru_cache(maxsize=512)
 def _equation(latex: str, inline: bool) -> str:
     try:
-        drawn = ziamath.Latex(" ".join(latex.split()), size=_SIZE, inline=inline)
+        drawn = Latex(" ".join(latex.split()), size=_SIZE, inline=inline)
         svg = drawn.svg()
     except Exception:  # LaTeX that ziamath lacks; it raises many kinds
         return f"<code>{escape(latex)}</code>"

@@ -11,7 +11,7 @@ FILES = {
     "a.toml": '[device]\nfrequency = 6.25e7\ndetuning_energy = "-0.5 µeV"\n',
     "a.json": '{"frequency": "6.25e7", "detuning_energy [µeV]": -0.5}',
     "a.csv": "frequency,detuning_energy\n62.5 MHz,-0.5 µeV\n",
-    "b.CSV": "My devices, run 3;;\n;;\n FREQUENCY [MHz] ;Detuning energy / µeV;\n\n62,5;-0,5;\n;;\n",
+    "b.CSV": "Run 3, ok;;\n;;\n FREQUENCY [MHz] ;Detuning energy / µeV;\n\n62,5;-0,5;\n;;\n",
     "c.csv": 'sep=,\nfrequency,detuning_energy\n(MHz),(µeV)\n"62,5",-0.5\n',
     "d.csv": "parameter,value,unit\nfrequency,62.5,MHz\ndetuning_energy,-0.5,µeV\n",
     "a.tsv": "frequency\tmass\tdetuning_energy\n62.5 MHz\t\t-0.5 µeV\n",
