@@ -153,7 +153,11 @@ def figure_6():
 
 
 def scaling():
-    small, large = best(lambda: fixed_band(120, 12), 10), best(lambda: fixed_band(1200, 12), 3)
+    pairs = [
+        (best(lambda: fixed_band(120, 12), 5), best(lambda: fixed_band(1200, 12), 1))
+        for _ in range(6)
+    ]
+    small, large = np.min(pairs, axis=0)
     row(
         "1200 levels at band 12",
         f"{1e3 * large:.0f} ms",

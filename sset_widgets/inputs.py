@@ -6,7 +6,7 @@ import numbers
 import re
 import reprlib
 from collections.abc import Iterable
-from typing import Annotated, Any, Self, cast
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pydantic
@@ -65,9 +65,10 @@ def read_number(value: Any) -> float:
             raise ValueError("must be a plain number, with no unit")
     if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
         raise ValueError("must be a number")
-    if not abs(cast(float, value)) < 1e300:
+    number = math.inf if isinstance(value, int) and abs(value) > 10**300 else float(value)
+    if not math.isfinite(number):
         raise ValueError("must be a finite number")
-    return float(value)
+    return number
 
 
 def read_numbers(value: Any) -> tuple[float, ...]:

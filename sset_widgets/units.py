@@ -12,6 +12,9 @@ from .inputs import read_number, split_number
 _PREFIXES = dict(zip(range(-18, 10, 3), [*"afpnµm", "", *"kMG"], strict=True))
 # One or two symbols with small powers: pint would evaluate any arithmetic that it is handed.
 _UNIT = re.compile(r"/?[^\W\d]+(\^-?\d)?( ?[/*· ] ?[^\W\d]+(\^-?\d)?)?")
+# Written all in one case, as headers often are, these can only mean the laboratory's unit.
+_USUAL = "Hz kHz MHz GHz kg K mK V mV µV uV kohm Mohm eV meV µeV ueV aF fF nm µm um"
+_CASELESS = {symbol.casefold(): symbol for symbol in _USUAL.split()}
 
 
 @functools.cache
@@ -24,6 +27,8 @@ def _registry() -> Any:
 @functools.lru_cache(maxsize=256)
 def _factor(symbol: str, unit: str) -> float:
     """How many of the SI `unit` make one `symbol`."""
+    if symbol.isupper() or symbol.islower():
+        symbol = _CASELESS.get(symbol.casefold(), symbol)
     symbol = re.sub("(?i:ohms?)|[\u2126\u03a9]", "ohm", symbol).replace("\u03bc", "µ")
     symbol = re.sub(r"^(µ|u|m|k|M|G) (?=\w)", r"\1", symbol).replace("Kohm", "kohm")
     try:
@@ -31,7 +36,7 @@ def _factor(symbol: str, unit: str) -> float:
             raise ValueError(symbol)
         one = _registry().Quantity(1.0, re.sub("^/", "1/", symbol))
     except Exception as error:  # pint's parser raises many kinds
-        raise ValueError(f"has an unknown unit {symbol!r} (case matters)") from error
+        raise ValueError(f"has an unknown unit {symbol!r}") from error
     if not one.is_compatible_with(unit) or type(one)(0, one.units).to(unit).magnitude:
         wanted = "eV or J" if unit == "J" else unit
         raise ValueError(f"must be in {wanted}, with any prefix, and not in {symbol}")

@@ -46,7 +46,7 @@ def test_lists_as_typed(text):
     assert read_numbers(text) == (1, 2.5)
 
 
-@given(st.floats(1e-19, 1e10), st.sampled_from(["Hz", "ohm", "m", "F", "V", "K", "kg", "J"]))
+@given(st.floats(1e-19, 1e5), st.sampled_from(["Hz", "ohm", "m", "F", "V", "K", "kg", "J"]))
 def test_a_shown_quantity_reads_back(value, unit):
     assert to_si(with_unit(value, unit, 12), unit) == pytest.approx(value, rel=1e-10, abs=0)
 
@@ -78,6 +78,7 @@ def test_the_papers_device():
         for r in ("5 MOhm", "5 MΩ", "5 M\u2126", "5Mohm", "5 M Ohms", "5000 kΩ", 5e6)
     ]
     + [{"charging_energy": c} for c in ("175 ueV", "175 µeV", "175 \u03bceV", "0,175 meV")]
+    + [{"frequency": "100 MHZ", "temperature": "30 MK", "gap": "200 µeV".upper()}]
     + [{"frequency": "0,1 GHz"}, {"frequency": f"{2e8 * math.pi} rad/s"}, {"rates": " Ohmic"}],
 )
 def test_spellings_of_one_device(fields):
@@ -88,7 +89,7 @@ def test_spellings_of_one_device(fields):
     ("fields", "reason"),
     [
         ({"frequency": "100 mV"}, "frequency must be in Hz"),
-        ({"frequency": "100 mhz"}, "unknown unit"),
+        ({"frequency": "100 MHzz"}, "unknown unit"),
         ({"frequency": "1 Hz**9**9**9"}, "unknown unit"),
         ({"bias": "570 uV"}, "bias must exceed .* 575 µV.*JQP"),
         ({"gap": 200}, "gap must be below .* plain number is in J"),

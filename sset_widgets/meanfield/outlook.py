@@ -1,5 +1,6 @@
 """What a resonator would do at other quality factors: its cycles, their shares and lifetimes."""
 
+import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,7 +18,14 @@ from .response import drive_of
 from .wells import Switching, diffusion_wells
 
 Spans = list[tuple[float, float]]
-_SAMPLES, _FINE = 32, 700
+_SAMPLES, _FINE = 28, 400
+
+
+@functools.lru_cache(maxsize=4)  # a change of Q alone needs no new curve
+def _windows(best: Model) -> tuple[DampingCurves, list[tuple[float, float, int]]]:
+    curves = DampingCurves.fit(Batch.of([best]))
+    windows = damping_windows(curves, best.gamma_ext)
+    return curves, [(best.omega / high, best.omega / low, n) for high, low, n in windows]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +43,7 @@ class Outlook:
         q = model.omega / model.gamma_ext
 
         def up_to(limit: float) -> "Outlook":
-            floor = model.omega / limit
-            curves = DampingCurves.fit(Batch.of([model.replace(gamma_ext=floor)]))
-            windows = [
-                (model.omega / a, model.omega / b, n) for a, b, n in damping_windows(curves, floor)
-            ]
+            curves, windows = _windows(model.replace(gamma_ext=model.omega / limit))
             return cls(model, curves, cycles_on(curves, [model])[0], limit, windows)
 
         # Strong coupling has hundreds of cycles long before Q = 3e5; weak coupling has none.
@@ -73,17 +77,21 @@ class Outlook:
         near = np.clip(q, low, high)
         return max(low / 1.04, near / 2), min(high * 1.04, near * 2, self.q_limit)
 
-    def label(self, quanta: Array) -> Array:
-        """Number the wells so that each keeps its number as Q changes; rest is 0."""
+    @functools.cached_property
+    def _troughs(self) -> Array:
+        """The quanta at which one stable cycle's stretch of the gain ends."""
         if not self.curves.owner.size:
-            return np.zeros(len(quanta), int)
+            return np.zeros(0)
         _, amplitude, gamma = self.curves.extrema()
         peak = np.diff(gamma, prepend=self.curves(np.zeros(1))) < 0
         # A stable cycle lies between a peak of the gain and the next trough. A trough that comes
         # before any peak ends a stretch only if there is gain at A = 0.
         ends = ~peak & ((np.cumsum(peak) > 0) | (self.curves(np.zeros(1)) < 0))
-        troughs = (self.model.eta * amplitude[ends]) ** 2
-        return np.asarray(np.where(quanta > 0, 1 + np.searchsorted(troughs, quanta), 0))
+        return (self.model.eta * amplitude[ends]) ** 2
+
+    def label(self, quanta: Array) -> Array:
+        """Number the wells so that each keeps its number as Q changes; rest is 0."""
+        return np.where(quanta > 0, 1 + np.searchsorted(self._troughs, quanta), 0)
 
 
 class Shares(NamedTuple):
@@ -101,12 +109,20 @@ def well_currents(model: Model, quanta: Array) -> Array:
     return damping_and_current(drive_of(model), np.sqrt(quanta) / (model.eta or np.inf))[1]
 
 
+@functools.lru_cache(maxsize=4)
+def _scan(
+    best: Model, curves: DampingCurves, low: float, high: float
+) -> tuple[Diffusion, list[Switching]]:
+    table = Diffusion.of(best, curves)
+    return table, diffusion_wells(table, best.omega / np.geomspace(low, high, _SAMPLES))
+
+
 def shares(outlook: Outlook) -> Shares:
     model, (low, high) = outlook.model, outlook.focus()
     coarse, q = np.geomspace(low, high, _SAMPLES), np.geomspace(low, high, _FINE)
-    gamma_ext = np.append(model.omega / coarse, model.gamma_ext)
-    table = Diffusion.of(model.replace(gamma_ext=gamma_ext.min()), outlook.curves)
-    *found, here = diffusion_wells(table, gamma_ext)
+    best = model.replace(gamma_ext=min(model.gamma_ext, model.omega / high))
+    table, found = _scan(best, outlook.curves, low, high)
+    (here,) = diffusion_wells(table, np.array([model.gamma_ext]))
     column = np.repeat(np.arange(_SAMPLES), [len(wells.quanta) for wells in found])
     quanta, weight, life = (
         np.concatenate([getattr(w, name) for w in found])

@@ -16,7 +16,7 @@ from ..meanfield.diffusion import DECADES, Diffusion
 from ..model import Model, require_model
 from ..progress import progress
 from .blocks import Equations, block_size, fitted
-from .stationary import WINDOW_BYTES, Band, stationary
+from .stationary import Band, stationary, window_bytes
 from .terms import Physics, terms
 
 TOLERANCE = 1e-6
@@ -57,7 +57,8 @@ def _check_limits(levels: float, bands: Array | None = None) -> None:
         return
     sizes = block_size(bands).astype(float)
     # At worst every window keeps one block, beside two whole windows and copies of the band.
-    memory = 64 * np.sum(sizes**4) / WINDOW_BYTES + 2 * WINDOW_BYTES + 32 * levels * sizes.max()
+    window = window_bytes(sizes)
+    memory = 64 * np.sum(sizes**4) / window + 2 * window + 32 * levels * sizes.max()
     for what, need, limit in (
         ("a band width of", bands.max(), MAX_BAND),
         ("a sum of cubed block sizes of", np.sum(sizes**3), MAX_WORK),

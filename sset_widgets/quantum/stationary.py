@@ -17,7 +17,12 @@ from ..inputs import Array
 from ..threads import one_thread
 from .blocks import Equations, block_size, fitted
 
-WINDOW_BYTES = 48e6
+WINDOW_BYTES = 32e6
+
+
+def window_bytes(sizes: Array) -> float:
+    """A wide band takes longer to forget, so it gets larger windows."""
+    return WINDOW_BYTES * float(np.clip((sizes.max() / 170) ** 2, 1, 5))
 
 
 @dataclass
@@ -78,7 +83,7 @@ class Band(NamedTuple):
 def stationary(equations: Equations, tick: Callable[[float], None]) -> Band:
     sizes = block_size(equations.bands).astype(float)
     left = np.cumsum(sizes**3) / np.sum(sizes**3)
-    window_of = (8 * np.cumsum(sizes[1:] ** 2) // WINDOW_BYTES).astype(int)
+    window_of = (8 * np.cumsum(sizes[1:] ** 2) // window_bytes(sizes)).astype(int)
     groups = np.split(np.arange(1, len(sizes)), np.flatnonzero(np.diff(window_of)) + 1)
     windows = [_Window(int(group[-1]), int(group[0]), None) for group in groups if group.size]
     above, upper = np.zeros((5, 5)), None

@@ -9,6 +9,7 @@ import tomllib
 from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import yaml
 
@@ -18,6 +19,7 @@ MAX_BYTES, MAX_ROWS, MAX_DEPTH = 1_000_000, 1000, 3
 Pairs = list[tuple[str, Any]]
 
 _ALIASES = {"name": "title", "q": "quality_factor"}
+_NOTES = ("note", "notes", "remark", "remarks", "comment", "comments")
 _WITH_UNIT = re.compile(r"(.*?)(?:\((.*)\)|\[(.*)\]|/(.*))")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _NESTED = f"it is nested more than {MAX_DEPTH} deep; write one `name: value` a line"
@@ -52,7 +54,9 @@ def _decode(data: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return re.sub("\r\r?\n|\r", "\n", re.sub("[\xa0\u202f\u2009]", " ", text))
+            return re.sub(
+                "\r\r?\n|\r", "\n", re.sub("[\xa0\u202f\u2009]", " ", normalize("NFC", text))
+            )
     raise ValueError("this is not text in UTF-8, UTF-16 or Windows-1252")
 
 
@@ -156,6 +160,8 @@ def named(pairs: Iterable[tuple[str, Any]], known: Collection[str]) -> dict[str,
     values = {}
     for label, value in pairs:
         name, unit = _name_and_unit(label, known)
+        if name.lower() in _NOTES and name not in known:
+            continue
         if name not in known:
             raise ValueError(unknown_name(name, known))
         if name in values:
@@ -204,12 +210,15 @@ def _table(text: str, known: Collection[str]) -> list[Row]:
 
     header, rows = rows[0][1], rows[1:]
     if rows and not re.search(r"\d", "".join(rows[0][1])) and len(rows) > 1:
-        units = dict(zip(header, rows[0][1], strict=False))
+        units = {n: u for n, u in zip(header, rows[0][1], strict=False) if u.strip("()[]-– ")}
         if not any(
             unit
             for label, unit in units.items()
             if _name_and_unit(label, known)[0] in ("title", "rates")
         ):
+            units = {
+                n: u for n, u in units.items() if _name_and_unit(n, known)[1] != u.strip("()[]")
+            }
             header = [
                 f"{label} ({units[label].strip('()[]')})" if units.get(label) else label
                 for label in header
@@ -247,6 +256,8 @@ def _row(
                     f"{label} is ambiguous in a table that may use decimal commas: "
                     f"{cell!r} needs writing without the point, or with an exponent"
                 )
+        if title.get("title", "").lower().rstrip(":s") in ("total", "sum", "average", "mean"):
+            raise ValueError("it looks like a summary of the other rows: delete or rename it")
         if len(pairs) == len(title) and columns > 1:
             raise ValueError("it has a title and no values")
         return Row(line, named(pairs, known))

@@ -14,6 +14,7 @@ FILES = {
     "b.CSV": "Run 3, ok;;\n;;\n FREQUENCY [MHz] ;Detuning energy / µeV;\n\n62,5;-0,5;\n;;\n",
     "c.csv": 'sep=,\nfrequency,detuning_energy\n(MHz),(µeV)\n"62,5",-0.5\n',
     "d.csv": "parameter,value,unit\nfrequency,62.5,MHz\ndetuning_energy,-0.5,µeV\n",
+    "e.csv": "FREQUENCY (MHZ),Notes,detuning_energy\n62.5,run 3,-0.5 µeV\n",
     "a.tsv": "frequency\tmass\tdetuning_energy\n62.5 MHz\t\t-0.5 µeV\n",
 }
 
@@ -48,6 +49,7 @@ def test_a_file_as_people_save_it_gives_the_clean_result(tmp_path, name):
         ("a.csv", "frequency,mass\n62,5,1e-16", "3 cells under 2 names"),
         ("a.csv", "frequency,mas\n1,2", "did you mean 'mass'"),
         ("a.csv", b"PK\x03\x04", "save it as CSV"),
+        ("a.csv", "name,mass\nTotal,2", "summary of the other rows"),
         ("a.yaml", "mass:", "mass has no value"),
         ("a.yaml", "", "no parameters"),
         ("a.yaml", "a: &a [1]\nb: *a", "alias"),
