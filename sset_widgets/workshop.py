@@ -1,6 +1,7 @@
 """Setting up a learner's machine: copies of the notebooks, JupyterLab and the app."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import nbformat
+from jupyter_core.paths import jupyter_path
 
 from .charts.lessons import NOTEBOOKS
 from .files import write_whole
@@ -31,9 +33,10 @@ def copy_notebooks(folder: Path) -> tuple[list[str], list[str]]:
     return copied, kept
 
 
-def _serve(module: str, arguments: Sequence[str], folder: Path) -> int:
+def _serve(module: str, arguments: Sequence[str], folder: Path, **settings: str) -> int:
     """Run a server until it ends. It gets Ctrl-C from the terminal, and a stop from us."""
-    with subprocess.Popen([sys.executable, "-m", module, *arguments], cwd=folder) as server:
+    command = [sys.executable, "-m", module, *arguments]
+    with subprocess.Popen(command, cwd=folder, env=os.environ | settings) as server:
         signal.signal(signal.SIGINT, lambda *_: None)
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
         return server.wait()
@@ -51,10 +54,26 @@ def lab(folder: Path, arguments: Sequence[str]) -> int:
 def app(names: Sequence[str], host: str, port: int, arguments: Sequence[str]) -> int:
     """Serve the notebooks through Voilà, without their code and exercises."""
     notebooks = [open_notebook(name) for name in names or NOTEBOOKS]
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, data = Path(scratch, "notebooks"), Path(scratch, "data")
+        folder.mkdir()
         for notebook in notebooks:
-            nbformat.write(notebook.node, Path(folder, notebook.path.name))
+            nbformat.write(notebook.node, folder / notebook.path.name)
+        _offline_template(data)
         target = notebooks[0].path.name if len(notebooks) == 1 else "."
+        options = [target, f"--Voila.ip={host}", f"--port={port}", *arguments]
         return _serve(
-            "voila", [target, f"--Voila.ip={host}", f"--port={port}", *arguments], Path(folder)
+            "voila", options, folder, JUPYTER_PATH=os.pathsep.join([str(data), *jupyter_path()])
         )
+
+
+def _offline_template(data: Path) -> None:
+    """Voilà's page waits for an icon font from the network, which the panels do not use."""
+    page = Path("voila", "templates", "lab", "index.html.j2")
+    for source in (Path(folder, page) for folder in jupyter_path()):
+        if source.is_file():
+            (data / page).parent.mkdir(parents=True)
+            (data / page).write_bytes(
+                re.sub(rb'<link [^>]*href="https:[^>]*>', b"", source.read_bytes())
+            )
+            return

@@ -4,6 +4,8 @@ import shutil
 import pytest
 from hypothesis import settings
 
+# Tests run side by side, and so do their kernels: spare BLAS threads would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -21,7 +21,7 @@ for call in [
     lambda: sw.steady_state(Model(kappa=1e-3)).wigner(range(10**4), range(10**4)),
     lambda: sw.liouvillian(Model(), 10**5),
     lambda: sw.limit_cycles(Model(gamma_ext=1e-14)),
-    lambda: sw.limit_cycles(Model(detuning=-1e6)),
+    lambda: sw.limit_cycles(Model(detuning=-1e4, gamma_ext=1e-9)),
     lambda: sw.effective_damping(Model(), np.full(10**6, 1e4)),
     lambda: sw.charge_response(Model(), np.full(10**5, 1e3)),
     lambda: sw.evolve(Model(), 1, 1e12),

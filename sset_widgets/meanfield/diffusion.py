@@ -64,11 +64,10 @@ class Diffusion:
     _rates: CubicSpline
 
     @classmethod
-    def of(cls, model: Model, curves: DampingCurves | None = None) -> Self:
-        """The table also serves any larger γ_ext."""
-        drive = drive_of(model)
+    def of(cls, model: Model, curves: DampingCurves | None = None, most: float = 1e14) -> Self:
+        """The table also serves any larger γ_ext. P(n) must die away within `most` quanta."""
+        drive, floor = drive_of(model), model.gamma_ext
         if curves is None:
-            floor = model.gamma_ext
             if drive.delta_0 > 0:  # on the cooling side, wells this shallow hold nothing
                 floor = max(floor, 1e-3 * abs(effective_damping(model, 0)))
             curves = DampingCurves.fit(Batch.of([model.replace(gamma_ext=floor)]))
@@ -86,8 +85,14 @@ class Diffusion:
             fallen = log_p[radius >= last_cycle].max() - log_p[-1]
             if fallen > _DEPTH:
                 return table
-            if stop > 1e7:
-                raise ValueError("P(n) reaches past 1e14 quanta: raise gamma_ext")
+            # Beyond the fitted curve |γ_SSET| < floor, which bounds how fast ln P can still fall.
+            thermal = model.gamma_ext * (2 * model.n_thermal + 1)
+            hopeless = 2 * (model.gamma_ext + floor) * most < (12 - fallen) * thermal
+            if stop > 1e7 or (hopeless and stop >= joins.max(initial=0)):
+                raise ValueError(
+                    f"P(n) reaches too far, and the limit is {most:,.0f} quanta: lower n_thermal, "
+                    "or raise gamma_ext"
+                )
             start, stop = stop, stop * min(2, 0.15 + (_DEPTH / max(fallen, 1)) ** 0.5)
 
     def rates(self, radius: Array, gamma_ext: Any = None) -> tuple[Array, Array]:

@@ -156,8 +156,8 @@ def periodic_orbit(model: Model, amplitude: float) -> PeriodicOrbit:
         raise ValueError("the charge turns over 30,000 radians a period: raise omega")
     rest = state[0] - amplitude
     with progress("periodic orbit") as tick:
-        for attempt in range(25):
-            tick(attempt / 25)
+        for attempt in range(15):
+            tick(attempt / 15)
             if not amplitude / 4 < state[0] - rest < 4 * amplitude:
                 break
             end, monodromy = _one_period(model, state, period)

@@ -195,7 +195,7 @@ def solve(
 ) -> Solution:
     """The steady state on as small a space as `tolerance` allows, with at most `levels`."""
     require_steady_state(model)
-    table = Diffusion.of(model)
+    table = Diffusion.of(model) if levels else Diffusion.of(model, most=MAX_LEVELS)
     # The table knows nothing of position-dependent rates, so with them it rules no well out.
     well = _last_well(table, every_well or any(physics.rate_slopes))
     most = levels or MAX_LEVELS + 1
@@ -203,7 +203,7 @@ def solve(
     size, allowed = len(guess), _allowance(guess, well, tolerance / 16)
     bands = _bands(model, table, allowed / (_tilts(model, table, size) + 1e-300))
     if levels and levels <= 24:  # the whole matrix costs no more than a few milliseconds
-        size, bands = levels, np.full(levels, levels - 1)
+        size, bands = levels, np.full(levels, max(levels - 1, 2))
 
     for _ in range(12):
         bands = np.minimum(maximum_filter1d(bands, 3), max(size - 1, 2))

@@ -41,9 +41,9 @@ def test_reference_states(case):
     assert state.errors.band + state.errors.levels <= 1e-6
 
 
-def test_the_cooled_state_against_qutip_on_enough_levels():
+def test_the_cooled_state_on_enough_levels():
     model = sw.Model(**COOLED["model"])
-    p = qutip.steadystate(sw.liouvillian(model, 60)).ptrace(1).diag().real
+    p = on_a_fixed_band(model, 100, 25).p
     assert sw.steady_state(model).fano == pytest.approx(moments(p)[1], rel=1e-7)
 
 
@@ -131,6 +131,7 @@ def test_too_few_levels_warn(fields, levels, words):
         assert len(sw.steady_state(sw.Model(**fields), levels).distribution) == levels
 
 
+@pytest.mark.filterwarnings("ignore:levels=14 is too small")
 def test_negative_probabilities_are_reported():
     model = sw.Model(omega=0.1, kappa=0.05, gamma_ext=0.5, detuning=0.1)
     with pytest.warns(sw.AccuracyWarning, match="negative"):

@@ -1,5 +1,6 @@
 """The six equations in time, the exact orbits, and hysteresis."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -124,6 +125,7 @@ def _portrait(runs: list[Trajectory], orbits: list[PeriodicOrbit]) -> Chart:
     )
 
 
+@functools.lru_cache(maxsize=4)
 def _hysteresis(model: Model) -> tuple[Chart, list[tuple[float, float]]]:
     low, high = detuning_range(model)
     columns = scan(lambda value: model.replace(detuning=value), np.linspace(low, high, 161))
@@ -171,7 +173,7 @@ class Dynamics(Lesson):
             except ValueError:
                 rows.append(_orbit_row(model, cycle, None))
         ends = [float(run.amplitude[_last_periods(run, 1)].mean()) for run in runs]
-        sweep, loops = _hysteresis(model)
+        sweep, loops = _hysteresis(model.replace(detuning=0, n_thermal=0))
         motion, sizes, charge = _time_charts(runs)
         findings = [
             f"After Γt = {figures(self.duration)}, the runs from A = {figures(self.amplitude)} and "
