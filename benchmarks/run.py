@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 import sset_widgets as sw
 from sset_widgets.charts.lessons.phases import Phases
 from sset_widgets.progress import watched
+from sset_widgets.quantum import cold
 from sset_widgets.quantum.blocks import Equations
 from sset_widgets.quantum.spectra import Spectra
 from sset_widgets.quantum.stationary import stationary
@@ -43,7 +44,8 @@ def compared(name, ours, baseline, theirs):
 
 
 def fixed_band(levels, width):
-    return stationary(Equations(terms(WEAK, Physics(), levels), np.full(levels, width)), bool)
+    equations = Equations(terms(WEAK, Physics(), levels), np.full(levels, width))
+    return stationary(equations, bool, cold.applies(WEAK))
 
 
 def in_a_child(job):

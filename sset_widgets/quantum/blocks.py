@@ -7,6 +7,7 @@ narrower band is a leading part of a wider one. The unknowns are u = Re ρ + Im 
 equations: u̇ = (Re L)u + (Im L)uᵀ.
 """
 
+import copy
 import functools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -70,7 +71,9 @@ class Level(NamedTuple):
     where: Array  # flat positions in the diagonal block ...
     diagonal: Array  # ... and the values there
     outflow: Array  # the first row of the diagonal block
-    from_below: sparse.csr_array  # transposed: how level j − 1 enters the equations of j
+    from_below: (
+        sparse.csr_array
+    )  # transposed and negated: how level j − 1 enters the equations of j
     to_below: sparse.csr_array  # how level j enters the equations of j − 1
 
     def inverse(self, above: Array, shift: complex = 0, trace: Any = 0) -> Array:
@@ -88,10 +91,10 @@ class Level(NamedTuple):
         inverse[:, 0] *= scale
         return inverse
 
-    def fold(self, inverse: Array) -> tuple[Array, Array]:
-        """R_j, with which u_j = R_j u_{j−1}, and what it adds to the block of level j − 1."""
-        step = np.negative(product(self.from_below, inverse.T).T, order="C")
-        return step, product(self.to_below, step)
+    def fold(self, inverse: Array, step: Array) -> Array:
+        """Fill `step` with R_j of u_j = R_j u_{j−1}; give what it adds to the block of j − 1."""
+        step[:] = product(self.from_below, inverse.T).T
+        return product(self.to_below, step)
 
 
 def product(real: sparse.csr_array, dense: Array) -> Array:
@@ -118,13 +121,13 @@ def invert(block: Array) -> Array:
         cut = len(block) - len(block) // 20 * 10  # k and −k stay together
         inner, outer = slice(cut), slice(cut, None)
         last = invert(block[outer, outer])
-        right, below = block[inner, outer] @ last, last @ block[outer, inner]
-        result = np.empty_like(block)
-        result[inner, inner] = first = invert(block[inner, inner] - right @ block[outer, inner])
-        corner = first @ right
-        np.negative(corner, out=result[inner, outer])
-        np.negative(below @ first, out=result[outer, inner])
-        np.add(last, below @ corner, out=result[outer, outer])
+        minus = -last
+        right, below = block[inner, outer] @ minus, minus @ block[outer, inner]
+        result = np.empty_like(block, order="F")  # as LAPACK gives it, and as `fold` wants it
+        result[inner, inner] = first = invert(block[inner, inner] + right @ block[outer, inner])
+        corner = np.matmul(right.T, first.T, out=result[inner, outer].T)
+        np.matmul(first.T, below.T, out=result[outer, inner].T)
+        np.add(last.T, corner @ below.T, out=result[outer, outer].T)
         return result
     real = block.dtype == float
     getrf, getri = (lapack.dgetrf, lapack.dgetri) if real else (lapack.zgetrf, lapack.zgetri)
@@ -138,6 +141,7 @@ class _Pattern(NamedTuple):
     """One block's non-zeros in row order, and which (entry, k) adds to each."""
 
     flat: Array
+    skeleton: sparse.csr_array  # the block itself, but for its values
     matrix: sparse.csr_array  # (non-zero, term·k) → its entry, counted from 1
 
 
@@ -167,7 +171,9 @@ def _patterns(band: int, entries: tuple[tuple[int, ...], ...]) -> list[_Pattern]
         positions, starts = np.unique(parts[0][order], return_index=True)
         layout = (parts[2][order], parts[1][order], np.append(starts, len(order)))
         shape = (len(positions), (term.max() + 1) * len(k))
-        patterns.append(_Pattern(positions, sparse.csr_array(layout, shape=shape)))
+        first_of_row = np.searchsorted(positions, size * np.arange(size + 1))
+        skeleton = sparse.csr_array((0.0 * positions, positions % size, first_of_row), (size, size))
+        patterns.append(_Pattern(positions, skeleton, sparse.csr_array(layout, shape=shape)))
     return patterns
 
 
@@ -175,7 +181,9 @@ class Equations:
     """The blocks of a master equation, assembled straight from its terms as they are needed."""
 
     def __init__(self, terms: list[Term], bands: Array) -> None:
-        self.bands = bands
+        # Near the cutoff, a large |n − m| lies outside the space: those levels can be narrower.
+        room = 2 * np.arange(len(bands), 0, -1) + 1
+        self.bands = np.minimum(bands, room + (1 - room) % 4)
         self._margin = int(bands.max()) + 2
         pad = (0, 0), (self._margin, self._margin)
         left = np.pad([term.left for term in terms], pad)
@@ -208,11 +216,11 @@ class Equations:
         products = (self._left[:, n] * self._right[:, n - k]).reshape(-1, n.shape[1])
         patterns = _patterns(band, self._entries)
         values = []
-        for _, matrix in patterns:
-            layout = (self._coefficients[matrix.data], matrix.indices, matrix.indptr)
-            summed = sparse.csr_array(layout, shape=matrix.shape) @ products
-            values.append(np.ascontiguousarray(summed.T))
-        from_below, to_below = (_skeleton(flat, size) for flat, _ in patterns[1:])
+        for pattern, sign in zip(patterns, (1, -1, 1), strict=True):
+            matrix = copy.copy(pattern.matrix)
+            matrix.data = sign * self._coefficients[matrix.data]
+            values.append(np.ascontiguousarray((matrix @ products).T))
+        from_below, to_below = (copy.copy(pattern.skeleton) for pattern in patterns[1:])
         populations = to_below.indptr[3]
         outflow = np.zeros((n.shape[1], size))
         np.subtract.at(outflow.T, to_below.indices[:populations], values[2][:, :populations].T)
@@ -221,8 +229,3 @@ class Equations:
             yield Level(
                 top - i, patterns[0].flat, values[0][i], outflow[i + 1], from_below, to_below
             )
-
-
-def _skeleton(flat: Array, size: int) -> sparse.csr_array:
-    starts = np.searchsorted(flat, size * np.arange(size + 1))
-    return sparse.csr_array((np.zeros(len(flat)), flat % size, starts), shape=(size, size))

@@ -15,8 +15,9 @@ from ..inputs import Array
 from ..meanfield.diffusion import DECADES, Diffusion
 from ..model import Model, require_model
 from ..progress import progress
+from . import cold
 from .blocks import Equations, block_size, fitted
-from .stationary import Band, stationary, window_bytes
+from .stationary import SPARE_WINDOWS, Band, stationary, window_bytes
 from .terms import Physics, terms
 
 TOLERANCE = 1e-6
@@ -56,9 +57,10 @@ def _check_limits(levels: float, bands: Array | None = None) -> None:
     if bands is None:
         return
     sizes = block_size(bands).astype(float)
-    # At worst every window keeps one block, beside two whole windows and copies of the band.
+    # At worst every window keeps one block, beside the whole windows and copies of the band.
     window = window_bytes(sizes)
-    memory = 64 * np.sum(sizes**4) / window + 2 * window + 32 * levels * sizes.max()
+    memory = 64 * np.sum(sizes**4) / window + (2 + SPARE_WINDOWS) * window
+    memory += 32 * levels * sizes.max()
     for what, need, limit in (
         ("a band width of", bands.max(), MAX_BAND),
         ("a sum of cubed block sizes of", np.sum(sizes**3), MAX_WORK),
@@ -209,7 +211,8 @@ def solve(
         bands = np.minimum(maximum_filter1d(bands, 3), max(size - 1, 2))
         _check_limits(size, bands)
         with progress("steady state") as tick:
-            band = stationary(Equations(terms(model, physics, size), bands), tick)
+            equations = Equations(terms(model, physics, size), bands)
+            band = stationary(equations, tick, cold.applies(model))
         p = abs(band.p) / abs(band.p).sum()
         slips = _slips(model, table, band) * (bands < size - 1)
         band_error = float(_leverage(p) @ slips)

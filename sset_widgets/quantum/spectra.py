@@ -65,7 +65,7 @@ class Spectra:
                     known[:, 0] = shift * constant[2] - source[:, 0]
                 offset = inverse @ known.T
                 constant += weights @ offset
-                step, above = level.fold(inverse)
+                above = level.fold(inverse, step := np.empty((size, size), complex))
                 weights, carried = weights @ step, product(level.to_below, offset).T
         return constant.diagonal().copy()
 

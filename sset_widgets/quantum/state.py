@@ -50,7 +50,7 @@ class SteadyState:
         """The whole of ρ. Cutting the band reaches it in first order, so it may need more."""
         band = self._solution.band
         edge = abs(band.edge[:, 2:, :3].sum(axis=2)).max(axis=1) @ abs(band.p)
-        if edge > 2e-7 and band.widths.min() < len(band.p) - 1:
+        if edge > 2e-7 and band.widths[0] < len(band.p) - 1:
             band = solve(self.model, self._physics, self._levels, TOLERANCE / 1000).band
         return unpack(band.u)
 

@@ -4,20 +4,22 @@ Eliminating from the top level down gives u_j = R_j u_{j−1}. The R_j of a larg
 fill gigabytes, so only two windows of them are kept. A long product of R_j forgets the vector
 it started from: if two unlike vectors come out of the lower window parallel, to round-off, that
 direction is the true one, and the upper window can be run through and dropped at once. If they
-do not, it is dropped all the same and eliminated again on the way up.
+do not, it is kept while there is room, or else eliminated again on the way up.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..inputs import Array
 from ..threads import one_thread
+from . import cold
 from .blocks import Equations, block_size, fitted
 
 WINDOW_BYTES = 32e6
+SPARE_WINDOWS = 4  # that may be kept beside those two
 
 
 def window_bytes(sizes: Array) -> float:
@@ -34,15 +36,24 @@ class _Window:
     shortcut: tuple[Array, list[Array], Array] | None = None  # a start, and its run
 
 
+def _entries(band: Any, is_cold: bool) -> Any:
+    """How many numbers an R_j holds."""
+    return block_size(band) * block_size(band // 2 if is_cold else band)
+
+
 def _eliminate(
-    equations: Equations, window: _Window, tick: Callable[[int], None]
+    equations: Equations, window: _Window, tick: Callable[[int], None], is_cold: bool
 ) -> tuple[list[Array], Array]:
     assert window.above is not None
     steps, above = [], window.above.copy()
+    # One allocation: many small ones would spend a fifth of the time in page faults.
+    free = np.empty(np.sum(_entries(equations.bands[window.bottom : window.top + 1], is_cold)))
     for level in equations.downwards(window.top, window.bottom):
         if level.j % 16 == 0:
             tick(level.j)
-        step, above = level.fold(level.inverse(above))
+        size, count = len(level.outflow), _entries(equations.bands[level.j], is_cold)
+        step, free = free[:count].reshape(size, -1), free[count:]
+        above = cold.fold(level, above, step) if is_cold else level.fold(level.inverse(above), step)
         steps.append(step)
     return steps[::-1], above
 
@@ -51,7 +62,8 @@ def _run(steps: list[Array], u: Array) -> tuple[list[Array], Array]:
     """Unit vectors for each level, and the logarithms of their growth since `u`."""
     vectors, norms = [], []
     for step in steps:
-        u = step @ fitted(u, len(step))
+        u = fitted(u, len(step))
+        u = step @ (u if step.shape[1] == len(u) else u[cold.halves(len(u))[0]])
         norms.append(max(float(u @ u) ** 0.5, 1e-150))
         u /= norms[-1]
         vectors.append(u)
@@ -80,25 +92,30 @@ class Band(NamedTuple):
         return np.asarray(self.u[:, :3].sum(axis=1))
 
 
-def stationary(equations: Equations, tick: Callable[[float], None]) -> Band:
+def stationary(equations: Equations, tick: Callable[[float], None], is_cold: bool = False) -> Band:
     sizes = block_size(equations.bands).astype(float)
     left = np.cumsum(sizes**3) / np.sum(sizes**3)
-    window_of = (8 * np.cumsum(sizes[1:] ** 2) // window_bytes(sizes)).astype(int)
+    window_of = 8 * np.cumsum(_entries(equations.bands[1:], is_cold)) // window_bytes(sizes)
     groups = np.split(np.arange(1, len(sizes)), np.flatnonzero(np.diff(window_of)) + 1)
     windows = [_Window(int(group[-1]), int(group[0]), None) for group in groups if group.size]
-    above, upper = np.zeros((5, 5)), None
+    above, upper, spare = np.zeros((5, 5)), None, SPARE_WINDOWS
     with one_thread():
         for window in reversed(windows):
             window.above = above
-            window.steps, above = _eliminate(equations, window, lambda j: tick(1 - left[j]))
+            window.steps, above = _eliminate(
+                equations, window, lambda j: tick(1 - left[j]), is_cold
+            )
             if upper and upper.steps and window is not windows[0]:
                 if (start := _forgotten_start(window.steps)) is not None:
-                    upper.shortcut, upper.above = (start, *_run(upper.steps, start)), None
-                upper.steps = None
+                    upper.shortcut = (start, *_run(upper.steps, start))
+                    upper.steps = upper.above = None
+                elif (spare := spare - 1) < 0:
+                    upper.steps = None
             upper = window
 
         # Level 0 has no cut below it, so its first row fixes the scale.
         ground = next(equations.downwards(0, 0))
+        above = cold.widened(above) if is_cold else above
         populations = fitted(np.ones(3), len(ground.outflow))
         vectors, logs = [ground._replace(outflow=populations).inverse(above)[:, 0]], [np.zeros(1)]
         for window in windows:
@@ -106,7 +123,7 @@ def stationary(equations: Equations, tick: Callable[[float], None]) -> Band:
                 start, run, growth = window.shortcut
                 run = run if start @ vectors[-1] > 0 else [-u for u in run]
             else:
-                steps = window.steps or _eliminate(equations, window, lambda _: tick(1))[0]
+                steps = window.steps or _eliminate(equations, window, lambda _: tick(1), is_cold)[0]
                 run, growth = _run(steps, vectors[-1])
             window.steps = None
             vectors += run

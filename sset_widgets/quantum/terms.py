@@ -1,5 +1,6 @@
 """The master equation as a sum of terms  C ⊗ (A ρ B),  with C acting on five charge blocks."""
 
+import itertools
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -68,10 +69,9 @@ def terms(model: Model, physics: Physics, levels: int) -> list[Term]:
 
     def add(on_charge: Array, left: dict[int, Array], right_t: dict[int, Array]) -> None:
         """`right_t` is the transpose of the operator on the right of ρ."""
-        if on_charge.any():
-            found.extend(
-                Term(on_charge, dn, dm, f, g) for dn, f in left.items() for dm, g in right_t.items()
-            )
+        for (dn, f), (dm, g) in itertools.product(left.items(), right_t.items()):
+            if on_charge.any() and f.any() and g.any():
+                found.append(Term(on_charge, dn, dm, f, g))
 
     island = model.delta * _ket_bra(2, 2) - model.e_j / 2 * (_ket_bra(0, 2) + _ket_bra(2, 0))
     alone = -1j * (_between(island, charge) - _between(charge, island))

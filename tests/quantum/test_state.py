@@ -6,7 +6,7 @@ from reference import VALUES, cases, uncoupled_current
 import sset_widgets as sw
 from sset_widgets.meanfield.diffusion import Diffusion
 from sset_widgets.meanfield.wells import maxima
-from sset_widgets.quantum import stationary
+from sset_widgets.quantum import cold, stationary
 from sset_widgets.quantum.blocks import Equations
 from sset_widgets.quantum.terms import Physics, terms
 from sset_widgets.quantum.wigner import wigner
@@ -90,14 +90,29 @@ def test_automatic_cutoffs_against_generous_ones(seed):
     assert (state.mean, state.fano) == pytest.approx(moments(wide.p), rel=1e-6)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_the_cold_elimination_agrees_with_the_general_one(seed):
+    model, options = random_case(seed)
+    weakest = 1.001e-5 * model.omega * model.eta
+    model = model.replace(n_thermal=0, gamma_ext=weakest if seed % 3 else model.gamma_ext)
+    assert cold.applies(model) and not cold.applies(model.replace(n_thermal=1e-9))
+    bands = np.repeat([4, 9, 12, 7], 10)
+    equations = Equations(terms(model, Physics(**options), len(bands)), bands)
+    quick, general = (stationary.stationary(equations, bool, is_cold) for is_cold in (True, False))
+    np.testing.assert_allclose(quick.u, general.u, atol=1e-9)
+
+
+@pytest.mark.parametrize("is_cold", [False, True])
 @pytest.mark.parametrize("window", [3e5, 2e7])
-def test_bounded_memory_changes_nothing(monkeypatch, window):
+def test_bounded_memory_changes_nothing(monkeypatch, window, is_cold):
     """Small windows are eliminated twice, and large ones take the shortcut."""
     model = sw.Model(kappa=0.001, gamma_ext=2e-5)
     monkeypatch.setattr(stationary, "WINDOW_BYTES", 1e12)
     whole = on_a_fixed_band(model, 750, 12)
     monkeypatch.setattr(stationary, "WINDOW_BYTES", window)
-    np.testing.assert_allclose(on_a_fixed_band(model, 750, 12).log_p, whole.log_p, atol=1e-10)
+    equations = Equations(terms(model, Physics(), 750), np.full(750, 12))
+    windowed = stationary.stationary(equations, bool, is_cold)
+    np.testing.assert_allclose(windowed.log_p, whole.log_p, atol=1e-10)
 
 
 @pytest.mark.parametrize("bath", ["brownian", "optical"])
