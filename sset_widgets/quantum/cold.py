@@ -33,6 +33,15 @@ def _even_first(size: int) -> Array:
     return np.add.outer(place * size, place).ravel()
 
 
+def _times_banded(dense: Array, even_odd: Array) -> Array:
+    """A product with the block that takes odd k to even, which only joins neighbours."""
+    result = np.empty(even_odd.shape)
+    for start in range(0, even_odd.shape[1], 40):
+        rows, columns = slice(max(start - 5, 0), start + 45), slice(start, start + 40)
+        np.matmul(dense[:, rows], even_odd[rows, columns], out=result[:, columns])
+    return result
+
+
 def fold(level: Level, above: Array, step: Array) -> Array:
     """As `Level.inverse` and `Level.fold`, where `above` and `step` have only even columns."""
     size, count = step.shape
@@ -44,7 +53,7 @@ def fold(level: Level, above: Array, step: Array) -> Array:
     block.reshape(-1)[_even_first(size)[level.where]] += level.diagonal
     block[0, :count], block[0, count:] = level.outflow[even], level.outflow[odd]
     block[0] /= abs(block[0, :count]).max()
-    to_even = invert(block[:count, :count]) @ -block[:count, count:]
+    to_even = _times_banded(invert(block[:count, :count]), -block[:count, count:])
     inverse = np.empty((size, size - count))  # transposed; nothing reads its even rows
     inverse[odd] = invert(block[count:, count:] + block[count:, :count] @ to_even).T
     step[odd] = to_odd = product(level.from_below, inverse)[even].T

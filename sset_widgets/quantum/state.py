@@ -16,7 +16,7 @@ from ..model import Model
 from .blocks import fitted, unpack
 from .bridge import read_levels
 from .cutoffs import EMPTY, MAX_LEVELS, TOLERANCE, Errors, Solution, solve
-from .terms import Bath, Physics, transfers
+from .terms import Bath, Physics, junctions
 from .wigner import wigner
 
 VISIBLE = 1e-13  # the least P(n) that counts as a peak
@@ -112,15 +112,17 @@ def quiet_state(
     n = np.arange(len(p))
     mean = float(p @ n)
     fano = float(p @ (n - mean) ** 2 / mean) if abs(mean) > EMPTY else 1.0
-    near_diagonal = unpack(u[:, :15])
-    current = sum((rate * near_diagonal.T).sum() for _, rate in transfers(model, physics, len(p)))
+    populations = u[:, :3].sum(axis=0)
+    position = np.sqrt(n) @ (u[:, 5:8] + u[:, 10:13])  # Tr[Xρ_qq], from k = ±1
+    steps = junctions(model, physics)
+    current = sum(rate * populations[q] + slope * position[q] for q, rate, slope in steps)
     peaks = maxima(p)
     return SteadyState(
         mean=mean,
         fano=fano,
-        current=float(np.real(current)),
+        current=float(current),
         peaks=peaks[(peaks > 0) & (peaks < solution.trusted) & (p[peaks] > VISIBLE)],
-        populations=u[:, :3].sum(axis=0),
+        populations=populations,
         errors=solution.errors,
         warnings=doubts(solution, levels),
         distribution=fitted(p, levels or len(p)),

@@ -49,7 +49,7 @@ def _between(left: Array, right: Array) -> Array:
     return np.asarray(left[np.ix_(a, a)] * right.T[np.ix_(b, b)])
 
 
-def _junctions(model: Model, physics: Physics) -> list[tuple[int, float, float]]:
+def junctions(model: Model, physics: Physics) -> list[tuple[int, float, float]]:
     """For each tunnelling step: the charge it leaves, Γ_q, and the factor of X in G_q."""
     kappa_x = np.sqrt(model.kappa * model.omega / (2 * model.ev))
     s_2, s_1 = physics.rate_slopes
@@ -77,7 +77,7 @@ def terms(model: Model, physics: Physics, levels: int) -> list[Term]:
     alone = -1j * (_between(island, charge) - _between(charge, island))
     force = model.omega * model.eta * np.diag([0.0, 1, 2])
     x_left, x_right = -1j * _between(force, charge), 1j * _between(charge, force)
-    for q, rate, slope in _junctions(model, physics):
+    for q, rate, slope in junctions(model, physics):
         jump = _between(_ket_bra(q - 1, q), _ket_bra(q, q - 1))
         left = (jump - _between(_ket_bra(q, q), charge)) / 2
         right = (jump - _between(charge, _ket_bra(q, q))) / 2
@@ -115,7 +115,7 @@ def transfers(model: Model, physics: Physics, levels: int) -> list[tuple[sparse.
     """For each tunnelling step, the operators |q − 1⟩⟨q| and G_q|q⟩⟨q|."""
     a, identity = lowering(levels), sparse.eye_array(3 * levels)
     found = []
-    for q, rate, slope in _junctions(model, physics):
+    for q, rate, slope in junctions(model, physics):
         step = sparse.eye_array(3 * levels, k=levels, format="csr")
         step = step @ sparse.diags_array(np.repeat(np.eye(3)[q], levels))
         found.append((step, step.T @ step @ (rate * identity + slope * (a + a.T))))
