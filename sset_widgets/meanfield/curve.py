@@ -102,11 +102,12 @@ class DampingCurves:
     def _amplitude(self, piece: Array, x: Array) -> Array:
         return np.asarray(self.start[piece] + (self.stop - self.start)[piece] * (x + 1) / 2)
 
-    def __call__(self, amplitude: Array) -> Array:
-        """γ_SSET within the fitted range, when there is one model."""
+    def __call__(self, amplitude: Array, series: Array | None = None) -> Array:
+        """γ_SSET, or another series, within the fitted range, when there is one model."""
+        series = self.gamma if series is None else series
         piece = np.minimum(np.searchsorted(self.stop, amplitude), len(self.stop) - 1)
         x = 2 * (amplitude - self.start[piece]) / (self.stop - self.start)[piece] - 1
-        return _evaluate(self.gamma[:, piece], np.clip(x, -1, 1))
+        return _evaluate(series[:, piece], np.clip(x, -1, 1))
 
     @cached_property
     @one_thread()

@@ -93,6 +93,13 @@ class Outlook:
         """Number the wells so that each keeps its number as Q changes; rest is 0."""
         return np.where(quanta > 0, 1 + np.searchsorted(self._troughs, quanta), 0)
 
+    def currents(self, quanta: Array) -> Array:
+        """The mean current at these energies."""
+        amplitude = np.sqrt(quanta) / (self.model.eta or np.inf)
+        if amplitude.max() < self.curves.stop.max(initial=0):
+            return self.curves(amplitude, self.curves.current)
+        return damping_and_current(drive_of(self.model), amplitude)[1]
+
 
 class Shares(NamedTuple):
     """In the diffusion approximation: a row for each well that is ever there, NaN where not."""
@@ -103,10 +110,6 @@ class Shares(NamedTuple):
     lifetimes: Array
     current: Array
     here: Switching  # at the model's own Q
-
-
-def well_currents(model: Model, quanta: Array) -> Array:
-    return damping_and_current(drive_of(model), np.sqrt(quanta) / (model.eta or np.inf))[1]
 
 
 @functools.lru_cache(maxsize=4)
@@ -131,9 +134,7 @@ def shares(outlook: Outlook) -> Shares:
     labels, row = np.unique(outlook.label(quanta), return_inverse=True)
     # The logarithms are nearly straight in Q, so few samples place a sharp crossover well.
     logs = np.full((3, len(labels), _SAMPLES), np.nan)
-    logs[:, row, column] = np.log(
-        np.clip([weight, life, well_currents(model, quanta)], 1e-300, 1e300)
-    )
+    logs[:, row, column] = np.log(np.clip([weight, life, outlook.currents(quanta)], 1e-300, 1e300))
     # A well that is absent holds nothing, and one that is alone lives for ever: neither is drawn.
     logs[1][logs[1] > 690] = np.nan
     fine = np.array([[np.interp(q, coarse, line) for line in plane] for plane in logs])

@@ -1,10 +1,11 @@
-"""A device's derived scales, and the model's assumptions checked against it."""
+"""A device's cycles and derived scales, and the model's assumptions checked against it."""
 
 import math
 
 from scipy.constants import e, h, hbar, k
 
 from ...device import Device
+from ...meanfield.cycles import LimitCycle
 from ...units import with_unit
 from ..figure import Table
 from ..spec import figures
@@ -13,6 +14,20 @@ from ..spec import figures
 def thermal_spread(device: Device) -> float:
     """√(k_BT/mω²), in m."""
     return math.sqrt(k * device.temperature / device.mass) / (2 * math.pi * device.frequency)
+
+
+def cycle_table(device: Device, cycles: list[LimitCycle]) -> Table:
+    rows = [
+        [
+            "stable" if cycle.stable else "unstable",
+            with_unit(cycle.amplitude * device.x_s, "m", 4),
+            figures(cycle.amplitude),
+            figures(cycle.quanta),
+            with_unit(cycle.current * e * device.tunnel_rate, "A", 4),
+        ]
+        for cycle in cycles
+    ]
+    return Table("Limit cycles", ["", "amplitude", "A/x_s", "quanta", "current"], rows)
 
 
 def scales(device: Device) -> Table:
