@@ -2,12 +2,10 @@
 
 import argparse
 import io
-import logging
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -20,8 +18,7 @@ def _parser() -> argparse.ArgumentParser:
     report = commands.add_parser(
         "report",
         help="run a notebook and write a report",
-        epilog="example: sset report feasibility -f device.yaml -p quality_factor 5e4 -o "
-        "report.html",
+        epilog="example: sset report feasibility -f device.yaml -p quality_factor 5e4 -o out.html",
     )
     report.add_argument("notebook", help="a short name, such as feasibility or damping, or a path")
     report.add_argument(
@@ -75,107 +72,11 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _rows(notebook: Any, options: argparse.Namespace) -> tuple[list[Any], Path | None]:
-    """Each report's parameters, checked and with a fault's source named; and the table, if any."""
-    from .reports.reading import Row, is_table, named, read_parameters
-
-    known = list({"title": ""} | notebook.defaults)
-    tables = [path for path in options.file if is_table(path)]
-    if len(tables) > 1:
-        raise ValueError(f"{tables[1]}: give one table at a time")
-    try:
-        typed = named(options.parameter, known)
-    except ValueError as error:
-        raise ValueError(f"-p: {error}") from None
-    files = {path: read_parameters(path, known) for path in options.file}
-    checked = []
-    for row in files[tables[0]] if tables else [Row(0, {})]:
-        layers = {
-            f"{path}, line {row.line}" if path in tables else str(path): (
-                row if path in tables else rows[0]
-            ).values
-            for path, rows in files.items()
-        }
-        layers["-p"] = typed
-        values = {name: value for layer in layers.values() for name, value in layer.items()}
-        sources = {name: source for source, layer in layers.items() for name in layer}
-        problem = f"{tables[0]}, line {row.line}: {row.error}" if row.error else ""
-        try:
-            notebook.check(values)
-        except ValueError as error:  # a message starts with the name of its field
-            where = sources.get(str(error).split()[0]) or " with ".join(
-                dict.fromkeys(sources.values())
-            )
-            problem = problem or f"{where or notebook.path}: {error}"
-        checked.append(Row(row.line, values, problem))
-    return checked, tables[0] if tables else None
-
-
 def _report(options: argparse.Namespace) -> int:
-    from .files import write_whole
-    from .reports import batch, single
-    from .reports.suite import open_notebook
+    from .reports.command import run
 
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    if options.jobs is not None and options.jobs < 1:
-        raise ValueError(f"--jobs must be at least 1; got {options.jobs}")
-    notebook = open_notebook(options.notebook)
-    rows, table = _rows(notebook, options)
-    if options.check:
-        for row in rows:
-            if row.error:
-                _complain(row.error)
-            else:
-                print(
-                    *(
-                        f"{n} = {notebook.shown(n, v)}"
-                        for n, v in notebook.check(row.values).items()
-                    ),
-                    "",
-                    sep="\n",
-                )
-        return int(any(row.error for row in rows))
-
-    output = options.output or Path(
-        f"{table.stem}-reports" if table else f"{notebook.path.stem}.html"
-    )
-    suffix = output.suffix.lower()
-    if {output.resolve(), (output / batch.SUMMARY).resolve()} & {
-        path.resolve() for path in (notebook.path, *options.file)
-    }:
-        raise ValueError(f"{output}: the output would overwrite an input: choose another with -o")
-    if table and suffix not in (".html", ".ipynb"):
-
-        def tell(outcome: batch.Outcome) -> None:
-            if outcome.error:
-                _complain(
-                    outcome.error
-                    if outcome.row.error
-                    else f"{table}, line {outcome.row.line}: {outcome.error}"
-                )
-            else:
-                print(output / outcome.file, flush=True)
-
-        outcomes = batch.run(notebook, rows, output, options.jobs, tell)
-        print(output / batch.INDEX)
-        return int(any(outcome.error for outcome in outcomes))
-
-    if len(rows) > 1:
-        raise ValueError(f"{table}: it has {len(rows)} rows, so -o must name a folder")
-    if rows[0].error:
-        raise ValueError(rows[0].error)
-    if suffix not in (".html", ".ipynb") or output.is_dir():
-        raise ValueError(f"{output}: -o must name a file that ends in .html or .ipynb")
-    output.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        report = single.run(notebook, rows[0].values)
-    except ValueError as error:
-        raise ValueError(f"{(options.file or [notebook.path.name])[-1]}: {error}") from None
-    write_whole(output, report.html() if suffix == ".html" else report.ipynb())
-    for warning in (text for result in report.results() for text in result["warnings"]):
-        _complain(f"warning: {warning}")
-    print(output)
-    return 0
+    inputs = options.notebook, options.file, options.parameter
+    return 0 if run(*inputs, options.output, options.jobs, options.check, _complain) else 1
 
 
 def _workshop(options: argparse.Namespace, extra: list[str]) -> int:

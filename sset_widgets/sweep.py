@@ -18,7 +18,7 @@ import numpy as np
 from .files import write_whole
 from .inputs import Array, read_array, unknown_name
 from .meanfield.cycles import cycles_of_each
-from .meanfield.equations import Batch, rest_eigenvalues, rest_positions, rest_state
+from .meanfield.equations import Batch, nearest_rest
 from .meanfield.harmonics import Method
 from .meanfield.response import drive_of
 from .model import Model
@@ -63,10 +63,7 @@ _AXIS_UNITS = dict.fromkeys(["omega", "gamma_ext", "rate_21", "rate_10"], "Gamma
 
 
 def _mean_field(models: Sequence[Model], method: Method) -> list[Point]:
-    batch = Batch.of(models)
-    x = rest_positions(batch)[:, 0]
-    stable = rest_eigenvalues(batch, x)[:, 0].real < 0
-    current = 2 * batch.rate_21 * rest_state(batch, x)[:, 5]
+    x, stable, current = nearest_rest(Batch.of(models))
     points = []
     for i, cycles in enumerate(cycles_of_each(models, method)):
         point = {"fixed_point": x[i], "fixed_point_stable": stable[i]}

@@ -100,6 +100,12 @@ def rest_eigenvalues(m: Batch, x: Array) -> Array:
     return values
 
 
+def nearest_rest(m: Batch) -> tuple[Array, Array, Array]:
+    """The position, stability and current of each model's fixed point nearest x = 0."""
+    x = rest_positions(m)[:, 0]
+    return x, rest_eigenvalues(m, x)[:, 0].real < 0, 2 * m.rate_21 * rest_state(m, x)[:, 5]
+
+
 @dataclass(frozen=True, eq=False)
 class FixedPoint:
     """A state of rest: position in x_s, current in eΓ, and eigenvalues in Γ."""

@@ -217,9 +217,8 @@ class Panel(ipywidgets.VBox):
             self._error = error
             self._problem.value = f'<p class="sset-error">{escape(text)}</p>'
             self._plot_box.add_class("sset-stale")
-            self._findings.value = self._tables.value = self._status.value = (
-                self._download.value
-            ) = ""
+            for text_box in (self._findings, self._tables, self._status, self._download):
+                text_box.value = ""
             self._preset.value = _CUSTOM
 
     def _export(self, kind: str) -> None:

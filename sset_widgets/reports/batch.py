@@ -15,8 +15,8 @@ from scipy.constants import e
 from ..charts.spec import figures
 from ..files import to_csv, write_whole
 from . import page, single
-from .reading import Row
 from .suite import Notebook
+from .tables import Row
 
 SUMMARY, INDEX = "summary.csv", "index.html"
 
@@ -63,13 +63,22 @@ def _cell(value: Any, digits: int) -> str:
     )
 
 
-def _write_overview(notebook: Notebook, outcomes: list[Outcome], folder: Path) -> None:
+def _columns(notebook: Notebook, outcomes: list[Outcome]) -> tuple[list[str], list[str]]:
+    """The parameters that the table sets, and the results that fit in a cell."""
     names = [
         n for n in notebook.defaults if n != "title" and any(n in o.row.values for o in outcomes)
     ]
     results = list({name: None for o in outcomes for name in o.numbers})
-    results = [name for name in results if all(_short(o.numbers.get(name)) for o in outcomes)]
+    return names, [name for name in results if all(_short(o.numbers.get(name)) for o in outcomes)]
 
+
+def _heading(name: str) -> str:
+    """`currents_A` becomes "currents (A)"."""
+    return re.sub(r"\bq\b", "Q", re.sub(r"_([msA])$", r" (\1)", name).replace("_", " "))
+
+
+def _summary(notebook: Notebook, outcomes: list[Outcome]) -> bytes:
+    names, results = _columns(notebook, outcomes)
     units = {n: notebook.unit(n) for n in names}
     header = [f"{n} ({'eV' if unit == 'J' else unit})" if unit else n for n, unit in units.items()]
     rows: list[list[Any]] = [["line", "title", "report", "error", "warnings", *header, *results]]
@@ -85,7 +94,11 @@ def _write_overview(notebook: Notebook, outcomes: list[Outcome], folder: Path) -
             for v in values
         ]
         rows.append([o.row.line, o.title, o.file, o.error, " ".join(o.warnings), *cells])
-    write_whole(folder / SUMMARY, to_csv(rows))
+    return to_csv(rows)
+
+
+def _index(notebook: Notebook, outcomes: list[Outcome]) -> bytes:
+    names, results = _columns(notebook, outcomes)
 
     def link(o: Outcome) -> str:
         label = escape(o.title or f"line {o.row.line}")
@@ -94,7 +107,7 @@ def _write_overview(notebook: Notebook, outcomes: list[Outcome], folder: Path) -
     good = [o for o in outcomes if not o.error]
 
     def table(columns: list[str], cell: Callable[[Outcome, str], str]) -> str:
-        head = "".join(f"<th>{escape(name.replace('_', ' '))}</th>" for name in ["", *columns])
+        head = "".join(f"<th>{escape(_heading(name))}</th>" for name in ["", *columns])
         body = ""
         for o in good:
             cells = "".join(f"<td>{escape(cell(o, name))}</td>" for name in columns)
@@ -123,7 +136,7 @@ def _write_overview(notebook: Notebook, outcomes: list[Outcome], folder: Path) -
     for o in good:
         parts.append(f"<p><b>{link(o)}.</b> {escape(' '.join(o.findings[:2]))}</p>")
         parts += [f'<p class="sset-warning">⚠ {escape(warning)}</p>' for warning in o.warnings]
-    write_whole(folder / INDEX, page.page(title, [*parts, single.versions()]))
+    return page.page(title, [*parts, single.versions()])
 
 
 def run(
@@ -156,5 +169,6 @@ def run(
             tell(outcome)
     finally:
         pool.shutdown(cancel_futures=True)
-    _write_overview(notebook, outcomes, folder)
+    write_whole(folder / SUMMARY, _summary(notebook, outcomes))
+    write_whole(folder / INDEX, _index(notebook, outcomes))
     return outcomes

@@ -38,17 +38,8 @@ def test_a_slider_moves_the_plot(page, lab, name):
         panel.locator("path.line").first.wait_for(state="attached")
         # The sliders have been drawn, and have not rounded the paper's values away.
         assert panel.locator("select").first.evaluate("select => select.selectedIndex") == 1
-        slide_and_see(
-            page,
-            panel,
-            "quality_factor"
-            if "feasibility" in name
-            else "omega"
-            if i
-            else "kappa"
-            if "03" not in name
-            else "gamma_ext",
-        )
+        sliders = {"03_kappa_sweep": "gamma_ext", "04_feasibility": "quality_factor"}
+        slide_and_see(page, panel, "omega" if i else sliders.get(name, "kappa"))
     expect(page.locator(".jp-RenderedText[data-mime-type*=stderr]")).to_have_count(0)
 
 

@@ -67,19 +67,13 @@ def test_kappa_sweep_bears_out_figure_5():
             assert peak == pytest.approx(
                 sw.limit_cycles(sw.Model(kappa=root**2))[0].quanta, abs=1.6
             )
-    exact, bessel = (
-        [c.amplitude for c in sw.limit_cycles(sw.Model(kappa=0.0225), m)]
-        for m in ("fourier", "bessel")
-    )
-    assert (
-        abs(
-            sw.limit_cycles(sw.Model(kappa=0.03**2), "bessel")[0].quanta
-            / sw.limit_cycles(sw.Model(kappa=0.03**2))[0].quanta
-            - 1
-        )
-        > 0.15
-    )
-    assert bessel[-1] == pytest.approx(exact[-1], rel=0.02)
+
+    def bessel_over_fourier(root):
+        model = sw.Model(kappa=root**2)
+        return sw.limit_cycles(model, "bessel")[-1].amplitude / sw.limit_cycles(model)[-1].amplitude
+
+    assert bessel_over_fourier(0.03) ** 2 > 1.15
+    assert bessel_over_fourier(0.15) == pytest.approx(1, rel=0.02)
     found = run("03_kappa_sweep", kappa=0.01, sqrt_kappa_max=0.1, columns=5, log_scale="true")
     assert found["stable_branches"] == 1 and found["mean"] == pytest.approx(14.472376)
 

@@ -22,25 +22,8 @@ def text(path):
 
 
 def test_a_report_is_about_the_users_device():
-    assert (
-        main(
-            [
-                "report",
-                "feasibility",
-                "-f",
-                "device.yaml",
-                "-p",
-                "quality_factor",
-                "3e3",
-                "-p",
-                "title",
-                NASTY,
-                "-o",
-                "r.html",
-            ]
-        )
-        == 0
-    )
+    words = ["report", "feasibility", "-f", "device.yaml", "-o", "r.html"]
+    assert main([*words, "-p", "quality_factor", "3e3", "-p", "title", NASTY]) == 0
     report = text("r.html")
     assert "At Q = 3000 this resonator does not oscillate" in report and "sset-widgets 0." in report
     assert html.escape(NASTY) in report

@@ -33,11 +33,8 @@ def waveform_chart(exact: ChargeResponse, bessel: ChargeResponse, what: str = "c
         Series("resonator x(t), rescaled", phase, motion, GREY, "dotted"),
     ]
     y = Axis.around(label, 0, values, motion, np.minimum(approximate, 2 * values.max()).clip(0))
-    title = (
-        f"{'Island charge' if what == 'charge' else 'Current'} at A = "
-        f"{figures(exact.amplitude)} x_s"
-    )
-    return Chart(title, PHASE, y, series)
+    name = "Island charge" if what == "charge" else "Current"
+    return Chart(f"{name} at A = {figures(exact.amplitude)} x_s", PHASE, y, series)
 
 
 def amplitude_grid(model: Model, cycles: Sequence[LimitCycle], top: float = 0) -> Array:
@@ -124,8 +121,8 @@ def caveats(model: Model) -> list[str]:
     found = []
     if len(points := fixed_points(model)) > 1:
         found.append(
-            f"There are {len(points)} fixed points. Only cycles about the one nearest x "
-            f"= 0 are found."
+            f"There are {len(points)} fixed points. "
+            "Only cycles about the one nearest x = 0 are found."
         )
     fastest = max(model.gamma_ext, abs(effective_damping(model, 0))) / min(
         model.omega, model.rate_21

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from ...inputs import Array, Numbers, Whole
 from ...meanfield.branches import Branch, connect, scan
-from ...meanfield.equations import Batch, rest_eigenvalues, rest_positions, rest_state
+from ...meanfield.equations import Batch, nearest_rest
 from ...model import Model
 from ..figure import Figure, Table
 from ..spec import (
@@ -43,10 +43,8 @@ def _mean_field(model: Model, ends: tuple[float, ...]) -> tuple[Array, list[Bran
         scan(lambda value: model.replace(detuning=value), np.linspace(ends[0], ends[1], 121))
     )
     grid = np.linspace(ends[0], ends[1], 601)
-    batch = Batch.of([model.replace(detuning=value) for value in grid])
-    x = rest_positions(batch)[:, 0]
-    current = 2 * model.rate_21 * rest_state(batch, x)[:, 5]
-    return grid, branches, np.where(rest_eigenvalues(batch, x)[:, 0].real < 0, current, np.nan)
+    _, stable, current = nearest_rest(Batch.of([model.replace(detuning=value) for value in grid]))
+    return grid, branches, np.where(stable, current, np.nan)
 
 
 class _Scan:
@@ -145,26 +143,24 @@ class Detuning(Lesson):
             charts.insert(1, scans[0].current_chart(parts[0]))
             where = f"ω/Γ = {figures(model.omega)}, ΔE/eV = {figures(model.detuning, 3)}"
             charts.append(state_charts.distribution_chart(state, cycles, where=f" at {where}"))
+            if pending:
+                return Figure(charts, pending=pending)
             found = [s.numbers(part) for s, part in zip(scans, parts, strict=True)]
             names = ("fixed_point_stable", "limit_cycle", "bistable")
             rows = [
                 [figures(f["omega"]), *(ranges(f[n], 2) or "nowhere" for n in names)] for f in found
             ]
-            header = [
-                "ω/Γ",
-                "fixed point stable (mean field)",
-                "one limit cycle (P(n))",
-                "bistable (P(n))",
-            ]
-            findings = [
-                f"At ω/Γ = {figures(model.omega)}, ⟨n⟩ is largest near ΔE/eV = "
-                f"{figures(found[0]['largest_at'], 2)}, where it is "
-                f"{figures(found[0]['largest_mean'], 3)}. "
-                "A peak of P(n) counts if it is higher than 1e−6."
-            ] * bool(found[0]["largest_mean"])
-            findings += [f"At {where}: {state_charts.state_sentence(state)}"] if state else []
-            if pending:
-                return Figure(charts, pending=pending)
+            header = ["ω/Γ", "fixed point stable (mean field)"]
+            header += ["one limit cycle (P(n))", "bistable (P(n))"]
+            findings = []
+            if largest := found[0]["largest_mean"]:
+                findings.append(
+                    f"At ω/Γ = {figures(model.omega)}, ⟨n⟩ is largest near ΔE/eV = "
+                    f"{figures(found[0]['largest_at'], 2)}, where it is {figures(largest, 3)}. "
+                    "A peak of P(n) counts if it is higher than 1e−6."
+                )
+            if state:
+                findings.append(f"At {where}: {state_charts.state_sentence(state)}")
             tables = [Table("Ranges of ΔE/eV, within the scans", header, rows)]
             numbers = {"scans": found} | state_charts.state_numbers(state)
             return Figure(

@@ -139,9 +139,8 @@ def _hysteresis(model: Model) -> tuple[Chart, list[tuple[float, float]]]:
     ]
     top = Axis.around("", 0, 1, series[0].y).high
     x, y = Axis("detuning ΔE/eV", low, high), Axis("quanta n", -top / 40, top)
-    return Chart("A slow sweep of the detuning, from rest", x, y, series, shape="wide"), spans(
-        detuning, up != down
-    )
+    chart = Chart("A slow sweep of the detuning, from rest", x, y, series, shape="wide")
+    return chart, spans(detuning, up != down)
 
 
 def _orbit_row(model: Model, cycle: LimitCycle, orbit: PeriodicOrbit | None) -> list[str]:
@@ -192,9 +191,9 @@ class Dynamics(Lesson):
             "largest |multipliers|",
             "",
         ]
-        title = "Exact periodic orbits" + (
-            f", the first {_MOST_ORBITS}" * (len(cycles) > _MOST_ORBITS)
-        )
+        title = "Exact periodic orbits"
+        if len(cycles) > _MOST_ORBITS:
+            title += f", the first {_MOST_ORBITS}"
         numbers = {
             "final_amplitudes": ends,
             "orbit_amplitudes": [orbit.amplitude for orbit in orbits],

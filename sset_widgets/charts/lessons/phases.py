@@ -166,9 +166,7 @@ class Phases(Lesson):
                 + (f" {state_charts.state_sentence(state)}" if state else ""),
             ]
             missing = np.count_nonzero(np.isnan(kind))
-            gaps = [f"{missing} points are past the solver's limits, and are left blank."] * bool(
-                missing
-            )
+            gaps = [f"{missing} points are past the solver's limits, and blank."] if missing else []
             return Figure(charts, findings, (), warnings + gaps, {"phase_shares": shares})
 
         yield figure("the phase diagram")
