@@ -38,7 +38,7 @@ def offline_page(browser, allowed):
         page.blocked.append(route.request.url)
         route.abort()
 
-    context.route(lambda url: not url.startswith((allowed, "data:", "blob:")), stop)
+    context.route(lambda url: not url.startswith((allowed, "data:", "blob:", "attachment:")), stop)
     page.set_default_timeout(LONG)
     yield page
     context.close()
