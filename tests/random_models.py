@@ -1,6 +1,7 @@
 """Random models over the sliders' whole ranges. `python tests/random_models.py 3000` tries many."""
 
 import collections
+import re
 import sys
 import time
 import warnings
@@ -28,17 +29,17 @@ def random_model(seed):
 def outcome(seed):
     """Check one model, and say whether its state was converged, warned of or refused."""
     model = random_model(seed)
-    cycles = sw.limit_cycles(model)
-    gamma = sw.effective_damping(model, [cycle.amplitude for cycle in cycles])
-    np.testing.assert_allclose(gamma, -model.gamma_ext, 1e-6)
     assert all(np.isfinite(point.eigenvalues).all() for point in sw.fixed_points(model))
     try:
+        cycles = sw.limit_cycles(model)
+        gamma = sw.effective_damping(model, [cycle.amplitude for cycle in cycles])
+        np.testing.assert_allclose(gamma, -model.gamma_ext, 1e-6)
         with warnings.catch_warnings(), watched():
             warnings.simplefilter("error")
             warnings.simplefilter("ignore", sw.AccuracyWarning)
             state = sw.steady_state(model, bath=["brownian", "optical"][seed % 2])
     except ValueError as error:
-        assert "the limit is" in str(error), error
+        assert re.search("the limit is|the limits are", str(error)), error
         return "refused"
     assert np.isfinite([state.mean, state.fano, state.current, *state.distribution]).all()
     assert abs(state.distribution.sum() - 1) < 1e-9

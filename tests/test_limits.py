@@ -4,6 +4,7 @@ import sys
 import pytest
 import random_models
 
+import sset_widgets as sw
 from sset_widgets.quantum import cutoffs
 
 PAST_A_LIMIT = """
@@ -37,6 +38,12 @@ for call in [
 def test_past_a_limit_is_refused_under_a_cap_on_memory_and_time():
     done = subprocess.run([sys.executable, "-c", PAST_A_LIMIT], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_hopeless_band_is_refused_before_the_cycles_are_sought(monkeypatch):
+    monkeypatch.delattr(cutoffs.Diffusion, "of")
+    with pytest.raises(ValueError, match="wider band, and the limit is 120"):
+        sw.steady_state(sw.Model(kappa=0.1, gamma_ext=1e-4, detuning=-1, resistance=5))
 
 
 def test_random_models_converge_or_say_why_not(monkeypatch):

@@ -83,8 +83,11 @@ class DampingCurves:
         done, reach = np.zeros(len(floor)), np.minimum(past * per_z, ceiling)
         empty = np.zeros((len(_NODES), 0))
         parts = [(todo[:0], done[:0], done[:0], empty, empty)]
+        splitting = 1.0  # how many pieces each first one became, which foretells the next cost
         while todo.size:
-            new = _converged_pieces(d, floor, *_first_pieces(d, todo, done[todo], reach[todo]))
+            first = _first_pieces(d, todo, done[todo], reach[todo], splitting)
+            new = _converged_pieces(d, floor, *first)
+            splitting = sum(len(part[0]) for part in new) / len(first[0])
             parts += new
             envelope = np.zeros(len(floor))
             for owner, start, stop, gamma, _ in new:
@@ -150,11 +153,13 @@ def _oscillates(d: Drive) -> Array:
     return np.asarray(np.pi * d.rate_21 / (2 * d.omega) < -np.log(_TOLERANCE))
 
 
-def _first_pieces(d: Drive, owner: Array, start: Array, stop: Array) -> tuple[Array, Array, Array]:
+def _first_pieces(
+    d: Drive, owner: Array, start: Array, stop: Array, splitting: float
+) -> tuple[Array, Array, Array]:
     d = d.take(owner)
     count = np.where(_oscillates(d), np.ceil((stop - start) * d.g / d.omega / _PIECE), 4)
     top = needed(d, stop, DAMPING_TAIL)
-    check_size(top.max(), (count * top).sum() * len(_NODES) / 2)
+    check_size(top.max(), splitting * (count * top).sum() * len(_NODES) / 2)
     count = count.astype(int)
     index = np.arange(count.sum()) - np.repeat(np.cumsum(count) - count, count)
     start, width = np.repeat(start, count), np.repeat((stop - start) / count, count)

@@ -95,6 +95,13 @@ class Diffusion:
                 )
             start, stop = stop, stop * min(2, 0.15 + (_DEPTH / max(fallen, 1)) ** 0.5)
 
+    @classmethod
+    def up_to(cls, model: Model, stop: float) -> Self:
+        """A table that ends at the radius `stop`, whatever lies beyond."""
+        radius = np.linspace(0, stop, 601)[1:]
+        gamma, noise, widths = _tabulate(model, drive_of(model), radius)
+        return cls(model, radius, widths, CubicSpline(radius, np.stack([gamma, noise], -1)))
+
     def rates(self, radius: Array, gamma_ext: Any = None) -> tuple[Array, Array]:
         """The total damping, and V/n."""
         gamma_ext = self.model.gamma_ext if gamma_ext is None else gamma_ext

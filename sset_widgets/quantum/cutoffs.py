@@ -27,6 +27,7 @@ MAX_WORK = 5e11  # Σ (block size)³: about a minute
 MAX_BYTES = 2e9
 EMPTY = 1e-12  # an ⟨n⟩ below this is the vacuum, to round-off
 _FEWEST = 8
+_ADVICE = "raise gamma_ext, or use the mean-field solvers"
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,10 @@ class Solution(NamedTuple):
 
 
 def _check_limits(levels: float, bands: Array | None = None) -> None:
-    advice = "raise gamma_ext, or use the mean-field solvers"
     if levels > MAX_LEVELS:
         raise ValueError(
             f"the state needs about {levels:.3g} levels and the limit is {MAX_LEVELS:,}: "
-            f"lower n_thermal, {advice}"
+            f"lower n_thermal, {_ADVICE}"
         )
     if bands is None:
         return
@@ -69,8 +69,22 @@ def _check_limits(levels: float, bands: Array | None = None) -> None:
         if need > limit:
             raise ValueError(
                 f"the state's {levels:,} levels need {what} {need:.3g}, and the limit is "
-                f"{limit:.3g}: lower kappa or n_thermal, {advice}"
+                f"{limit:.3g}: lower kappa or n_thermal, {_ADVICE}"
             )
+
+
+def _refuse_a_hopeless_band(model: Model) -> None:
+    """The whole table can take seconds at strong coupling, and its start may already tell."""
+    if model.g * min(model.e_j / model.rate_21, 1) ** 2 < 300 * model.gamma_ext:  # it is short
+        return
+    table = Diffusion.up_to(model, 1.5 * MAX_BAND / (4 * model.eta))
+    log_p = table.log_p(table.radius)
+    too_wide = np.minimum(4 * model.eta * table.radius, table.widths[:, 12]) > MAX_BAND
+    if np.any(log_p[too_wide] > log_p.max() - 10):
+        raise ValueError(
+            f"the state needs a wider band, and the limit is {MAX_BAND}: lower kappa or n_thermal, "
+            f"{_ADVICE}"
+        )
 
 
 def _moment_weights(p: Array, n: Array) -> Array:
@@ -197,6 +211,8 @@ def solve(
 ) -> Solution:
     """The steady state on as small a space as `tolerance` allows, with at most `levels`."""
     require_steady_state(model)
+    if not levels:
+        _refuse_a_hopeless_band(model)
     table = Diffusion.of(model) if levels else Diffusion.of(model, most=MAX_LEVELS)
     # The table knows nothing of position-dependent rates, so with them it rules no well out.
     well = _last_well(table, every_well or any(physics.rate_slopes))
