@@ -140,10 +140,10 @@ def figure_5():
     def work(jobs):
         return lambda: sw.sweep(sw.Model(), True, kappa=np.linspace(0.02, 0.3, 57) ** 2, jobs=jobs)
 
-    one, cold, warm = best(work(1), 1), best(work(2), 1), best(work(2), 2)
+    first, warm, one = best(work(2), 1), best(work(2), 3), best(work(1), 2)
     row(
         "figure 5, 57 columns, two cores",
-        f"{warm:.1f} s ({cold:.1f} s with worker start-up)",
+        f"{warm:.1f} s ({first:.1f} s the first time)",
         f"one core: {one:.1f} s",
         f"{one / warm:.1f}× faster",
     )
@@ -155,10 +155,11 @@ def figure_6():
 
 
 def scaling():
-    pairs = [
-        (best(lambda: fixed_band(120, 12), 5), best(lambda: fixed_band(1200, 12), 1))
-        for _ in range(6)
-    ]
+    def ten_small():  # as long as one large run, so that a busy machine treats both alike
+        for _ in range(10):
+            fixed_band(120, 12)
+
+    pairs = [(best(ten_small, 1) / 10, best(lambda: fixed_band(1200, 12), 1)) for _ in range(8)]
     small, large = np.min(pairs, axis=0)
     row(
         "1200 levels at band 12",
@@ -170,7 +171,7 @@ def scaling():
 
 def noise():
     spectra = Spectra(sw.steady_state(WEAK))
-    one, state = best(lambda: spectra.response(0.5)), best(lambda: sw.steady_state(WEAK))
+    one, state = best(lambda: spectra.response(0.5), 20), best(lambda: sw.steady_state(WEAK), 20)
     row(
         "one frequency of both spectra",
         f"{1e3 * one:.0f} ms",
@@ -195,9 +196,9 @@ def kernel_steps():
         ("03", sw.panels.KappaSweep(), "gamma_ext", 1e-3),
         ("04", sw.panels.Feasibility(), "detuning_energy", -0.7e-6 * e),
     ]:
-        steps = [
-            best(partial(panel._set_one, name, value * f), 1) for f in np.linspace(0.8, 1.2, 21)
-        ]
+        values = value * np.linspace(0.8, 1.2, 21)  # more than any cache holds
+        drags = [[best(partial(panel._set_one, name, v), 1) for v in values] for _ in range(3)]
+        steps = np.min(drags, axis=0)
         panel.close()
         row(
             f"slider step in the kernel, notebook {number}",
@@ -230,27 +231,30 @@ def redraw():
     import browsing
     import nbformat
 
-    def median(name):
+    def medians(name):
+        """The bare line is added to the notebook, and the two sliders are moved in turn."""
+        path = Path(folder, "work", f"{name}.ipynb")
+        node = nbformat.read(path, 4)
+        node.cells.append(nbformat.v4.new_code_cell(BARE))
+        nbformat.write(node, path)
         with browsing.offline_page(browser, url) as page:
             browsing.run_notebook(page, url, name)
-            panel = page.locator(".sset-panel")
-            panel.scroll_into_view_if_needed()
-            page.wait_for_timeout(1500)
-            times = [panel.evaluate(STEP) for _ in range(15)]
+            panels, times = [page.locator(".sset-panel").nth(i) for i in (0, 1)], []
+            for panel in panels * 21:
+                panel.locator("path.line").first.wait_for(state="attached")
+                panel.scroll_into_view_if_needed()
+                page.wait_for_timeout(200)
+                times.append(panel.evaluate(STEP))
             browsing.shut_down_kernels(page)
-        return np.median(times)
+        return np.median(times[::2]), np.median(times[1::2])
 
     with (
         tempfile.TemporaryDirectory() as folder,
         browsing.served_lab(Path(folder)) as url,
         browsing.chromium() as browser,
     ):
-        node = nbformat.read(Path(folder, "work", "00_start_here.ipynb"), 4)
-        node.cells = [nbformat.v4.new_code_cell(BARE)]
-        nbformat.write(node, Path(folder, "work", "bare.ipynb"))
-        bare = median("bare")
         for name in ("01_charge_oscillations", "02_effective_damping", "04_feasibility"):
-            ours = median(name)
+            ours, bare = medians(name)
             row(
                 f"slider to redrawn plot, notebook {name[:2]}",
                 f"{ours:.0f} ms",

@@ -69,7 +69,7 @@ class Plot(ipywidgets.VBox):
         self._scales = {name: bqplot.LinearScale(allow_padding=False) for name in "xy"}
         self.canvas = bqplot.Figure(fig_margin=_MARGIN, padding_y=0, display_toolbar=False)
         self._axes: dict[tuple[str, bool], Any] = {}
-        self.canvas.layout.width, self.canvas.layout.min_width = "auto", "0"
+        self.canvas.layout.min_width = "0"
         self._title, self._legend = ipywidgets.HTML(), ipywidgets.HTML()
         self._marks: dict[tuple[str, int], Any] = {}
         super().__init__([self._title, self.canvas, self._legend])
@@ -79,6 +79,8 @@ class Plot(ipywidgets.VBox):
         wide, square = chart.shape == "wide", chart.shape == "square"
         _assign(self.layout, flex="1 1 100%" if wide else "1 1 40%", min_width="340px")
         _assign(self.canvas.layout, height="320px" if wide or square else "290px")
+        width, margin = ("324px", "0 auto") if square else ("auto", None)
+        _assign(self.canvas.layout, width=width, margin=margin)
         _assign(self._title, value=f'<div class="sset-title">{escape(chart.title)}</div>')
         _assign(self._legend, value=_legend(chart))
         axes = [self._axis(name, getattr(chart, name), grid=not chart.map) for name in "xy"]

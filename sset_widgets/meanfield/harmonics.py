@@ -85,16 +85,16 @@ def _eliminate(d: Drive, h: Array, top: int) -> Iterator[tuple[Array, Array, Arr
     p1, p2 = d.populations(n)
     upper = 1j * n * d.omega + d.rate_21 / 2
     lower = upper - d.saturation * d.e_j / 2 * (2 * p2 + p1)
-    h2, delta_0 = (h * h).astype(complex), d.delta_0 + 0j
-    a = b = e = np.zeros_like(h2)
+    own = np.stack(np.broadcast_arrays(upper, d.delta_0, lower), axis=1)
+    own = own.reshape(top + 1, 3, *[1] * (h.ndim - np.ndim(d.omega)), *np.shape(d.omega))
+    coupling = np.multiply.outer([1 + 0j, -1, 1], h * h)
+    w = np.zeros_like(coupling)
     for index in range(top + 1):
-        if index == top:  # n = 0 also meets n = −1, the conjugate of n = 1
-            a, b, e = 2 * a.real, 2 * b.real, 2 * e.real
-        a, b, e = upper[index] + h2 * a, delta_0 - h2 * b, lower[index] + h2 * e
-        inverse = np.reciprocal(a * e + b * b)
-        a *= inverse
-        b *= inverse
-        e *= inverse
+        # n = 0 also meets n = −1, the conjugate of n = 1.
+        w = coupling * (2 * w.real if index == top else w)
+        w += own[index]
+        a, b, e = w[0], w[1], w[2]
+        w *= np.reciprocal(a * e + b * b)
         yield a, b, e
 
 

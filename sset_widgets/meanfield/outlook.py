@@ -21,6 +21,11 @@ Spans = list[tuple[float, float]]
 _SAMPLES, _FINE = 28, 400
 
 
+def _rung(q: float) -> float:
+    """Q rounded up to a ladder, so that axes and tables last through small changes of it."""
+    return float(10 ** (np.ceil(12 * np.log10(q)) / 12))
+
+
 @functools.lru_cache(maxsize=4)  # a change of Q alone needs no new curve
 def _windows(best: Model) -> tuple[DampingCurves, list[tuple[float, float, int]]]:
     curves = DampingCurves.fit(Batch.of([best]))
@@ -72,9 +77,9 @@ class Outlook:
         q = self.model.omega / self.model.gamma_ext
         several = self.ranges(2, with_rest=True)
         if not several:
-            return q / 2, 2 * q
+            return _rung(q) / 2, 2 * _rung(q)
         low, high = min(several, key=lambda span: abs(np.log(np.clip(q, *span) / q)))
-        near = np.clip(q, low, high)
+        near = np.clip(_rung(q), low, high)
         return max(low / 1.04, near / 2), min(high * 1.04, near * 2, self.q_limit)
 
     @functools.cached_property
@@ -123,7 +128,7 @@ def _scan(
 def shares(outlook: Outlook) -> Shares:
     model, (low, high) = outlook.model, outlook.focus()
     coarse, q = np.geomspace(low, high, _SAMPLES), np.geomspace(low, high, _FINE)
-    best = model.replace(gamma_ext=min(model.gamma_ext, model.omega / high))
+    best = model.replace(gamma_ext=model.omega / max(_rung(model.omega / model.gamma_ext), high))
     table, found = _scan(best, outlook.curves, low, high)
     (here,) = diffusion_wells(table, np.array([model.gamma_ext]))
     column = np.repeat(np.arange(_SAMPLES), [len(wells.quanta) for wells in found])
