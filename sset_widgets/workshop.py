@@ -68,12 +68,11 @@ def app(names: Sequence[str], host: str, port: int, arguments: Sequence[str]) ->
 
 
 def _offline_template(data: Path) -> None:
-    """Voilà's page waits for an icon font from the network, which the panels do not use."""
-    page = Path("voila", "templates", "lab", "index.html.j2")
-    for source in (Path(folder, page) for folder in jupyter_path()):
-        if source.is_file():
-            (data / page).parent.mkdir(parents=True)
-            (data / page).write_bytes(
-                re.sub(rb'<link [^>]*href="https:[^>]*>', b"", source.read_bytes())
-            )
-            return
+    """Voilà's pages wait for an icon font from the network, which the panels do not use."""
+    for folder in reversed(jupyter_path()):  # the first on the path wins
+        for source in Path(folder).glob("voila/templates/*/*.html*"):
+            page, links = re.subn(rb'<link\s[^>]*href="https:[^>]*>', b"", source.read_bytes())
+            if links:
+                target = data / source.relative_to(folder)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.write_bytes(page)

@@ -49,10 +49,10 @@ def _short(value: Any) -> bool:
     return not isinstance(value, dict)
 
 
-def _cell(value: Any, digits: int) -> str:
+def _cell(value: Any, digits: int, to: str = " to ") -> str:
     if isinstance(value, list):
         parts = (
-            " to ".join(_cell(v, digits) for v in item)
+            to.join(_cell(v, digits) for v in item)
             if isinstance(item, list)
             else _cell(item, digits)
             for item in value
@@ -126,7 +126,10 @@ def _index(notebook: Notebook, outcomes: list[Outcome]) -> bytes:
         for o in outcomes
         if o.error
     ]
-    parts += ["<h2>Results</h2>", table(results, lambda o, n: _cell(o.numbers.get(n), 3))]
+    parts += [
+        "<h2>Results</h2>",
+        table(results, lambda o, n: _cell(o.numbers.get(n), 3, "\xa0to\xa0")),
+    ]
     if differing:
         parts += [
             "<h2>Parameters that differ</h2>",

@@ -59,10 +59,12 @@ def test_a_click_an_error_and_a_download(page, lab):
 
 def test_the_app_serves_a_panel_without_code(browser, tmp_path):
     with (
-        browsing.served(tmp_path, "app", "damping") as url,
+        browsing.served(tmp_path, "app", "damping", "noise") as url,
         browsing.offline_page(browser, url) as page,
     ):
         page.goto(url)
+        page.get_by_text("08_noise").wait_for()
+        page.goto(f"{url}/voila/render/02_effective_damping.ipynb")
         panel = page.locator(".sset-panel")
         panel.locator("path.line").first.wait_for(state="attached")
         slide_and_see(page, panel, "kappa")

@@ -1,6 +1,7 @@
 """A first plot: does this resonator lase?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...meanfield.cycles import limit_cycles
 from ...model import Model
@@ -13,7 +14,7 @@ class Start(Lesson):
     def draw(self, model: Model) -> Iterator[Figure]:
         cycles = limit_cycles(model)
         yield Figure(
-            [gain_chart(model, cycles, amplitude_grid(model, cycles))],
+            [replace(gain_chart(model, cycles, amplitude_grid(model, cycles)), shape="wide")],
             [cycles_sentence(model, cycles)],
             warnings=caveats(model),
             numbers={"stable_cycles": sum(cycle.stable for cycle in cycles)},
