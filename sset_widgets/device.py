@@ -1,13 +1,13 @@
 """A device in laboratory units, and the dimensionless model that describes it."""
 
 import math
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import pydantic
 from pydantic import Field
 from scipy.constants import e, h, hbar, k
 
-from .inputs import Parameters, read_number
+from .inputs import ANY_CASE, Parameters, read_number
 from .model import Model
 from .units import to_si, with_unit
 
@@ -25,6 +25,15 @@ UNITS = {
     "gate_voltage": "V",
     "distance": "m",
     "detuning_energy": "J",
+}
+# By field or by unit. Outside these lies a number meant in µeV, aF, nm, fg, µV or MHz, typed bare.
+_PLAUSIBLE: dict[str, tuple[float, float]] = {
+    "J": (0, e),
+    "F": (0, 1e-6),
+    "m": (0, 1e-2),
+    "kg": (0, 1e-3),
+    "bias": (0, 1),
+    "Hz": (1e3, math.inf),
 }
 _MAY_BE_ZERO = ("temperature", "josephson_energy")
 _MAY_BE_NEGATIVE = ("gate_voltage", "detuning_energy")
@@ -59,7 +68,9 @@ class Device(Parameters):
     gate_voltage: float = _default(1.0, "gate voltage V_g")
     distance: float = _default(100e-9, "gate distance d")
     detuning_energy: float = _default(-0.7e-6 * e, "detuning ΔE")
-    rates: Literal["ohmic", "bcs"] = Field(default="ohmic", description="quasiparticle rates")
+    rates: Annotated[Literal["ohmic", "bcs"], ANY_CASE] = Field(
+        default="ohmic", description="quasiparticle rates"
+    )
 
     @pydantic.field_validator(*UNITS, mode="before")
     @classmethod
@@ -72,17 +83,14 @@ class Device(Parameters):
             raise ValueError("must be greater than 0")
         if value and not 1e-40 < abs(value) < 1e20:
             raise ValueError("must lie between 1e-40 and 1e20 in SI units")
-        # A number meant in µeV, µV, aF or nm, but typed without its unit.
-        ceiling = {"J": e, "F": 1e-6, "m": 1e-2}.get(UNITS[name], 1 if name == "bias" else math.inf)
-        if abs(value) >= ceiling:
-            limit = with_unit(ceiling, UNITS[name])
-            raise ValueError(f"must be below {limit} (a plain number is in {UNITS[name]})")
+        low, high = _PLAUSIBLE.get(name) or _PLAUSIBLE.get(UNITS[name], (0, math.inf))
+        if not low <= abs(value) < high:
+            side, limit = ("below", high) if abs(value) >= high else ("at least", low)
+            unit = UNITS[name]
+            raise ValueError(
+                f"must be {side} {with_unit(limit, unit)} (a plain number is in {unit})"
+            )
         return value
-
-    @pydantic.field_validator("rates", mode="before")
-    @classmethod
-    def _any_case(cls, given: Any) -> Any:
-        return given.strip().lower() if isinstance(given, str) else given
 
     @pydantic.model_validator(mode="after")
     def _jqp_cycle_runs(self) -> Self:

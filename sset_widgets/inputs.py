@@ -126,6 +126,7 @@ def _short(value: Any) -> str:
 Number = Annotated[float, pydantic.BeforeValidator(read_number)]
 Whole = Annotated[int, pydantic.BeforeValidator(read_number)]
 Numbers = Annotated[tuple[float, ...], pydantic.BeforeValidator(read_numbers)]
+ANY_CASE = pydantic.BeforeValidator(lambda v: v.strip().lower() if isinstance(v, str) else v)
 
 
 class Parameters(pydantic.BaseModel):

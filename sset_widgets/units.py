@@ -24,9 +24,7 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
-@functools.lru_cache(maxsize=256)
-def _factor(symbol: str, unit: str) -> float:
-    """How many of the SI `unit` make one `symbol`."""
+def _one(symbol: str) -> Any:
     if symbol.isupper() or symbol.islower():
         symbol = _CASELESS.get(symbol.casefold(), symbol)
     symbol = re.sub("(?i:ohms?)|[\u2126\u03a9]", "ohm", symbol).replace("\u03bc", "µ")
@@ -34,9 +32,23 @@ def _factor(symbol: str, unit: str) -> float:
     try:
         if not _UNIT.fullmatch(symbol):
             raise ValueError(symbol)
-        one = _registry().Quantity(1.0, re.sub("^/", "1/", symbol))
+        return _registry().Quantity(1.0, re.sub("^/", "1/", symbol))
     except Exception as error:  # pint's parser raises many kinds
         raise ValueError(f"has an unknown unit {symbol!r}") from error
+
+
+def is_unit(text: str) -> bool:
+    try:
+        _one(text)
+    except ValueError:
+        return False
+    return True
+
+
+@functools.lru_cache(maxsize=256)
+def _factor(symbol: str, unit: str) -> float:
+    """How many of the SI `unit` make one `symbol`."""
+    one = _one(symbol)
     if not one.is_compatible_with(unit) or type(one)(0, one.units).to(unit).magnitude:
         wanted = "eV or J" if unit == "J" else unit
         raise ValueError(f"must be in {wanted}, with any prefix, and not in {symbol}")

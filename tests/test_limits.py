@@ -20,6 +20,8 @@ for call in [
     lambda: sw.steady_state(Model(kappa=1e-9, gamma_ext=1e-11)),
     lambda: sw.steady_state(Model(kappa=0.3, gamma_ext=1e-5)),
     lambda: sw.steady_state(Model(kappa=1e-3)).wigner(range(10**4), range(10**4)),
+    lambda: sw.steady_state(Model(detuning=0.2, kappa=0.02, gamma_ext=1e-12)),
+    lambda: sw.switching(Model(detuning=0.2, kappa=0.02, gamma_ext=0), "diffusion"),
     lambda: sw.liouvillian(Model(), 10**5),
     lambda: sw.limit_cycles(Model(gamma_ext=1e-14)),
     lambda: sw.limit_cycles(Model(detuning=-1e4, gamma_ext=1e-9)),

@@ -27,6 +27,11 @@ _TOLERANCE = 1e-10
 _PIECE = 2 * np.pi  # in z: two periods of γ_SSET
 
 
+def require_damping(gamma_ext: float) -> None:
+    if not gamma_ext:
+        raise ValueError("gamma_ext must be above 0, or the cycles may never end; got 0")
+
+
 def _evaluate(series: Array, x: Array) -> Array:
     """Column i of `series` at x[i]."""
     if len(x) > 150:  # the recurrence makes more calls, and does less work in each
@@ -71,8 +76,7 @@ class DampingCurves:
         """Cover every amplitude at which the SSET's gain could reach `batch.gamma_ext`."""
         d, floor = Drive.of(batch, method), batch.gamma_ext
         todo = np.flatnonzero(d.g * d.e_j > 0)
-        if np.any(floor[todo] == 0):
-            raise ValueError("gamma_ext must be above 0, or the cycles may never end; got 0")
+        require_damping(floor[todo].min(initial=1))
         per_z = d.omega / np.where(d.g > 0, d.g, 1)
         # A strict ceiling, from |γ_SSET|A ≤ 2ω·mean(p₁ + 2p₂) and p₂ ≤ (E_J/Γ₂)².
         charge = (2 + d.rate_21 / d.rate_10) * (d.e_j / d.rate_21) ** 2

@@ -21,6 +21,7 @@ from .harmonics import DAMPING_TAIL, Drive, Orbit, check_size, harmonics_needed
 from .response import drive_of, effective_damping
 
 _DEPTH = 45  # how far ln P has fallen beyond the last well where the table ends
+_WIDEST = 250  # harmonics to which a tail is followed
 _PER_PIECE = 24
 DECADES = 24
 
@@ -64,8 +65,17 @@ class Diffusion:
     _rates: CubicSpline
 
     @classmethod
-    def of(cls, model: Model, curves: DampingCurves | None = None, most: float = 1e14) -> Self:
-        """The table also serves any larger γ_ext. P(n) must die away within `most` quanta."""
+    def of(
+        cls,
+        model: Model,
+        curves: DampingCurves | None = None,
+        most: float = 1e14,
+        enough: float = np.inf,
+    ) -> Self:
+        """The table also serves any larger γ_ext. P(n) must die away within `most` quanta.
+
+        Once past the last cycle, it also ends at `enough` quanta, however high P still is.
+        """
         drive, floor = drive_of(model), model.gamma_ext
         if curves is None:
             if drive.delta_0 > 0:  # on the cooling side, wells this shallow hold nothing
@@ -83,8 +93,16 @@ class Diffusion:
             table = cls(model, radius, columns[2], CubicSpline(radius, np.stack(columns[:2], -1)))
             log_p = table.log_p(radius)
             fallen = log_p[radius >= last_cycle].max() - log_p[-1]
-            if fallen > _DEPTH:
+            if fallen > _DEPTH or stop**2 > enough:
                 return table
+            # With next to no γ_ext, only the SSET's fading damping holds P(n) down.
+            if stop > 3 * last_cycle + 14 and table.widths[-1, 12] > _WIDEST:
+                if log_p.max() - log_p[-1] > 30:
+                    return table
+                raise ValueError(
+                    f"the tail of P(n) needs more harmonics, and the limit is {_WIDEST}: lower "
+                    "n_thermal or kappa, or raise gamma_ext"
+                )
             # Beyond the fitted curve |γ_SSET| < floor, which bounds how fast ln P can still fall.
             thermal = model.gamma_ext * (2 * model.n_thermal + 1)
             hopeless = 2 * (model.gamma_ext + floor) * most < (12 - fallen) * thermal

@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,15 @@ from .response import drive_of
 from .wells import Switching, diffusion_wells
 
 Spans = list[tuple[float, float]]
-_SAMPLES, _FINE = 28, 400
+_SAMPLES, _FINE, _MOST_SCANS = 28, 400, 3
+
+
+def joined(spans: Spans) -> Spans:
+    """The same ranges in order, with those that touch made one."""
+    merged: Spans = []
+    for low, high in sorted(spans):
+        merged.append((merged.pop()[0] if merged and merged[-1][1] >= low else low, high))
+    return merged
 
 
 def _rung(q: float) -> float:
@@ -65,12 +74,13 @@ class Outlook:
     def ranges(self, states: int, with_rest: bool = False) -> Spans:
         """The ranges of Q with at least so many stable cycles, or states if rest counts too."""
         gain = -self.curves(np.zeros(1))[0] if self.windows else 0
-        merged: Spans = []
-        for low, high, count in self.windows:
-            if count + (with_rest and self.model.omega / np.sqrt(low * high) > gain) >= states:
-                joins = merged and merged[-1][1] == low
-                merged.append((merged.pop()[0] if joins else low, high))
-        return merged
+        return joined(
+            [
+                (low, high)
+                for low, high, count in self.windows
+                if count + (with_rest and self.model.omega / np.sqrt(low * high) > gain) >= states
+            ]
+        )
 
     def focus(self) -> tuple[float, float]:
         """The range of Q to look at for switching: that with several states nearest this Q."""
@@ -81,6 +91,19 @@ class Outlook:
         low, high = min(several, key=lambda span: abs(np.log(np.clip(q, *span) / q)))
         near = np.clip(_rung(q), low, high)
         return max(low / 1.04, near / 2), min(high * 1.04, near * 2, self.q_limit)
+
+    def beside_focus(self) -> tuple[Spans, Spans]:
+        """The other ranges of Q with several states: the lowest, to be scanned, and the rest.
+
+        Barriers grow with Q, so switching is easiest to see in the lowest.
+        """
+        (start, stop), several = self.focus(), self.ranges(2, with_rest=True)
+        below: Spans = []
+        for low, high in ((low, min(high, start)) for low, high in several if low < start):
+            edges = np.geomspace(low, high, int(np.log(high / low) / np.log(4)) + 2).tolist()
+            below += pairwise(edges)
+        above = [(max(low, stop), high) for low, high in several if high > stop]
+        return below[:_MOST_SCANS], joined(below[_MOST_SCANS:] + above)
 
     @functools.cached_property
     def _troughs(self) -> Array:
@@ -114,23 +137,28 @@ class Shares(NamedTuple):
     occupation: Array
     lifetimes: Array
     current: Array
-    here: Switching  # at the model's own Q
 
 
-@functools.lru_cache(maxsize=4)
-def _scan(
-    best: Model, curves: DampingCurves, low: float, high: float
-) -> tuple[Diffusion, list[Switching]]:
-    table = Diffusion.of(best, curves)
-    return table, diffusion_wells(table, best.omega / np.geomspace(low, high, _SAMPLES))
+_table = functools.lru_cache(maxsize=4)(Diffusion.of)
 
 
-def shares(outlook: Outlook) -> Shares:
-    model, (low, high) = outlook.model, outlook.focus()
-    coarse, q = np.geomspace(low, high, _SAMPLES), np.geomspace(low, high, _FINE)
-    best = model.replace(gamma_ext=model.omega / max(_rung(model.omega / model.gamma_ext), high))
-    table, found = _scan(best, outlook.curves, low, high)
+@functools.lru_cache(maxsize=8)
+def _scan(table: Diffusion, low: float, high: float) -> list[Switching]:
+    return diffusion_wells(table, table.model.omega / np.geomspace(low, high, _SAMPLES))
+
+
+def shares(outlook: Outlook) -> tuple[Switching, list[Shares]]:
+    """The wells at the model's own Q, and their shares over the focus and then below it."""
+    model, focus = outlook.model, outlook.focus()
+    highest = max(_rung(model.omega / model.gamma_ext), focus[1])
+    table = _table(model.replace(gamma_ext=model.omega / highest), outlook.curves)
     (here,) = diffusion_wells(table, np.array([model.gamma_ext]))
+    return here, [_shares(outlook, table, *span) for span in (focus, *outlook.beside_focus()[0])]
+
+
+def _shares(outlook: Outlook, table: Diffusion, low: float, high: float) -> Shares:
+    coarse, q = np.geomspace(low, high, _SAMPLES), np.geomspace(low, high, _FINE)
+    found = _scan(table, low, high)
     column = np.repeat(np.arange(_SAMPLES), [len(wells.quanta) for wells in found])
     quanta, weight, life = (
         np.concatenate([getattr(w, name) for w in found])
@@ -150,4 +178,4 @@ def shares(outlook: Outlook) -> Shares:
         np.array([np.interp(q, coarse, np.nan_to_num(np.exp(line))) for line in logs[0]]) > 1e-3
     )
     occupation /= np.where(lost.any(axis=0) | (total == 0), np.nan, total)
-    return Shares(q, labels, occupation, lifetimes, current, here)
+    return Shares(q, labels, occupation, lifetimes, current)

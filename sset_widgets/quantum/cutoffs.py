@@ -213,7 +213,9 @@ def solve(
     require_steady_state(model)
     if not levels:
         _refuse_a_hopeless_band(model)
-    table = Diffusion.of(model) if levels else Diffusion.of(model, most=MAX_LEVELS)
+    table = (
+        Diffusion.of(model, enough=4 * levels) if levels else Diffusion.of(model, most=MAX_LEVELS)
+    )
     # The table knows nothing of position-dependent rates, so with them it rules no well out.
     well = _last_well(table, every_well or any(physics.rate_slopes))
     most = levels or MAX_LEVELS + 1

@@ -83,6 +83,11 @@ class Spectra:
         return self.from_responses(responses.reshape(*frequencies.shape, 2))
 
 
+def require_current(model: Model) -> None:
+    if not model.josephson:
+        raise ValueError("josephson must be above 0, or no current flows to have a noise; got 0")
+
+
 def _prepare(
     model: Model, frequency: ArrayLike, levels: int | None, physics: Physics
 ) -> tuple[Spectra, Array]:
@@ -110,8 +115,7 @@ def current_noise(
     """
     physics = Physics.of(bath, rate_slopes)
     spectra, frequencies = _prepare(model, frequency, levels, physics)
-    if not model.josephson:
-        raise ValueError("josephson must be above 0, or no current flows to have a noise; got 0")
+    require_current(model)
     warn(spectra.state.warnings)
     return spectra(frequencies)[0][()]
 

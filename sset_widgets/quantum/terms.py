@@ -1,16 +1,16 @@
 """The master equation as a sum of terms  C ⊗ (A ρ B),  with C acting on five charge blocks."""
 
 import itertools
-from typing import Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from ..inputs import Array, Numbers, Parameters
+from ..inputs import ANY_CASE, Array, Numbers, Parameters
 from ..model import Model
 
-Bath = Literal["brownian", "optical"]
+Bath = Annotated[Literal["brownian", "optical"], ANY_CASE]
 
 # The blocks ⟨a|ρ|b⟩ that are not zero in a steady state, and where transposition sends each.
 BLOCKS = ((0, 0), (1, 1), (2, 2), (0, 2), (2, 0))

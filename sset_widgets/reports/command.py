@@ -94,6 +94,8 @@ def run(
         raise ValueError(f"{tables[1]}: give one table at a time")
     table = tables[0] if tables else None
     rows = _rows(notebook, files, table, pairs)
+    if not table and rows[0].error:
+        raise ValueError(rows[0].error)
     if only_check:
         return _print(notebook, rows, complain)
 

@@ -8,6 +8,7 @@ from ..inputs import split_number, unknown_name
 
 _ALIASES = {"name": "title", "q": "quality_factor"}
 _NOTES = ("note", "notes", "remark", "remarks", "comment", "comments")
+_GROUPED = re.compile(r"[-−]?[1-9]\d{0,2}\.\d{3}(?![\d.,eE])")
 _WITH_UNIT = re.compile(r"(.*?)(?:\((.*)\)|\[(.*)\]|/(.*))")
 
 
@@ -44,8 +45,17 @@ def _joined(name: str, value: Any, unit: str) -> Any:
     return value if own else f"{value} {unit}"
 
 
-def named(pairs: Iterable[tuple[str, Any]], known: Collection[str]) -> dict[str, Any]:
-    """Values under their proper names, with any unit in a name moved to its value."""
+def has_decimal_comma(values: Iterable[Any]) -> bool:
+    return any(isinstance(value, str) and re.match(r"[-−]?\d+,\d", value) for value in values)
+
+
+def named(
+    pairs: Iterable[tuple[str, Any]], known: Collection[str], commas: bool = False
+) -> dict[str, Any]:
+    """Values under their proper names, with any unit in a name moved to its value.
+
+    In a file that may use decimal `commas`, a point may be there to group thousands.
+    """
     values = {}
     for label, value in pairs:
         name, unit = name_and_unit(label, known)
@@ -55,5 +65,10 @@ def named(pairs: Iterable[tuple[str, Any]], known: Collection[str]) -> dict[str,
             raise ValueError(unknown_name(name, known))
         if name in values:
             raise ValueError(f"{name} is given twice: keep one")
+        if commas and name != "title" and isinstance(value, str) and _GROUPED.match(value):
+            raise ValueError(
+                f"{name} is ambiguous in a file that may use decimal commas: {value[:60]!r} needs "
+                "writing without the point, or with an exponent"
+            )
         values[name] = _joined(name, value, unit)
     return values

@@ -12,7 +12,7 @@ from unicodedata import normalize
 
 import yaml
 
-from .names import named
+from .names import has_decimal_comma, named
 from .tables import Row, read_table
 
 MAX_BYTES, MAX_DEPTH = 1_000_000, 3
@@ -127,6 +127,6 @@ def read_parameters(path: Path, known: Collection[str]) -> list[Row]:
             return read_table(text, known)
         if not (pairs := _structured(text, suffix)):
             raise ValueError("it holds no parameters")
-        return [Row(0, named(pairs, known))]
+        return [Row(0, named(pairs, known, has_decimal_comma(value for _, value in pairs)))]
     except (ValueError, csv.Error) as error:
         raise ValueError(f"{path}: {error}") from None

@@ -59,8 +59,10 @@ class Notebook:
             known = any(name in lesson.fields() for lesson in self.lessons)
             values[name] = value if known else _like(values[name], name, value)
         for lesson in self.lessons:
-            for part in lesson.read({n: v for n, v in values.items() if n in lesson.fields()}):
-                values |= {n: v for n, v in part if n in values}
+            own = {name: value for name, value in values.items() if name in lesson.fields()}
+            subject, options = lesson.read(own)
+            options.check(subject)
+            values |= {name: value for name, value in (*subject, *options) if name in values}
         return values
 
 
@@ -97,7 +99,7 @@ def _defaults(node: Any) -> dict[str, Any]:
 def _find(name: str) -> Path:
     if name.endswith(".ipynb") and Path(name).is_file():
         return Path(name)
-    wanted = name.lower().replace("-", "_").removesuffix(".ipynb")
+    wanted = name.lower().replace("-", "_").removesuffix(".ipynb").zfill(2)
     exact = [full for full in NOTEBOOKS if wanted in (full, full[3:], full[:2])]
     matches = exact or [full for full in NOTEBOOKS if wanted in full.split("_")]
     if len(matches) == 1:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
-from .names import name_and_unit, named
+from ..units import is_unit
+from .names import has_decimal_comma, name_and_unit, named
 
 MAX_ROWS = 1000
 _Lines = list[tuple[int, list[str]]]  # each line's number and cells
@@ -49,26 +50,38 @@ def _from_the_header(text: str, known: Collection[str]) -> tuple[_Lines, str]:
     return readings[delimiter][-start:], delimiter
 
 
-def _with_units(header: list[str], cells: list[str], known: Collection[str]) -> list[str] | None:
-    """The header joined to the row below it, if that is a row of units."""
-    if re.search(r"\d", "".join(cells)):
-        return None
-    joined = header.copy()
-    for i, (label, cell) in enumerate(zip(header, cells, strict=False)):
-        if cell.strip("()[]-– "):
-            name, unit = name_and_unit(label, known)
-            if name in ("title", "rates"):
-                return None
-            if unit != cell.strip("()[]"):
-                joined[i] = f"{label} ({cell.strip('()[]')})"
-    return joined
+def _with_units(header: list[str], rows: _Lines, known: Collection[str]) -> list[str] | None:
+    """The header joined to the row below it, if that gives the units of the columns of numbers."""
+    title, units, joined = "", [], header.copy()
+    for i, (label, cell) in enumerate(zip(header, rows[0][1], strict=False)):
+        (name, own), unit = name_and_unit(label, known), cell.strip("()[]").strip()
+        if name == "title":
+            title = cell.strip("()[]-–: ").lower()
+        elif name in known and unit not in ("", "-", "–", "1", own):
+            if any(re.match(r"[-−–+]?[.,]?\d", "".join(row[i : i + 1])) for _, row in rows):
+                units.append(unit)
+                joined[i] = f"{label} ({unit})"
+        elif own and unit == own:
+            units.append(unit)
+    labelled = title in ("unit", "units")
+    plain = not title and not re.search(r"\d", "".join(units))
+    return joined if labelled or (units and (plain or all(map(is_unit, units)))) else None
+
+
+def _without_index(lines: _Lines) -> _Lines:
+    """pandas writes a first column with no name, that counts the rows."""
+    (_, header), *rows = lines
+    if header[0] or not all(row[0].isdigit() for _, row in rows):
+        return lines
+    numbers = [int(row[0]) for _, row in rows]
+    counts = numbers[:1] in ([0], [1]) and numbers == sorted(set(numbers))
+    return [(line, row[1:]) for line, row in lines] if counts else lines
 
 
 def read_table(text: str, known: Collection[str]) -> list[Row]:
     lines, delimiter = _from_the_header(text, known)
-    (_, header), *rows = lines
-    decimal_commas = (re.match(r"[-−]?\d+,\d", cell) for _, row in lines for cell in row)
-    commas = delimiter == ";" or any(decimal_commas)
+    (_, header), *rows = lines = _without_index(lines)
+    commas = delimiter == ";" or has_decimal_comma(cell for _, row in lines for cell in row)
     upright = _count_names(header, known) == 1 and len(header) > 1
     if upright and _count_names((row[0] for _, row in rows), known):
         # A name, its value and perhaps a unit, on each line.
@@ -76,7 +89,7 @@ def read_table(text: str, known: Collection[str]) -> list[Row]:
         cells = [" ".join(row[1:]).strip() for _, row in rows]
         return [_row(rows[0][0], [row[0] for _, row in rows], cells, known, commas)]
 
-    if len(rows) > 1 and (joined := _with_units(header, rows[0][1], known)):
+    if len(rows) > 1 and (joined := _with_units(header, rows, known)):
         header, rows = joined, rows[1:]
     named(((label, "1") for label in header if label), known)  # a bad name is no one row's fault
     if not 0 < len(rows) <= MAX_ROWS:
@@ -99,19 +112,10 @@ def _row(
         for label, cell in pairs:
             if not label:
                 raise ValueError(f"the value {cell[:60]!r} is in a column with no name")
-            if (
-                commas
-                and cell != title.get("title")
-                and re.match(r"[-−]?[1-9]\d{0,2}\.\d{3}(?![\d.,eE])", cell)
-            ):
-                raise ValueError(
-                    f"{label} is ambiguous in a table that may use decimal commas: "
-                    f"{cell!r} needs writing without the point, or with an exponent"
-                )
         if title.get("title", "").lower().rstrip(":s") in ("total", "sum", "average", "mean"):
             raise ValueError("it looks like a summary of the other rows: delete or rename it")
         if len(pairs) == len(title) and columns > 1:
             raise ValueError("it has a title and no values")
-        return Row(line, named(pairs, known))
+        return Row(line, named(pairs, known, commas))
     except ValueError as error:
         return Row(line, title, str(error))

@@ -143,6 +143,14 @@ def test_a_device_that_cannot_run_is_refused_in_the_panel():
     assert drawn(panel) and panel.device.bias == 5e-4
 
 
+@pytest.mark.parametrize("q", [3e3, 2.9e4, 5e4, 2e5])
+def test_the_window_for_switching_does_not_depend_on_the_q_typed_in(q):
+    figure = sw.panels.Feasibility(quality_factor=q).figure
+    assert figure.numbers["q_for_switching"][0] == pytest.approx((2.64e4, 2.73e4), rel=3e-3)
+    cycles, states = (" ".join(map(" ".join, table.rows)) for table in figure.tables[:2])
+    assert all(name in cycles for name in re.findall(r"cycle \d", states))
+
+
 def test_exports(tmp_path):
     panel = sw.panels.EffectiveDamping(title="$5 <b>{")
     for kind, mark in {

@@ -15,6 +15,9 @@ FILES = {
     "c.csv": 'sep=,\nfrequency,detuning_energy\n(MHz),(µeV)\n"62,5",-0.5\n',
     "d.csv": "parameter,value,unit\nfrequency,62.5,MHz\ndetuning_energy,-0.5,µeV\n",
     "e.csv": "FREQUENCY (MHZ),Notes,detuning_energy\n62.5,run 3,-0.5 µeV\n",
+    "f.csv": "name,frequency,detuning_energy,Q\nunits,MHz,µeV,-\n,62.5,-0.5,29000\n",
+    "g.csv": "name,frequency,detuning_energy,Q,rates\nEinheit,MHz,µeV,1,\n,62.5,-0.5,29000,Ohmic\n",
+    "h.csv": ",frequency,detuning_energy\n0,62.5 MHz,-0.5 µeV\n",
     "a.tsv": "frequency\tmass\tdetuning_energy\n62.5 MHz\t\t-0.5 µeV\n",
 }
 
@@ -41,6 +44,10 @@ def test_a_file_as_people_save_it_gives_the_clean_result(tmp_path, name):
     [
         ("a.yaml", "quality_factor: 1,000", "ambiguous"),
         ("a.csv", "quality_factor;mass\n29.000;1,5e-16", "ambiguous"),
+        ("a.yaml", "Q: 29.000\nfrequency: 62,5 MHz", "quality_factor is ambiguous"),
+        ("a.yaml", "mass: 680", "a plain number is in kg"),
+        ("a.yaml", "frequency: 100", "at least 1 kHz"),
+        ("a.csv", ",mass\n62.5,1e-16", "column with no name"),
         ("a.yaml", "mass: 1\nMass: 2", "mass is given twice"),
         ("a.json", '{"mass": 1, "mass": 2}', "mass is given twice"),
         ("a.toml", "mass = 1\nmass = 2", "mass"),
@@ -63,3 +70,11 @@ def test_a_file_as_people_save_it_gives_the_clean_result(tmp_path, name):
 def test_what_is_unclear_gets_a_message(tmp_path, name, content, reason):
     with pytest.raises(ValueError, match=reason):
         read(tmp_path, name, content)
+
+
+@pytest.mark.parametrize(
+    "content", ["rates\nbcs\nohmic", "name,frequency\nbad,fast\ngood,1e8", "Q\n1\n2", "Q\n1e3\n2"]
+)
+def test_a_first_row_of_values_is_not_taken_for_units(tmp_path, content):
+    (tmp_path / "a.csv").write_text(content, "utf-8")
+    assert len(read_parameters(tmp_path / "a.csv", KNOWN)) == 2

@@ -74,6 +74,10 @@ def test_a_batch_finishes_around_its_bad_row(capsys):
         (["feasibility", "-f", "devices.csv", "-o", "one.html"], "must name a folder"),
         (["feasibility", "-o", "report.pdf"], "ends in .html or .ipynb"),
         (["dynamics", "-p", "x_axis", "kappa"], "two parameters"),
+        (["4", "-p", "mass", "-1", "--check"], "mass must be greater than 0"),
+        (["damping", "-p", "gamma_ext", "0"], "-p: gamma_ext must be above 0"),
+        (["state", "-p", "levels", "1", "-p", "bath", "Optical"], "levels must be a whole number"),
+        (["noise", "-p", "josephson", "0"], "no current flows"),
     ],
 )
 def test_bad_input_is_one_line_before_any_kernel(arguments, reason, capsys, monkeypatch):

@@ -7,6 +7,7 @@ import pydantic
 from pydantic import Field
 
 from ...inputs import Numbers, Parameters, unknown_name
+from ...meanfield.curve import require_damping
 from ...model import Model
 from ..figure import Figure
 from ..spec import figures
@@ -50,6 +51,11 @@ class Lesson(Parameters):
             **{n: v for n, v in values.items() if n not in cls.model_fields}
         )
         return subject, cls(**{n: v for n, v in values.items() if n in cls.model_fields})
+
+    def check(self, subject: Any) -> None:
+        """Refuse, with no solving, what `draw` is sure to. Most lessons need the limit cycles."""
+        if isinstance(subject, Model) and subject.kappa * subject.josephson:
+            require_damping(subject.gamma_ext)
 
     def draw(self, subject: Any) -> Iterator[Figure | None]:
         """Yield ever more complete figures; all but the last say what is `pending`.

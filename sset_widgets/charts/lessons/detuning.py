@@ -131,7 +131,7 @@ class Detuning(Lesson):
         return omegas
 
     def draw(self, model: Model) -> Iterator[Figure]:
-        omegas = (model.omega, *self.other_omegas)
+        omegas = dict.fromkeys((model.omega, *self.other_omegas))
         scans = [_Scan(model.replace(omega=w), self.detuning_range, self.points) for w in omegas]
         models = [s.model.replace(detuning=value) for s in scans for value in s.detuning]
         columns, cycles = state_charts.known(models), state_charts.cycles_if_any(model)

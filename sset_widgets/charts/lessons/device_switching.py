@@ -86,10 +86,8 @@ class States(NamedTuple):
 
 def charts(device: Device, found: Shares, seen: Spans, exact: Switching | None) -> list[Chart]:
     """Occupation and lifetime against Q, for the five fullest wells."""
-    x, shades = (
-        Axis("quality factor Q", *found.q[[0, -1]]),
-        [Shade("switching visible", seen, BLUE)],
-    )
+    x = Axis("quality factor Q", *found.q[[0, -1]])
+    shades = [Shade("switching visible", [span for span in seen if span[1] > x.low], BLUE)]
     here = [device.quality_factor] if x.low <= device.quality_factor <= x.high else []
     main = np.sort(np.argsort(-np.nan_to_num(found.occupation).max(axis=1))[:5])
 

@@ -2,10 +2,11 @@
 
 import math
 
+import numpy as np
 from scipy.constants import e, h, hbar, k
 
 from ...device import Device
-from ...meanfield.cycles import LimitCycle
+from ...meanfield.outlook import Outlook
 from ...units import with_unit
 from ..figure import Table
 from ..spec import figures
@@ -16,18 +17,23 @@ def thermal_spread(device: Device) -> float:
     return math.sqrt(k * device.temperature / device.mass) / (2 * math.pi * device.frequency)
 
 
-def cycle_table(device: Device, cycles: list[LimitCycle]) -> Table:
+def cycle_table(device: Device, outlook: Outlook) -> Table:
+    labels = outlook.label(np.array([cycle.quanta for cycle in outlook.cycles]))
     rows = [
         [
-            "stable" if cycle.stable else "unstable",
+            f"stable: cycle {label}" if cycle.stable else "unstable",
             with_unit(cycle.amplitude * device.x_s, "m", 4),
             figures(cycle.amplitude),
             figures(cycle.quanta),
             with_unit(cycle.current * e * device.tunnel_rate, "A", 4),
         ]
-        for cycle in cycles
+        for cycle, label in zip(outlook.cycles, labels, strict=True)
     ]
-    return Table("Limit cycles", ["", "amplitude", "A/x_s", "quanta", "current"], rows)
+    return Table(
+        "Limit cycles, numbered by the peak of the gain that they follow",
+        ["", "amplitude", "A/x_s", "quanta", "current"],
+        rows,
+    )
 
 
 def scales(device: Device) -> Table:

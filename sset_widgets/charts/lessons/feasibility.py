@@ -10,7 +10,7 @@ from scipy.constants import e
 
 from ...device import Device
 from ...meanfield.equations import fixed_points
-from ...meanfield.outlook import Outlook, Shares, Spans, shares
+from ...meanfield.outlook import Outlook, Shares, Spans, joined, shares
 from ...meanfield.wells import Switching
 from ...quantum.state import quiet_state
 from ...quantum.switching import wells_of
@@ -91,14 +91,24 @@ def _numbers(
     }
 
 
+def _verdict(outlook: Outlook, scans: list[Shares], seen: Spans) -> str:
+    scanned = ranges(joined([(scan.q[0], scan.q[-1]) for scan in scans]))
+    verdict = f"be seen for Q {ranges(seen)}, out of" if seen else "not be seen at any"
+    sentence = f"In the diffusion approximation, switching could {verdict} Q {scanned}."
+    if left := outlook.beside_focus()[1]:
+        sentence += f" Several states also coexist for Q {ranges(left)}: set Q there to scan it."
+    return sentence
+
+
 def _figure(
     device: Device,
     outlook: Outlook,
-    found: Shares | None,
+    here: Switching | None,
+    scans: list[Shares],
     exact: Switching | None,
     warnings: list[str],
 ) -> Figure:
-    sources = {"diffusion approximation": found.here if found else None, "master equation": exact}
+    sources = {"diffusion approximation": here, "master equation": exact}
     states = [
         States(source, device, wells, outlook.label(wells.quanta), outlook.currents(wells.quanta))
         for source, wells in sources.items()
@@ -107,13 +117,12 @@ def _figure(
     best = states[-1].wells if states else None
     charts, seen, warnings = [_gain_chart(device, outlook)], [], warnings.copy()
     findings = _cycle_findings(device, outlook) + [each.sentence() for each in states]
-    if found:
-        seen = spans(found.q, visible(device, found.occupation, found.lifetimes, found.current))
-        charts += device_switching.charts(device, found, seen, exact)
-        verdict = f"be seen for Q {ranges(seen)}, out of" if seen else "not be seen at any"
-        scanned = ranges([(found.q[0], found.q[-1])])
-        findings.append(f"In the diffusion approximation, switching could {verdict} Q {scanned}.")
-        quanta = found.here.quanta
+    if here:
+        windows = (spans(s.q, visible(device, s.occupation, s.lifetimes, s.current)) for s in scans)
+        seen = joined([span for window in windows for span in window])
+        charts += device_switching.charts(device, scans[0], seen, exact)
+        findings.append(_verdict(outlook, scans, seen))
+        quanta = here.quanta
         if not exact and len(quanta) > 1 and quanta[quanta > 0].min() < 1000:
             warnings.append(
                 "With under 1000 quanta in a cycle, the diffusion approximation can misjudge a "
@@ -132,7 +141,7 @@ def _figure(
     rough = " (a well is shallow, so lifetimes are rough)" if best and best.warnings else ""
     header = ["by", "state", "quanta", "occupation", "lifetime", "current", "step"]
     wells = Table(f"States at this Q{rough}", header, [r for each in states for r in each.rows()])
-    tables = [cycle_table(device, outlook.cycles), wells, scales(device), checks]
+    tables = [cycle_table(device, outlook), wells, scales(device), checks]
     numbers = _numbers(device, outlook, seen, best) | {"assumptions_hold": not failing}
     return Figure(charts, findings, tables, warnings, numbers)
 
@@ -143,15 +152,15 @@ class Feasibility(Lesson):
     exact: bool = Field(default=False, description="exact master equation")
 
     def draw(self, device: Device) -> Iterator[Figure]:
-        outlook, warnings = Outlook.of(device.model), []
+        outlook, here, warnings = Outlook.of(device.model), None, []
         try:
-            found: Shares | None = shares(outlook)
+            here, scans = shares(outlook)
         except ValueError as error:
-            found, warnings = None, [f"No occupations or lifetimes: {error}."]
-        figure = _figure(device, outlook, found, None, warnings)
+            scans, warnings = [], [f"No occupations or lifetimes: {error}."]
+        figure = _figure(device, outlook, here, scans, None, warnings)
         if not self.exact:
             yield figure
             return
         yield replace(figure, pending="the exact master equation")
         state = quiet_state(device.model, Physics(), every_well=True)
-        yield _figure(device, outlook, found, wells_of(state), [*warnings, *state.warnings])
+        yield _figure(device, outlook, here, scans, wells_of(state), [*warnings, *state.warnings])

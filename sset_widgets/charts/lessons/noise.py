@@ -8,8 +8,9 @@ from pydantic import Field
 
 from ...inputs import Number, Whole
 from ...model import Model
+from ...quantum.cutoffs import require_steady_state
 from ...quantum.lines import Lines
-from ...quantum.spectra import Spectra
+from ...quantum.spectra import Spectra, require_current
 from ...quantum.state import quiet_state
 from ...quantum.switching import wells_of
 from ...quantum.terms import Physics
@@ -36,11 +37,12 @@ class Noise(Lesson):
     scan_width: Number = Field(default=0.3, ge=1e-9, description="width of the scan in ΔE/eV")
     scan_points: Whole = Field(default=21, ge=2, le=500, description="points in the scan")
 
+    def check(self, model: Model) -> None:
+        require_current(model)
+        require_steady_state(model)
+
     def draw(self, model: Model) -> Iterator[Figure | None]:
-        if not model.josephson:
-            raise ValueError(
-                "josephson must be above 0, or no current flows to have a noise; got 0"
-            )
+        self.check(model)
         yield None
         state = quiet_state(model, Physics(), tolerance=SCAN_TOLERANCE, every_well=True)
         wells, lines = wells_of(state), Lines(state)

@@ -16,6 +16,9 @@ from .cycle_charts import waveform_chart
 class Oscillations(Lesson):
     amplitude: Number = Field(default=2.4, ge=0, description="amplitude A/x_s")
 
+    def check(self, model: Model) -> None:
+        """Any model will do."""
+
     def draw(self, model: Model) -> Iterator[Figure]:
         exact = charge_response(model, self.amplitude)
         bessel = charge_response(model, self.amplitude, "bessel")

@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Iterator
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import pydantic
 from contourpy import contour_generator
 from pydantic import Field
 
-from ...inputs import Array, Whole
+from ...inputs import ANY_CASE, Array, Whole
 from ...meanfield.cycles import limit_cycles
 from ...meanfield.phases import phases
 from ...model import Model
@@ -88,8 +88,8 @@ def _boundaries(x: Array, y: Array, table: Array) -> list[Series]:
 
 
 class Phases(Lesson):
-    x_axis: AxisName = Field(default="detuning", description="across")
-    y_axis: AxisName = Field(default="sqrt_kappa", description="upwards")
+    x_axis: Annotated[AxisName, ANY_CASE] = Field(default="detuning", description="across")
+    y_axis: Annotated[AxisName, ANY_CASE] = Field(default="sqrt_kappa", description="upwards")
     x_range: Range = Field(default=(), description="across from, to (empty: automatic)")
     y_range: Range = Field(default=(), description="upwards from, to (empty: automatic)")
     resolution: Whole = Field(default=100, ge=4, le=400, description="points a side")

@@ -16,6 +16,9 @@ from .cycle_charts import detuning_range
 class Stability(Lesson):
     detuning_range: Range = Field(default=(), description="ΔE/eV from, to (empty: automatic)")
 
+    def check(self, model: Model) -> None:
+        """Any model will do."""
+
     def draw(self, model: Model) -> Iterator[Figure]:
         low, high = self.detuning_range or detuning_range(model)
         grid = np.linspace(low, high, 401)

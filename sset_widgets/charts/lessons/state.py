@@ -7,7 +7,8 @@ from pydantic import Field
 
 from ...inputs import Numbers, Whole
 from ...model import Model
-from ...quantum.cutoffs import MAX_LEVELS
+from ...quantum.bridge import read_levels
+from ...quantum.cutoffs import MAX_LEVELS, require_steady_state
 from ...quantum.state import SteadyState
 from ...quantum.terms import Bath, Physics
 from ..figure import Figure, Table
@@ -26,6 +27,10 @@ class State(Lesson):
     )
     levels: Whole = Field(default=0, ge=0, le=MAX_LEVELS, description="levels (0: automatic)")
     log_scale: bool = Field(default=False, description="logarithmic P(n)")
+
+    def check(self, model: Model) -> None:
+        require_steady_state(model)
+        read_levels(self.levels or 2, MAX_LEVELS)
 
     def solve(self, model: Model) -> SteadyState:
         physics = Physics(bath=self.bath, rate_slopes=self.rate_slopes)
