@@ -21,7 +21,6 @@ for call in [
     lambda: sw.steady_state(Model(kappa=0.3, gamma_ext=1e-5)),
     lambda: sw.steady_state(Model(kappa=1e-3)).wigner(range(10**4), range(10**4)),
     lambda: sw.steady_state(Model(detuning=0.2, kappa=0.02, gamma_ext=1e-12)),
-    lambda: sw.switching(Model(detuning=0.2, kappa=0.02, gamma_ext=0), "diffusion"),
     lambda: sw.liouvillian(Model(), 10**5),
     lambda: sw.limit_cycles(Model(gamma_ext=1e-14)),
     lambda: sw.limit_cycles(Model(detuning=-1e4, gamma_ext=1e-9)),
@@ -46,6 +45,12 @@ def test_a_hopeless_band_is_refused_before_the_cycles_are_sought(monkeypatch):
     monkeypatch.delattr(cutoffs.Diffusion, "of")
     with pytest.raises(ValueError, match="wider band, and the limit is 120"):
         sw.steady_state(sw.Model(kappa=0.1, gamma_ext=1e-4, detuning=-1, resistance=5))
+
+
+def test_levels_bounds_the_work_when_the_tail_never_ends():
+    with pytest.warns(sw.AccuracyWarning, match="levels=20 is too small"):
+        state = sw.steady_state(sw.Model(detuning=0.2, kappa=0.02, gamma_ext=0), levels=20)
+    assert state._solution.table.widths[:, 12].max() < 400
 
 
 def test_random_models_converge_or_say_why_not(monkeypatch):
