@@ -25,7 +25,7 @@ dependencies:
   - scipy>=1.13,<2
   - threadpoolctl>=3.5,<4
   - tqdm>=4.66,<5
-  - voila>=0.5.8,<0.6
+  - voila>=0.5.13,<0.6
   - xarray>=2024.7
   - pip:
       - bqplot>=0.13.1,<0.14
