@@ -90,7 +90,7 @@ class Diffusion:
             radius = np.append(radius, new)
             more = _tabulate(model, drive, new)
             columns = [np.concatenate(pair) for pair in zip(columns, more, strict=True)]
-            table = cls(model, radius, columns[2], CubicSpline(radius, np.stack(columns[:2], -1)))
+            table = cls._from_columns(model, radius, columns)
             log_p = table.log_p(radius)
             fallen = log_p[radius >= last_cycle].max() - log_p[-1]
             if fallen > _DEPTH or stop**2 > enough:
@@ -117,7 +117,11 @@ class Diffusion:
     def up_to(cls, model: Model, stop: float) -> Self:
         """A table that ends at the radius `stop`, whatever lies beyond."""
         radius = np.linspace(0, stop, 601)[1:]
-        gamma, noise, widths = _tabulate(model, drive_of(model), radius)
+        return cls._from_columns(model, radius, _tabulate(model, drive_of(model), radius))
+
+    @classmethod
+    def _from_columns(cls, model: Model, radius: Array, columns: list[Array]) -> Self:
+        gamma, noise, widths = columns
         return cls(model, radius, widths, CubicSpline(radius, np.stack([gamma, noise], -1)))
 
     def rates(self, radius: Array, gamma_ext: Any = None) -> tuple[Array, Array]:

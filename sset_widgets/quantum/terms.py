@@ -69,8 +69,10 @@ def terms(model: Model, physics: Physics, levels: int) -> list[Term]:
 
     def add(on_charge: Array, left: dict[int, Array], right_t: dict[int, Array]) -> None:
         """`right_t` is the transpose of the operator on the right of ρ."""
+        if not on_charge.any():
+            return
         for (dn, f), (dm, g) in itertools.product(left.items(), right_t.items()):
-            if on_charge.any() and f.any() and g.any():
+            if f.any() and g.any():
                 found.append(Term(on_charge, dn, dm, f, g))
 
     island = model.delta * _ket_bra(2, 2) - model.e_j / 2 * (_ket_bra(0, 2) + _ket_bra(2, 0))

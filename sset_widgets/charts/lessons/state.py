@@ -33,7 +33,7 @@ class State(Lesson):
         read_levels(self.levels or 2, MAX_LEVELS)
 
     def solve(self, model: Model) -> SteadyState:
-        physics = Physics(bath=self.bath, rate_slopes=self.rate_slopes)
+        physics = Physics.of(self.bath, self.rate_slopes)
         return state_charts.state_of(model, physics, self.levels or None)
 
     def draw(self, model: Model) -> Iterator[Figure | None]:
