@@ -12,8 +12,8 @@ from pathlib import Path
 import nbformat
 from jupyter_core.paths import jupyter_path
 
-from .charts.lessons import NOTEBOOKS
 from .files import write_whole
+from .lessons import NOTEBOOKS
 from .reports.suite import open_notebook, shipped
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from scipy.constants import e
 
-from ..charts.lessons import feasibility
 from ..device import Device
+from ..lessons import feasibility
 from .controls import Choice, Slider
 from .frame import Panel, button
 

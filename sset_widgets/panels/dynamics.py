@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..charts.lessons import dynamics, phases, stability
+from ..lessons import dynamics, phases, stability
 from .controls import Choice, Slider, Typed, pick
 from .frame import Panel
 

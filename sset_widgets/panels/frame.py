@@ -12,9 +12,9 @@ import ipywidgets
 from IPython.display import display
 
 from ..charts.figure import FORMATS, Figure
-from ..charts.lessons import Lesson
 from ..charts.live import Plot, close_all
 from ..device import UNITS, Device
+from ..lessons import Lesson
 from ..units import to_si, with_unit
 from . import notebook
 from .controls import MODEL, Control, Kind

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..charts.lessons.damping import Damping
-from ..charts.lessons.oscillations import Oscillations
-from ..charts.lessons.start import Start
 from ..device import Device
+from ..lessons.charge_oscillations import Oscillations
+from ..lessons.effective_damping import Damping
+from ..lessons.start_here import Start
 from .controls import Slider, Typed, pick
 from .frame import Panel
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..charts.lessons import noise
-from ..charts.lessons.detuning import Detuning
-from ..charts.lessons.kappa import Kappa
-from ..charts.lessons.state import State
+from ..lessons import noise
+from ..lessons.detuning_sweep import Detuning
+from ..lessons.kappa_sweep import Kappa
+from ..lessons.quantum_state import State
 from ..quantum.state import SteadyState
 from .controls import Choice, Switch, Typed, pick
 from .frame import Panel

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import map_coordinates, maximum_filter1d
 
+from ..diffusion.table import DECADES, Diffusion
 from ..inputs import Array
-from ..meanfield.diffusion import DECADES, Diffusion
 from ..model import Model, require_model
 from ..progress import progress
 from . import cold

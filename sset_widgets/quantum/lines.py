@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from ..diffusion.wells import Switching
 from ..inputs import Array
 from ..meanfield.response import charge_response
-from ..meanfield.wells import Switching
 from .spectra import Spectra
 from .state import SteadyState
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ..diffusion.wells import maxima
 from ..inputs import AccuracyWarning, Array, read_array
-from ..meanfield.wells import maxima
 from ..model import Model
 from .blocks import fitted, unpack
 from .bridge import read_levels

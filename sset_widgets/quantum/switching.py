@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..meanfield.diffusion import Diffusion
-from ..meanfield.wells import Switching, diffusion_wells, wells
+from ..diffusion.table import Diffusion
+from ..diffusion.wells import Switching, diffusion_wells, wells
 from ..model import Model
 from .cutoffs import require_steady_state
 from .state import SteadyState, quiet_state, warn

@@ -8,9 +8,9 @@ from typing import Any
 
 import nbformat
 
-from ..charts.lessons import NOTEBOOKS, Lesson
 from ..device import UNITS, Device
 from ..inputs import read_number, read_numbers, unknown_name
+from ..lessons import NOTEBOOKS, Lesson
 from ..units import with_unit
 
 LESSON_TAG, THEORY_TAG = "lesson", "theory"

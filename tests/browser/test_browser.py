@@ -2,8 +2,8 @@ import browsing
 import pytest
 from playwright.sync_api import expect
 
-from sset_widgets.charts.lessons import NOTEBOOKS
 from sset_widgets.cli import main
+from sset_widgets.lessons import NOTEBOOKS
 
 pytestmark = pytest.mark.xdist_group("browser")
 

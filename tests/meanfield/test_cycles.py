@@ -6,8 +6,8 @@ from reference import cases
 from scipy.optimize import minimize_scalar
 
 import sset_widgets as sw
+from sset_widgets.laboratory.outlook import Outlook
 from sset_widgets.meanfield.branches import connect, follow, scan
-from sset_widgets.meanfield.outlook import Outlook
 from sset_widgets.meanfield.phases import phases
 
 

@@ -14,7 +14,7 @@ from reference import ROOT
 
 import sset_widgets as sw
 from sset_widgets.charts.figure import NUMBERS
-from sset_widgets.charts.lessons import NOTEBOOKS
+from sset_widgets.lessons import NOTEBOOKS
 from sset_widgets.reports.suite import open_notebook
 
 every_notebook = pytest.mark.parametrize("name", NOTEBOOKS)

@@ -9,7 +9,8 @@ import pytest
 from ipywidgets.widgets.widget import _instances as open_widgets
 
 import sset_widgets as sw
-from sset_widgets.charts.lessons import damping, state
+from sset_widgets.lessons import effective_damping as damping
+from sset_widgets.lessons import quantum_state as state
 from sset_widgets.panels.controls import Slider
 from sset_widgets.progress import progress
 from sset_widgets.quantum import cutoffs

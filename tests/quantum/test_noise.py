@@ -4,7 +4,7 @@ import qutip
 from reference import cases, denominator
 
 import sset_widgets as sw
-from sset_widgets.meanfield.wells import wells
+from sset_widgets.diffusion.wells import wells
 from sset_widgets.quantum.lines import Lines, harmonic_weights
 from sset_widgets.quantum.switching import wells_of
 

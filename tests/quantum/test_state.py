@@ -4,8 +4,8 @@ import qutip
 from reference import VALUES, cases, uncoupled_current
 
 import sset_widgets as sw
-from sset_widgets.meanfield.diffusion import Diffusion
-from sset_widgets.meanfield.wells import maxima
+from sset_widgets.diffusion.table import Diffusion
+from sset_widgets.diffusion.wells import maxima
 from sset_widgets.quantum import cold, stationary
 from sset_widgets.quantum.blocks import Equations
 from sset_widgets.quantum.terms import Physics, terms

@@ -8,8 +8,8 @@ import papermill
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from sset_widgets.charts.lessons import NOTEBOOKS
 from sset_widgets.cli import main
+from sset_widgets.lessons import NOTEBOOKS
 from sset_widgets.reports import page
 from sset_widgets.reports.suite import open_notebook
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from ...inputs import Number
-from ...meanfield.response import charge_maxima, charge_response, drive_of
-from ...model import Model
-from ..figure import Figure
-from ..spec import figures
+from ..charts.figure import Figure
+from ..charts.spec import figures
+from ..inputs import Number
+from ..meanfield.response import charge_maxima, charge_response, drive_of
+from ..model import Model
 from .base import Lesson, count
 from .cycle_charts import waveform_chart
 

@@ -6,14 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from ...inputs import Array, Number
-from ...meanfield.branches import connect, follow, scan
-from ...meanfield.cycles import LimitCycle, limit_cycles
-from ...meanfield.dynamics import PeriodicOrbit, Trajectory, envelope, evolve, periodic_orbit
-from ...meanfield.equations import fixed_points
-from ...model import Model
-from ..figure import Figure, Table
-from ..spec import (
+from ..charts.figure import Figure, Table
+from ..charts.spec import (
     BLUE,
     GREEN,
     GREY,
@@ -27,6 +21,12 @@ from ..spec import (
     figures,
     spans,
 )
+from ..inputs import Array, Number
+from ..meanfield.branches import connect, follow, scan
+from ..meanfield.cycles import LimitCycle, limit_cycles
+from ..meanfield.dynamics import PeriodicOrbit, Trajectory, envelope, evolve, periodic_orbit
+from ..meanfield.equations import fixed_points
+from ..model import Model
 from .base import Lesson, ranges
 from .cycle_charts import branch_series, caveats, cycles_sentence, detuning_range
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...inputs import Array
-from ...meanfield.wells import Switching, diffusion_wells
-from ...model import Model
-from ...quantum.lines import Line, Lines, harmonic_weights
-from ...quantum.state import SteadyState
-from ..figure import Table
-from ..spec import BLUE, GREY, ORANGE, PALETTE, RED, Axis, Chart, Series, figures, upright
+from ..charts.figure import Table
+from ..charts.spec import BLUE, GREY, ORANGE, PALETTE, RED, Axis, Chart, Series, figures, upright
+from ..diffusion.wells import Switching, diffusion_wells
+from ..inputs import Array
+from ..model import Model
+from ..quantum.lines import Line, Lines, harmonic_weights
+from ..quantum.state import SteadyState
 from .base import count, listed
 
 HARMONICS = 4

@@ -5,14 +5,14 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from ...inputs import Numbers, Whole
-from ...model import Model
-from ...quantum.bridge import read_levels
-from ...quantum.cutoffs import MAX_LEVELS, require_steady_state
-from ...quantum.state import SteadyState
-from ...quantum.terms import Bath, Physics
-from ..figure import Figure, Table
-from ..spec import figures
+from ..charts.figure import Figure, Table
+from ..charts.spec import figures
+from ..inputs import Numbers, Whole
+from ..model import Model
+from ..quantum.bridge import read_levels
+from ..quantum.cutoffs import MAX_LEVELS, require_steady_state
+from ..quantum.state import SteadyState
+from ..quantum.terms import Bath, Physics
 from . import state_charts
 from .base import Lesson
 from .cycle_charts import cycles_sentence

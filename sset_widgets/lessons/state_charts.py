@@ -7,12 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...inputs import Array
-from ...meanfield.cycles import LimitCycle, cycles_of_each
-from ...model import Model
-from ...quantum.state import SteadyState, quiet_state
-from ...quantum.terms import Physics
-from ..spec import BLUE, GREEN, RED, Axis, Chart, Map, Series, Style, broken, figures, upright
+from ..charts.spec import (
+    BLUE,
+    GREEN,
+    RED,
+    Axis,
+    Chart,
+    Map,
+    Series,
+    Style,
+    broken,
+    figures,
+    upright,
+)
+from ..inputs import Array
+from ..meanfield.cycles import LimitCycle, cycles_of_each
+from ..model import Model
+from ..quantum.state import SteadyState, quiet_state
+from ..quantum.terms import Physics
 from .base import listed
 
 SCAN_TOLERANCE = 1e-4  # a scan is only drawn, and this is finer than a pixel

@@ -9,14 +9,14 @@ import numpy as np
 import pydantic
 from pydantic import Field
 
-from ...inputs import Array, Number, Whole
-from ...meanfield.branches import Branch, connect, scan
-from ...meanfield.cycles import limit_cycles
-from ...meanfield.harmonics import Method
-from ...model import Model
-from ...quantum.state import SteadyState
-from ..figure import Figure
-from ..spec import BLUE, GREEN, GREY, INK, Axis, Chart, Map, Series, figures, upright
+from ..charts.figure import Figure
+from ..charts.spec import BLUE, GREEN, GREY, INK, Axis, Chart, Map, Series, figures, upright
+from ..inputs import Array, Number, Whole
+from ..meanfield.branches import Branch, connect, scan
+from ..meanfield.cycles import limit_cycles
+from ..meanfield.harmonics import Method
+from ..model import Model
+from ..quantum.state import SteadyState
 from . import state_charts
 from .base import Lesson, count, listed
 from .cycle_charts import branch_series, caveats, cycles_sentence

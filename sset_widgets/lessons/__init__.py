@@ -1,17 +1,17 @@
 """One module for each figure of the suite, and the notebooks that show them."""
 
 from .base import Lesson
-from .damping import Damping
-from .detuning import Detuning
+from .charge_oscillations import Oscillations
+from .detuning_sweep import Detuning
 from .dynamics import Dynamics
+from .effective_damping import Damping
 from .feasibility import Feasibility
-from .kappa import Kappa
+from .kappa_sweep import Kappa
 from .noise import Noise
-from .oscillations import Oscillations
 from .phases import Phases
+from .quantum_state import State
 from .stability import Stability
-from .start import Start
-from .state import State
+from .start_here import Start
 
 NOTEBOOKS: dict[str, tuple[type[Lesson], ...]] = {
     "00_start_here": (Start,),

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..diffusion.table import Diffusion
+from ..diffusion.wells import Switching, diffusion_wells
 from ..inputs import Array
+from ..meanfield.curve import DampingCurves
+from ..meanfield.cycles import LimitCycle, cycles_on
+from ..meanfield.equations import Batch
+from ..meanfield.harmonics import damping_and_current
+from ..meanfield.phases import damping_windows
+from ..meanfield.response import drive_of
 from ..model import Model
-from .curve import DampingCurves
-from .cycles import LimitCycle, cycles_on
-from .diffusion import Diffusion
-from .equations import Batch
-from .harmonics import damping_and_current
-from .phases import damping_windows
-from .response import drive_of
-from .wells import Switching, diffusion_wells
 
 Spans = list[tuple[float, float]]
 _SAMPLES, _FINE, _MOST_SCANS = 28, 400, 3

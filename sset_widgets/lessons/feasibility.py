@@ -8,16 +8,16 @@ import numpy as np
 from pydantic import Field
 from scipy.constants import e
 
-from ...device import Device
-from ...meanfield.equations import fixed_points
-from ...meanfield.outlook import Outlook, Shares, Spans, joined, shares
-from ...meanfield.wells import Switching
-from ...quantum.state import quiet_state
-from ...quantum.switching import wells_of
-from ...quantum.terms import Physics
-from ...units import with_unit
-from ..figure import Figure, Table
-from ..spec import GREY, Axis, Chart, figures, spans
+from ..charts.figure import Figure, Table
+from ..charts.spec import GREY, Axis, Chart, figures, spans
+from ..device import Device
+from ..diffusion.wells import Switching
+from ..laboratory.outlook import Outlook, Shares, Spans, joined, shares
+from ..meanfield.equations import fixed_points
+from ..quantum.state import quiet_state
+from ..quantum.switching import wells_of
+from ..quantum.terms import Physics
+from ..units import with_unit
 from . import device_switching
 from .base import Lesson, count, listed, ranges
 from .cycle_charts import amplitude_grid, gain_chart

@@ -6,16 +6,16 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from ...inputs import Number, Whole
-from ...model import Model
-from ...quantum.cutoffs import require_steady_state
-from ...quantum.lines import Lines
-from ...quantum.spectra import Spectra, require_current
-from ...quantum.state import quiet_state
-from ...quantum.switching import wells_of
-from ...quantum.terms import Physics
-from ..figure import Figure
-from ..spec import Axis, Chart, figures
+from ..charts.figure import Figure
+from ..charts.spec import Axis, Chart, figures
+from ..inputs import Number, Whole
+from ..model import Model
+from ..quantum.cutoffs import require_steady_state
+from ..quantum.lines import Lines
+from ..quantum.spectra import Spectra, require_current
+from ..quantum.state import quiet_state
+from ..quantum.switching import wells_of
+from ..quantum.terms import Physics
 from . import noise_charts
 from .base import Lesson, count
 from .noise_charts import HARMONICS

@@ -6,11 +6,11 @@ from typing import Annotated, Any, ClassVar, Self
 import pydantic
 from pydantic import Field
 
-from ...inputs import Numbers, Parameters, unknown_name
-from ...meanfield.curve import require_damping
-from ...model import Model
-from ..figure import Figure
-from ..spec import figures
+from ..charts.figure import Figure
+from ..charts.spec import figures
+from ..inputs import Numbers, Parameters, unknown_name
+from ..meanfield.curve import require_damping
+from ..model import Model
 
 
 def _rising_pair(ends: tuple[float, ...]) -> tuple[float, ...]:

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy.constants import e, h, hbar, k
 
-from ...device import Device
-from ...meanfield.outlook import Outlook
-from ...units import with_unit
-from ..figure import Table
-from ..spec import figures
+from ..charts.figure import Table
+from ..charts.spec import figures
+from ..device import Device
+from ..laboratory.outlook import Outlook
+from ..units import with_unit
 
 
 def thermal_spread(device: Device) -> float:

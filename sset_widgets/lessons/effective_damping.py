@@ -6,12 +6,12 @@ from dataclasses import replace
 import pydantic
 from pydantic import Field
 
-from ...inputs import Number, Numbers
-from ...meanfield.cycles import limit_cycles
-from ...meanfield.response import charge_response, effective_damping
-from ...model import Model
-from ..figure import Figure, Table
-from ..spec import GREY, ORANGE, PINK, Series, broken, figures
+from ..charts.figure import Figure, Table
+from ..charts.spec import GREY, ORANGE, PINK, Series, broken, figures
+from ..inputs import Number, Numbers
+from ..meanfield.cycles import limit_cycles
+from ..meanfield.response import charge_response, effective_damping
+from ..model import Model
 from .base import Lesson, listed
 from .cycle_charts import amplitude_grid, caveats, cycles_sentence, gain_chart, waveform_chart
 

@@ -9,12 +9,12 @@ import pydantic
 from contourpy import contour_generator
 from pydantic import Field
 
-from ...inputs import ANY_CASE, Array, Whole
-from ...meanfield.cycles import limit_cycles
-from ...meanfield.phases import phases
-from ...model import Model
-from ..figure import Figure
-from ..spec import INK, RED, Axis, Chart, Map, Series, broken, figures
+from ..charts.figure import Figure
+from ..charts.spec import INK, RED, Axis, Chart, Map, Series, broken, figures
+from ..inputs import ANY_CASE, Array, Whole
+from ..meanfield.cycles import limit_cycles
+from ..meanfield.phases import phases
+from ..model import Model
 from . import state_charts
 from .base import Lesson, Range
 from .cycle_charts import amplitude_grid, caveats, cycles_sentence, gain_chart

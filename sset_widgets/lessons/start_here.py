@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...meanfield.cycles import limit_cycles
-from ...model import Model
-from ..figure import Figure
+from ..charts.figure import Figure
+from ..meanfield.cycles import limit_cycles
+from ..model import Model
 from .base import Lesson
 from .cycle_charts import amplitude_grid, caveats, cycles_sentence, gain_chart
 

@@ -4,13 +4,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...inputs import Array
-from ...meanfield.branches import Branch
-from ...meanfield.cycles import LimitCycle, cycles_of_each
-from ...meanfield.equations import fixed_points
-from ...meanfield.response import ChargeResponse, effective_damping
-from ...model import Model
-from ..spec import BLUE, GREEN, GREY, ORANGE, RED, Axis, Chart, Series, Style, broken, figures
+from ..charts.spec import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    Axis,
+    Chart,
+    Series,
+    Style,
+    broken,
+    figures,
+)
+from ..inputs import Array
+from ..meanfield.branches import Branch
+from ..meanfield.cycles import LimitCycle, cycles_of_each
+from ..meanfield.equations import fixed_points
+from ..meanfield.response import ChargeResponse, effective_damping
+from ..model import Model
 from .base import count, listed
 
 PHASE = Axis("time, in periods", 0, 1)

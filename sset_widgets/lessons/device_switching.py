@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.constants import e
 
-from ...device import Device
-from ...inputs import Array
-from ...meanfield.outlook import Shares, Spans
-from ...meanfield.wells import Switching
-from ...units import with_unit
-from ..spec import BLUE, PALETTE, RED, Axis, Chart, Series, Shade, figures, upright
+from ..charts.spec import BLUE, PALETTE, RED, Axis, Chart, Series, Shade, figures, upright
+from ..device import Device
+from ..diffusion.wells import Switching
+from ..inputs import Array
+from ..laboratory.outlook import Shares, Spans
+from ..units import with_unit
 
 # Switching counts as visible if two neighbouring states each hold this share, stay long enough
 # for their currents to differ by this many standard deviations of shot noise, and no longer

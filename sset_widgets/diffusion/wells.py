@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..inputs import Array
-from .diffusion import Diffusion
+from .table import Diffusion
 
 _RIPPLE = 0.01  # a rise of ln P smaller than this is no well
 _LOW_BARRIER = 1.0

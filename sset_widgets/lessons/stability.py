@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from ...meanfield.hopf import eigenvalues_of, hopf_function, hopf_points
-from ...model import Model
-from ..figure import Figure, Table
-from ..spec import GREEN, GREY, PINK, RED, Axis, Chart, Series, figures, upright
+from ..charts.figure import Figure, Table
+from ..charts.spec import GREEN, GREY, PINK, RED, Axis, Chart, Series, figures, upright
+from ..meanfield.hopf import eigenvalues_of, hopf_function, hopf_points
+from ..model import Model
 from .base import Lesson, Range, count
 from .cycle_charts import detuning_range
 

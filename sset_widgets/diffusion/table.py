@@ -14,11 +14,11 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.interpolate import CubicSpline
 
 from ..inputs import Array
+from ..meanfield.curve import DampingCurves
+from ..meanfield.equations import Batch
+from ..meanfield.harmonics import DAMPING_TAIL, Drive, Orbit, check_size, harmonics_needed
+from ..meanfield.response import drive_of, effective_damping
 from ..model import Model
-from .curve import DampingCurves
-from .equations import Batch
-from .harmonics import DAMPING_TAIL, Drive, Orbit, check_size, harmonics_needed
-from .response import drive_of, effective_damping
 
 _DEPTH = 45  # how far ln P has fallen beyond the last well where the table ends
 _WIDEST = 250  # harmonics to which a tail is followed

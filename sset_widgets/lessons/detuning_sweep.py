@@ -8,12 +8,8 @@ import numpy as np
 import pydantic
 from pydantic import Field
 
-from ...inputs import Array, Numbers, Whole
-from ...meanfield.branches import Branch, connect, scan
-from ...meanfield.equations import Batch, nearest_rest
-from ...model import Model
-from ..figure import Figure, Table
-from ..spec import (
+from ..charts.figure import Figure, Table
+from ..charts.spec import (
     BLUE,
     GREEN,
     GREY,
@@ -29,6 +25,10 @@ from ..spec import (
     spans,
     upright,
 )
+from ..inputs import Array, Numbers, Whole
+from ..meanfield.branches import Branch, connect, scan
+from ..meanfield.equations import Batch, nearest_rest
+from ..model import Model
 from . import state_charts
 from .base import Lesson, Range, ranges
 from .cycle_charts import branch_series, caveats, detuning_range

@@ -1,0 +1,1 @@
+"""The noise about the mean field: the energy of the resonator as a random walk."""

@@ -1,0 +1,1 @@
+"""Answers about a device, in SI units and without drawing."""
