@@ -8,13 +8,14 @@ dependencies:
   - contourpy>=1.2,<2
   - h5netcdf>=1.3,<2
   - h5py>=3.11,<4
-  - ipykernel>=6.29,<8
+  - ipykernel>=6.29,!=7.0.0,<8
   - ipywidgets>=8.1.5,<9
   - joblib>=1.4.2,<2
   - jupyterlab>=4.4,<5
   - matplotlib>=3.9,<4
   - nbconvert>=7.16.6,<8
   - numpy>=2.0,<3
+  - openpyxl>=3.1.2,<4
   - packaging>=23
   - papermill>=2.6,<3
   - pillow>=10.1

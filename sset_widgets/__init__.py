@@ -42,9 +42,19 @@ __all__ = [
     "sweep",
     "switching",
 ]
+_ARRIVING = {
+    "Cavity": ".cavity",
+    "bifurcations": ".meanfield.bifurcations",
+    "current_trace": ".quantum.switching",
+    "effective_bath": ".diffusion.bath",
+    "emission_line": ".quantum.spectra",
+    "lindblad": ".quantum.bridge",
+}
 
 
 def __getattr__(name: str) -> _Any:
     if name == "panels":  # the widgets take a second to load, so they wait until asked for
         return importlib.import_module(".panels", __name__)
+    if name in _ARRIVING:
+        return getattr(importlib.import_module(_ARRIVING[name], __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

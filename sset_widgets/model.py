@@ -23,6 +23,7 @@ class Model(Parameters):
     omega: ω/Γ.  detuning: ΔE/eV_ds, negative to pump.  kappa: mω²x_s²/eV_ds.
     gamma_ext: γ_ext/Γ.  josephson: E_J/eV_ds.  resistance: eV_ds/hΓ.
     n_thermal: n̄ of the surroundings.  rate_21, rate_10: the quasiparticle rates, in Γ.
+    dephasing: Γ_φ/Γ, an extra decay of the pair's coherence.
     """
 
     omega: Number = Field(default=1.0, ge=_SMALL, le=_LARGE, description="resonator frequency ω/Γ")
@@ -42,6 +43,7 @@ class Model(Parameters):
     rate_10: Number = Field(
         default=1.0, ge=_SMALL, le=_LARGE, description="quasiparticle rate Γ₁/Γ"
     )
+    dephasing: Number = Field(default=0.0, ge=0, le=_LARGE, description="dephasing Γ_φ/Γ")
 
     @pydantic.field_validator("kappa", "gamma_ext", "josephson")
     @classmethod
@@ -64,6 +66,11 @@ class Model(Parameters):
     def e_j(self) -> float:
         """E_J/ħΓ."""
         return self.josephson * self.ev
+
+    @property
+    def rate_02(self) -> float:
+        """Γ_c/Γ = Γ₂/2 + Γ_φ: the rate at which the pair's coherence decays."""
+        return self.rate_21 / 2 + self.dephasing
 
     @property
     def g(self) -> float:

@@ -6,7 +6,11 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-VALUES = json.loads(Path(__file__).with_name("reference.json").read_text("utf-8"))
+VALUES = {
+    group: values
+    for path in sorted(Path(__file__).parent.glob("reference*.json"))
+    for group, values in json.loads(path.read_text("utf-8")).items()
+}
 
 
 def cases(group):

@@ -19,6 +19,7 @@ class Batch(NamedTuple):
     e_j: Array
     rate_21: Array
     rate_10: Array
+    rate_02: Array
     gamma_ext: Array
 
     @classmethod
@@ -33,7 +34,8 @@ class Batch(NamedTuple):
 
 def flow(model: Model) -> Callable[[Array, float], list[float]]:
     """The right-hand side, as a function of the state and the time."""
-    omega, delta_e, g, e_j, rate_21, rate_10, gamma_ext = (getattr(model, n) for n in Batch._fields)
+    values = (getattr(model, name) for name in Batch._fields)
+    omega, delta_e, g, e_j, rate_21, rate_10, rate_02, gamma_ext = values
 
     def derivative(state: Array, _time: float) -> list[float]:
         x, v, alpha, beta, p1, p2 = state.tolist()
@@ -41,8 +43,8 @@ def flow(model: Model) -> Callable[[Array, float], list[float]]:
         return [
             v,
             -omega * omega * (x + p1 + 2 * p2) - gamma_ext * v,
-            -delta * beta - rate_21 / 2 * alpha,
-            delta * alpha - rate_21 / 2 * beta + e_j / 2 * (2 * p2 + p1 - 1),
+            -delta * beta - rate_02 * alpha,
+            delta * alpha - rate_02 * beta + e_j / 2 * (2 * p2 + p1 - 1),
             rate_21 * p2 - rate_10 * p1,
             -e_j * beta - rate_21 * p2,
         ]
@@ -57,8 +59,8 @@ def jacobian(m: Batch | Model, state: Array) -> Array:
     j[..., 0, 1] = 1
     j[..., 1, 0] = j[..., 1, 4] = -(m.omega**2)
     j[..., 1, 1], j[..., 1, 5] = -m.gamma_ext, -2 * m.omega**2
-    j[..., 2, 0], j[..., 2, 2], j[..., 2, 3] = -m.g * state[..., 3], -m.rate_21 / 2, -delta
-    j[..., 3, 0], j[..., 3, 2], j[..., 3, 3] = m.g * state[..., 2], delta, -m.rate_21 / 2
+    j[..., 2, 0], j[..., 2, 2], j[..., 2, 3] = -m.g * state[..., 3], -m.rate_02, -delta
+    j[..., 3, 0], j[..., 3, 2], j[..., 3, 3] = m.g * state[..., 2], delta, -m.rate_02
     j[..., 3, 4], j[..., 3, 5] = m.e_j / 2, m.e_j
     j[..., 4, 4], j[..., 4, 5] = -m.rate_10, m.rate_21
     j[..., 5, 3], j[..., 5, 5] = -m.e_j, -m.rate_21
@@ -66,12 +68,13 @@ def jacobian(m: Batch | Model, state: Array) -> Array:
 
 
 def rest_positions(m: Batch) -> Array:
-    """The roots of x = −wE_J²/(4δ² + Γ₂² + wE_J²): three columns, nearest 0 first, NaN-padded.
+    """The roots of x = −s/(4δ² + 4Γ_c² + s): three columns, nearest 0 first, NaN-padded.
 
+    The saturation is s = (2 + Γ₂/Γ₁)E_J²·2Γ_c/Γ₂.
     With x = −c/u, where −c is the uncoupled root, the cubic in u stays well scaled as κ → 0.
     """
-    saturation = (2 + m.rate_21 / m.rate_10) * m.e_j**2
-    width = m.rate_21**2 + saturation
+    saturation = (2 + m.rate_21 / m.rate_10) * m.e_j**2 * (2 * m.rate_02 / m.rate_21)
+    width = 4 * m.rate_02**2 + saturation
     total = 4 * m.delta**2 + width
     c = saturation / total
     companion = np.zeros((len(c), 3, 3))
@@ -87,7 +90,7 @@ def rest_state(m: Batch, x: Array) -> Array:
     """All six variables at the fixed point whose position is `x`."""
     p2 = -x / (2 + m.rate_21 / m.rate_10)
     beta = -m.rate_21 * p2 / np.where(m.e_j > 0, m.e_j, 1)
-    alpha = -2 * (m.delta + m.g * x) * beta / m.rate_21
+    alpha = -(m.delta + m.g * x) * beta / m.rate_02
     return np.stack([x, 0 * x, alpha, beta, m.rate_21 * p2 / m.rate_10, p2], axis=-1)
 
 

@@ -3,7 +3,7 @@
 With p₁ⁿ and p₂ⁿ eliminated, the harmonics cⁿ = (αⁿ, βⁿ) obey
 
     Mₙ cⁿ + h J (cⁿ⁺¹ + cⁿ⁻¹) = sourceₙ,      h = gA/2,   J = [[0, 1], [−1, 0]],
-    Mₙ = [[dₙ, δ₀], [−δ₀, dₙ + sₙ]],           dₙ = inω + Γ₂/2,
+    Mₙ = [[dₙ, δ₀], [−δ₀, dₙ + sₙ]],           dₙ = inω + Γ_c,
 
 where sₙ is the populations' back-action on β. Eliminating from the top harmonic down replaces
 Mₙ with Wₙ = Mₙ + h² Wₙ₊₁ᵀ/det Wₙ₊₁, which keeps the form [[a, b], [−b, e]].
@@ -38,6 +38,7 @@ class Drive(NamedTuple):
     e_j: Any
     rate_21: Any
     rate_10: Any
+    rate_02: Any
     saturation: Any  # 1 for the Fourier method, 0 for the Bessel one
 
     @classmethod
@@ -46,7 +47,7 @@ class Drive(NamedTuple):
             raise ValueError(f"method must be 'fourier' or 'bessel'; got {method!r}")
         delta_0 = m.delta + m.g * rest_positions(m)[:, 0]
         saturation = np.full(len(delta_0), float(method == "fourier"))
-        return cls(m.omega, delta_0, m.g, m.e_j, m.rate_21, m.rate_10, saturation)
+        return cls(m.omega, delta_0, m.g, m.e_j, m.rate_21, m.rate_10, m.rate_02, saturation)
 
     def take(self, index: Any) -> Self:
         return type(self)(*(column[index] if np.ndim(column) else column for column in self))
@@ -83,7 +84,7 @@ def _eliminate(d: Drive, h: Array, top: int) -> Iterator[tuple[Array, Array, Arr
     """Yield (a, b, e)/det of Wₙ, which are the entries of its inverse, for n = top, ..., 0."""
     n = np.arange(top, -1, -1).reshape(-1, *[1] * np.ndim(d.omega))
     p1, p2 = d.populations(n)
-    upper = 1j * n * d.omega + d.rate_21 / 2
+    upper = 1j * n * d.omega + d.rate_02
     lower = upper - d.saturation * d.e_j / 2 * (2 * p2 + p1)
     own = np.stack(np.broadcast_arrays(upper, d.delta_0, lower), axis=1)
     own = own.reshape(top + 1, 3, *[1] * (h.ndim - np.ndim(d.omega)), *np.shape(d.omega))

@@ -54,6 +54,8 @@ def liouvillian(
     )
     total = -1j * commutator(hamiltonian)
 
+    total += model.dephasing / 2 * qutip.lindblad_dissipator(ket_bra(2, 2) - ket_bra(0, 0))
+
     kappa_x = model.kappa / (2 * model.eta) * x if model.kappa else 0 * x
     rates = (model.rate_21, model.rate_10)
     for q, rate, slope in zip((2, 1), rates, physics.rate_slopes, strict=True):

@@ -77,6 +77,7 @@ def terms(model: Model, physics: Physics, levels: int) -> list[Term]:
 
     island = model.delta * _ket_bra(2, 2) - model.e_j / 2 * (_ket_bra(0, 2) + _ket_bra(2, 0))
     alone = -1j * (_between(island, charge) - _between(charge, island))
+    alone -= model.dephasing * np.diag([0, 0, 0, 1, 1])
     force = model.omega * model.eta * np.diag([0.0, 1, 2])
     x_left, x_right = -1j * _between(force, charge), 1j * _between(charge, force)
     for q, rate, slope in junctions(model, physics):
