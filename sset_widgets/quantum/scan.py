@@ -1,0 +1,40 @@
+"""Steady states along a scan, to the accuracy that a picture needs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..inputs import Array
+from ..model import Model
+from .state import quiet_state
+from .terms import Bath, Physics
+
+SCAN_TOLERANCE = 1e-4  # a scan is only drawn, and this is finer than a pixel
+FAINTEST_PEAK = 1e-6  # the least P(n) that a scan shows as a peak
+
+
+class Column(NamedTuple):
+    """One steady state of a scan. `trouble` holds its warnings, or why it was refused."""
+
+    distribution: Array = np.zeros(0)
+    peaks: Array = np.zeros(0, int)
+    mean: float = np.nan
+    fano: float = np.nan
+    current: float = np.nan
+    trouble: str = ""
+
+
+def _column(model: Model, physics: Physics) -> Column:
+    try:
+        state = quiet_state(model, physics, tolerance=SCAN_TOLERANCE)
+    except ValueError as error:
+        return Column(trouble=str(error))
+    p, trouble = state.distribution, " ".join(state.warnings)
+    peaks = state.peaks[p[state.peaks] > FAINTEST_PEAK]
+    return Column(p, peaks, state.mean, state.fano, state.current, trouble)
+
+
+def columns(models: tuple[Model, ...], bath: Bath = "brownian") -> list[Column]:
+    """The steady states of a short run of neighbouring models."""
+    physics = Physics(bath=bath)
+    return [_column(model, physics) for model in models]
