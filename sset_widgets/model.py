@@ -1,7 +1,7 @@
 """The dimensionless parameters. Units: ħ = Γ = 1, lengths in x_s, currents in eΓ."""
 
 import math
-from typing import Any
+from typing import Any, Self
 
 import pydantic
 from pydantic import Field
@@ -52,6 +52,11 @@ class Model(Parameters):
             raise ValueError("must be 0, or at least 1e-40")
         return value
 
+    def at(self, name: str, value: float) -> Self:
+        """A copy at `value` on an axis, which is a field or "sqrt_kappa"."""
+        field, value = on_axis(name, value)
+        return self.replace(**{field: value})
+
     @property
     def ev(self) -> float:
         """The bias energy eV_ds/ħΓ."""
@@ -81,6 +86,11 @@ class Model(Parameters):
     def eta(self) -> float:
         """x_s/2x_q: an amplitude A holds (ηA)² quanta."""
         return math.sqrt(self.kappa * self.ev / (2 * self.omega))
+
+
+def on_axis(name: str, values: Any) -> tuple[str, Any]:
+    """The field that an axis moves, and what `values` on the axis make of that field."""
+    return ("kappa", values**2) if name == "sqrt_kappa" else (name, values)
 
 
 def require_model(model: Any) -> None:

@@ -6,11 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..cache import cached
 from ..inputs import Array
 from ..model import Model
 from .curve import DampingCurves
 from .cycles import LimitCycle, cycles_on
-from .equations import Batch
+from .equations import Batch, nearest_rest
 from .harmonics import Method
 
 _HALVINGS = 7
@@ -116,3 +117,36 @@ def follow(columns: list[Column]) -> Array:
         z = column.z[i] if i >= 0 else 0.0
         quanta.append(column.cycles[i].quanta if i >= 0 else 0.0)
     return np.array(quanta)
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """The cycles along an axis, and the quanta and current of slow sweeps up and down it."""
+
+    values: Array
+    branches: list[Branch]
+    up: Array
+    down: Array
+    up_current: Array
+    down_current: Array
+
+
+@cached
+def diagram(
+    model: Model, name: str, values: tuple[float, ...], method: Method = "fourier"
+) -> Diagram:
+    """The cycles at rising `values` of an axis, and between them wherever they change fast."""
+    columns = scan(lambda value: model.at(name, value), np.array(values), method)
+    refined = np.array([column.value for column in columns])
+    at_rest = nearest_rest(Batch.of([model.at(name, value) for value in refined]))[2]
+    up, down = follow(columns), follow(columns[::-1])[::-1]
+    currents = [
+        np.array(
+            [
+                next((c.current for c in column.cycles if c.quanta == n), rest)
+                for column, n, rest in zip(columns, quanta, at_rest, strict=True)
+            ]
+        )
+        for quanta in (up, down)
+    ]
+    return Diagram(refined, connect(columns), up, down, *currents)

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..cache import cached
 from ..inputs import Array
 from ..model import Model
 from .curve import DampingCurves
@@ -33,6 +34,15 @@ def phases(models: Sequence[Model]) -> Array:
     margin = np.ones(len(models))
     np.minimum.at(margin, owner, abs(1 + gamma / batch.gamma_ext[owner]))
     return np.array([growth, *counts, margin])
+
+
+@cached
+def rows(
+    model: Model, x_name: str, x: tuple[float, ...], y_name: str, y: tuple[float, ...]
+) -> Array:
+    """`phases` over a plane, with the shape (4, len(y), len(x))."""
+    models = [model.at(y_name, up).at(x_name, across) for up in y for across in x]
+    return phases(models).reshape(4, len(y), len(x))
 
 
 def damping_windows(curves: DampingCurves, floor: float) -> list[tuple[float, float, int]]:
