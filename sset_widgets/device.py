@@ -1,31 +1,18 @@
 """A device in laboratory units, and the dimensionless model that describes it."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from abc import abstractmethod
+from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 import pydantic
 from pydantic import Field
 from scipy.constants import e, h, hbar, k
 
-from .inputs import ANY_CASE, Parameters, read_number
+from .inputs import ANY_CASE, Parameters
 from .model import Model
 from .units import to_si, with_unit
 
-UNITS = {
-    "frequency": "Hz",
-    "mass": "kg",
-    "quality_factor": "",
-    "temperature": "K",
-    "bias": "V",
-    "resistance": "ohm",
-    "charging_energy": "J",
-    "josephson_energy": "J",
-    "gap": "J",
-    "gate_capacitance": "F",
-    "gate_voltage": "V",
-    "distance": "m",
-    "detuning_energy": "J",
-}
 # By field or by unit. Outside these lies a number meant in µeV, aF, nm, fg, µV or MHz, typed bare.
 _PLAUSIBLE: dict[str, tuple[float, float]] = {
     "J": (0, e),
@@ -39,54 +26,58 @@ _MAY_BE_ZERO = ("temperature", "josephson_energy")
 _MAY_BE_NEGATIVE = ("gate_voltage", "detuning_energy")
 
 
-def _default(value: float, description: str) -> Any:
+def default(value: float, description: str) -> Any:
+    """A field whose default is the same float as that value typed with a unit."""
     return Field(default=float(f"{value:.15g}"), description=description)
 
 
-class Device(Parameters):
-    """An SSET and resonator as built. The defaults are the paper's figure 6 at Q = 2.9e4.
+class Transistor(Parameters):
+    """An SSET and the mode that it drives, whatever that mode is made of."""
 
-    Each field takes text with a unit, or a plain SI number, and is stored in SI.
-    `frequency` is ω/2π. `resistance` is that of the junction the quasiparticles cross, and
-    `josephson_energy` that of the other. `rates="bcs"` gives the two quasiparticle rates
-    their zero-temperature BCS values; "ohmic" sets both to Γ = V_ds/eR, as the paper does.
+    units: ClassVar[dict[str, str]] = {
+        "frequency": "Hz",
+        "quality_factor": "",
+        "temperature": "K",
+        "bias": "V",
+        "resistance": "ohm",
+        "charging_energy": "J",
+        "josephson_energy": "J",
+        "gap": "J",
+        "detuning_energy": "J",
+    }
+    length_unit: ClassVar[str]
+    bath: ClassVar[Literal["brownian", "optical"]]
 
-    >>> round(Device(frequency="100 MHz", resistance="5 MΩ").model.omega, 4)
-    0.7191
-    """
-
-    frequency: float = _default(100e6, "frequency ω/2π")
-    mass: float = _default(6.8e-16, "effective mass m")
-    quality_factor: float = _default(2.9e4, "quality factor Q")
-    temperature: float = _default(0.03, "temperature T")
-    bias: float = _default(700e-6, "bias V_ds")
-    resistance: float = _default(5e6, "junction resistance R")
-    charging_energy: float = _default(175e-6 * e, "charging energy E_C")
-    josephson_energy: float = _default(0.7e-6 * e, "Josephson energy E_J")
-    gap: float = _default(200e-6 * e, "superconducting gap Δ")
-    gate_capacitance: float = _default(34e-18, "gate capacitance C_g")
-    gate_voltage: float = _default(1.0, "gate voltage V_g")
-    distance: float = _default(100e-9, "gate distance d")
-    detuning_energy: float = _default(-0.7e-6 * e, "detuning ΔE")
+    frequency: float = default(100e6, "frequency ω/2π")
+    quality_factor: float = default(2.9e4, "quality factor Q")
+    temperature: float = default(0.03, "temperature T")
+    bias: float = default(700e-6, "bias V_ds")
+    resistance: float = default(5e6, "junction resistance R")
+    charging_energy: float = default(175e-6 * e, "charging energy E_C")
+    josephson_energy: float = default(0.7e-6 * e, "Josephson energy E_J")
+    gap: float = default(200e-6 * e, "superconducting gap Δ")
+    detuning_energy: float = default(-0.7e-6 * e, "detuning ΔE")
     rates: Annotated[Literal["ohmic", "bcs"], ANY_CASE] = Field(
         default="ohmic", description="quasiparticle rates"
     )
 
-    @pydantic.field_validator(*UNITS, mode="before")
+    @pydantic.field_validator("*", mode="before")
     @classmethod
-    def _quantity(cls, given: Any, info: pydantic.ValidationInfo) -> float:
+    def _quantity(cls, given: Any, info: pydantic.ValidationInfo) -> Any:
         name = str(info.field_name)
-        value = to_si(given, UNITS[name]) if UNITS[name] else read_number(given)
+        if name not in cls.units:
+            return given
+        unit = cls.units[name]
+        value = to_si(given, unit)
         if name in _MAY_BE_ZERO and value < 0:
             raise ValueError("must not be negative")
         if name not in _MAY_BE_ZERO + _MAY_BE_NEGATIVE and value <= 0:
             raise ValueError("must be greater than 0")
         if value and not 1e-40 < abs(value) < 1e20:
             raise ValueError("must lie between 1e-40 and 1e20 in SI units")
-        low, high = _PLAUSIBLE.get(name) or _PLAUSIBLE.get(UNITS[name], (0, math.inf))
+        low, high = _PLAUSIBLE.get(name) or _PLAUSIBLE.get(unit, (0, math.inf))
         if not low <= abs(value) < high:
             side, limit = ("below", high) if abs(value) >= high else ("at least", low)
-            unit = UNITS[name]
             raise ValueError(
                 f"must be {side} {with_unit(limit, unit)} (a plain number is in {unit})"
             )
@@ -107,16 +98,34 @@ class Device(Parameters):
             raise ValueError(f"check the units, since this device's {error}") from None
         return self
 
+    def __repr__(self) -> str:
+        typed = {
+            name: with_unit(value, self.units[name], 12) if self.units.get(name) else value
+            for name, value in self
+        }
+        return f"{type(self).__name__}({', '.join(f'{n}={v!r}' for n, v in typed.items())})"
+
+    __str__ = __repr__
+
+    @property
+    @abstractmethod
+    def length(self) -> float:
+        """How far one electron on the island shifts the mode, in `length_unit`: one x_s."""
+
+    @property
+    @abstractmethod
+    def coupling_energy(self) -> float:
+        """κ·eV_ds, in J: twice the energy that a shift of one x_s stores in the mode."""
+
     @property
     def tunnel_rate(self) -> float:
         """Γ = V_ds/eR, in 1/s: the model's unit of rate."""
         return float(self.bias / (e * self.resistance))
 
-    @property
-    def x_s(self) -> float:
-        """How far one electron on the island moves the resonator, in m: the unit of length."""
-        force = 2 * self.charging_energy * self.gate_capacitance * abs(self.gate_voltage)
-        return float(force / (e * self.distance * self.mass * (2 * math.pi * self.frequency) ** 2))
+    def temperature_of(self, quanta: Any) -> Any:
+        """The temperature, in K, at which the mode would hold so many quanta on average."""
+        with np.errstate(divide="ignore"):
+            return h * self.frequency / k / np.log1p(1 / np.asarray(quanta, float))
 
     @property
     def model(self) -> Model:
@@ -126,7 +135,7 @@ class Device(Parameters):
         return Model(
             omega=omega / self.tunnel_rate,
             detuning=self.detuning_energy / ev,
-            kappa=self.mass * (omega * self.x_s) ** 2 / ev,
+            kappa=self.coupling_energy / ev,
             gamma_ext=omega / (self.quality_factor * self.tunnel_rate),
             josephson=self.josephson_energy / ev,
             resistance=ev / (h * self.tunnel_rate),
@@ -143,3 +152,45 @@ class Device(Parameters):
 
         m = 1 - (2 * self.gap / energy) ** 2
         return float((energy * ellipe(m) - 2 * self.gap**2 / energy * ellipk(m)) / (e * self.bias))
+
+
+class Device(Transistor):
+    """An SSET and a beam as built. The defaults are the paper's figure 6 at Q = 2.9e4.
+
+    Each field takes text with a unit, or a plain SI number, and is stored in SI.
+    `frequency` is ω/2π. `resistance` is that of the junction the quasiparticles cross, and
+    `josephson_energy` that of the other. `rates="bcs"` gives the two quasiparticle rates
+    their zero-temperature BCS values; "ohmic" sets both to Γ = V_ds/eR, as the paper does.
+
+    >>> round(Device(frequency="100 MHz", resistance="5 MΩ").model.omega, 4)
+    0.7191
+    """
+
+    units = Transistor.units | {
+        "mass": "kg",
+        "gate_capacitance": "F",
+        "gate_voltage": "V",
+        "distance": "m",
+    }
+    length_unit = "m"
+    bath = "brownian"
+
+    mass: float = default(6.8e-16, "effective mass m")
+    gate_capacitance: float = default(34e-18, "gate capacitance C_g")
+    gate_voltage: float = default(1.0, "gate voltage V_g")
+    distance: float = default(100e-9, "gate distance d")
+
+    @property
+    def x_s(self) -> float:
+        """How far one electron on the island moves the resonator, in m: the unit of length."""
+        force = 2 * self.charging_energy * self.gate_capacitance * abs(self.gate_voltage)
+        return float(force / (e * self.distance * self.mass * (2 * math.pi * self.frequency) ** 2))
+
+    length = x_s
+
+    @property
+    def coupling_energy(self) -> float:
+        return self.mass * (2 * math.pi * self.frequency * self.x_s) ** 2
+
+
+UNITS = Device.units
