@@ -1,9 +1,8 @@
 """All that a panel or a report shows: charts, findings and tables."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +10,12 @@ import numpy as np
 
 from ..files import to_csv, write_whole
 from .spec import Chart
+from .text import html
 
 FORMATS = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf", "csv": "text/csv"}
 NUMBERS = "application/vnd.sset-widgets.numbers+json"
+# Not image/svg+xml: nbconvert would prefer that to the PNG, and need Inkscape to make LaTeX.
+SVG = "application/vnd.sset-widgets.svg"
 
 
 @dataclass(frozen=True)
@@ -22,30 +24,39 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
 
-    def html(self, most: int = 24) -> str:
+    def html(self, most: int = 24, css: str = "sset-table") -> str:
         def row(cells: Sequence[str], tag: str) -> str:
-            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+            return "<tr>" + "".join(f"<{tag}>{html(cell)}</{tag}>" for cell in cells) + "</tr>"
 
         rows, title = list(self.rows), self.title
         if len(rows) > most:
             title += f" (the first {most - 4} and last 4 of {len(rows)})"
             rows[most - 4 : -4] = [["…"] * len(self.header)]
         body = "".join(row(cells, "td") for cells in rows)
-        head = f"<caption>{escape(title)}</caption><thead>{row(self.header, 'th')}</thead>"
-        return f'<table class="sset-table">{head}<tbody>{body}</tbody></table>' if rows else ""
+        head = f"<caption>{html(title)}</caption><thead>{row(self.header, 'th')}</thead>"
+        return f'<table class="{css}">{head}<tbody>{body}</tbody></table>' if rows else ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Figure:
-    """`findings` and `warnings` are sentences, and `numbers` holds the results by name."""
+    """`findings` and `warnings` are sentences, and `numbers` holds the results by name.
 
-    charts: Sequence[Chart]
+    The first finding is a panel's answer, and the first three are a report's verdict. `headline`
+    has the few numbers behind the verdict, as text with units under labels in plain words.
+    """
+
+    tabs: Mapping[str, Sequence[Chart]]  # one or two charts each, which a report puts in a row
     findings: Sequence[str] = ()
     tables: Sequence[Table] = ()
     warnings: Sequence[str] = ()
     numbers: dict[str, Any] = field(default_factory=dict)
+    headline: dict[str, str] = field(default_factory=dict)
     pending: str = ""  # what is still being computed
     title: str = ""
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [chart for charts in self.tabs.values() for chart in charts]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the charts as .png, .svg or .pdf, or their data as .csv."""
@@ -56,15 +67,11 @@ class Figure:
         if kind not in FORMATS:
             raise ValueError(f"the format must be one of {', '.join(FORMATS)}; got {kind!r}")
         if kind == "csv":
-            header = ("chart", "series", "x is", "y is", "x", "y", "value")
+            header = ("chart", "series", "x is", "y is", "x", "y", "value", "branch")
             return to_csv([header, *(row for chart in self.charts for row in _rows(chart))])
         from .static import render
 
-        return render(self.charts, self.title, kind)
-
-    def findings_html(self) -> str:
-        notes = [f'<p class="sset-warning">⚠ {escape(text)}</p>' for text in self.warnings]
-        return "".join(notes + [f"<p>{escape(text)}</p>" for text in self.findings])
+        return render(list(self.tabs.values()), self.title, [kind])[0]
 
     def tables_html(self) -> str:
         return f'<div class="sset-tables">{"".join(table.html() for table in self.tables)}</div>'
@@ -77,18 +84,22 @@ class Figure:
         return self.export("png")
 
 
+def paragraphs(texts: Sequence[str], css: str = "") -> str:
+    return "".join(f'<p class="{css}">{html(text)}</p>' for text in texts)
+
+
 def _rows(chart: Chart) -> Iterator[tuple[Any, ...]]:
     names = (chart.x.label, chart.y.label)
     for series in chart.legend():
-        for x, y in np.array([series.x, series.y], float).T.tolist():
-            if np.isfinite(y):
-                yield chart.title, series.label, *names, x, y, ""
+        for branch, points in enumerate(series.branches(), 1):
+            for x, y in points.tolist():
+                yield chart.title, series.label, *names, x, y, "", branch
     for shade in chart.shades:
-        for start, stop in shade.spans:
-            yield chart.title, f"{shade.label}, from", *names, start, "", ""
-            yield chart.title, f"{shade.label}, to", *names, stop, "", ""
+        for branch, (start, stop) in enumerate(shade.spans, 1):
+            yield chart.title, f"{shade.label}, from", *names, start, "", "", branch
+            yield chart.title, f"{shade.label}, to", *names, stop, "", "", branch
     if image := chart.map:
         for (row, column), value in np.ndenumerate(image.values):
             if np.isfinite(value):
-                shown = image.kinds[int(value)][0] if image.kinds else value
-                yield chart.title, image.scale.label, *names, image.x[column], image.y[row], shown
+                cell = image.x[column], image.y[row], image.meaning(value)
+                yield chart.title, image.scale.label, *names, *cell, ""

@@ -92,7 +92,7 @@ class Plot(ipywidgets.VBox):
             marks.append(self._image(0, _png(chart.map.pixels()), chart.extent()))
         marks += [self._shade(i, shade) for i, shade in enumerate(chart.shades)]
         marks += [self._series(i, series) for i, series in enumerate(chart.series)]
-        if chart.clickable:  # only an image tells where it was clicked
+        if chart.click:  # only an image tells where it was clicked
             x, y = self._scales.values()
             marks.append(self._image(1, _CLEAR, [x.min, x.max, y.min, y.max]))
         _assign(self.canvas, fig_margin=_SQUARE_MARGIN if square else _MARGIN)
@@ -130,7 +130,7 @@ class Plot(ipywidgets.VBox):
 
     def _clicked(self, _mark: Any, event: dict[str, Any]) -> None:
         x, y = event["data"]["click_x"], event["data"]["click_y"]
-        if self._chart.clickable:
+        if self._chart.click:
             self._on_click(self._chart.x.value(x), self._chart.y.value(y))
 
     def _image(self, index: int, png: bytes, extent: list[float]) -> Any:

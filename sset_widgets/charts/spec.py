@@ -1,7 +1,7 @@
 """The description of a chart. It holds data and labels, and knows no plotting library."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
@@ -62,12 +62,15 @@ class Axis:
         values = np.asarray(values, float)
         return np.log10(np.maximum(values, self.low * 1e-3)) if self.log else values
 
+    def ends(self) -> list[float]:
+        return self.place([self.low, self.high]).tolist()
+
     def value(self, place: float) -> float:
         return float(10**place if self.log else place)
 
     def ticks(self) -> tuple[Array, list[str]]:
         """Places and labels."""
-        low, high = self.place([self.low, self.high])
+        low, high = self.ends()
         step = _step(high - low, 7)
         step = max(step, 1) if self.log else step
         places = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
@@ -85,6 +88,17 @@ class Series:
     y: Any
     colour: str = BLUE
     style: Style = "solid"
+
+    @property
+    def dashes(self) -> str:
+        return self.style if self.style in ("dashed", "dotted") else "solid"
+
+    def branches(self) -> list[Array]:
+        """The unbroken stretches, each a table of x and y."""
+        points = np.array([self.x, self.y], float).T
+        real = np.isfinite(points).all(axis=1)
+        parts = np.split(points[real], np.flatnonzero(np.diff(np.flatnonzero(real)) > 1) + 1)
+        return parts if self.style in LINES else [points[real]]
 
 
 @dataclass(frozen=True)
@@ -111,6 +125,9 @@ class Map:
     colours: str = "YlOrRd"
     kinds: Sequence[tuple[str, str]] = ()
 
+    def meaning(self, value: float) -> str | float:
+        return self.kinds[int(value)][0] if self.kinds else value
+
     def shown_kinds(self) -> list[tuple[str, str]]:
         return [kind for i, kind in enumerate(self.kinds) if np.any(self.values == i)]
 
@@ -123,13 +140,15 @@ class Map:
 
     def pixels(self) -> Array:
         """RGBA bytes, the lowest y first."""
-        low, high = self.scale.place([self.scale.low, self.scale.high])
+        low, high = self.scale.ends()
         fraction = (self.scale.place(self.values) - low) / (high - low)
         return np.asarray(self.colour_map()(np.ma.masked_invalid(fraction), bytes=True))
 
 
 @dataclass(frozen=True, eq=False)
 class Chart:
+    """A "wide" chart takes more of its row. `click` gives the changes that a click asks for."""
+
     title: str
     x: Axis
     y: Axis
@@ -137,7 +156,12 @@ class Chart:
     shades: Sequence[Shade] = ()
     map: Map | None = None
     shape: Literal["half", "wide", "square"] = "half"
-    clickable: bool = False
+    click: Callable[[float, float], dict[str, Any]] | None = None
+    caption: str = ""
+
+    @property
+    def width(self) -> float:
+        return 1.6 if self.shape == "wide" else 1.0
 
     def extent(self) -> list[float]:
         """The places of the map's left, right, bottom and top edges."""

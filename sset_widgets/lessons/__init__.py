@@ -1,27 +1,27 @@
-"""One module for each figure of the suite, and the notebooks that show them."""
+"""A module for each notebook, named as it is, with the lessons that its panels show."""
 
+from . import (
+    charge_oscillations,
+    detuning_sweep,
+    dynamics,
+    effective_damping,
+    feasibility,
+    kappa_sweep,
+    noise,
+    quantum_state,
+    start_here,
+)
 from .base import Lesson
-from .charge_oscillations import Oscillations
-from .detuning_sweep import Detuning
-from .dynamics import Dynamics
-from .effective_damping import Damping
-from .feasibility import Feasibility
-from .kappa_sweep import Kappa
-from .noise import Noise
-from .phases import Phases
-from .quantum_state import State
-from .stability import Stability
-from .start_here import Start
 
 NOTEBOOKS: dict[str, tuple[type[Lesson], ...]] = {
-    "00_start_here": (Start,),
-    "01_charge_oscillations": (Oscillations,),
-    "02_effective_damping": (Damping,),
-    "03_kappa_sweep": (Kappa,),
-    "04_feasibility": (Feasibility,),
-    "05_detuning_sweep": (Detuning,),
-    "06_quantum_state": (State,),
-    "07_dynamics": (Dynamics, Stability, Phases),
-    "08_noise": (Noise,),
+    "00_start_here": (start_here.StartHere,),
+    "01_charge_oscillations": (charge_oscillations.ChargeOscillations,),
+    "02_effective_damping": (effective_damping.EffectiveDamping,),
+    "03_kappa_sweep": (kappa_sweep.KappaSweep,),
+    "04_feasibility": (feasibility.Feasibility,),
+    "05_detuning_sweep": (detuning_sweep.DetuningSweep,),
+    "06_quantum_state": (quantum_state.QuantumState,),
+    "07_dynamics": (dynamics.Dynamics, dynamics.Stability, dynamics.PhaseDiagram),
+    "08_noise": (noise.Noise,),
 }
 __all__ = ["NOTEBOOKS", "Lesson"]

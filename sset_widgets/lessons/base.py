@@ -1,4 +1,4 @@
-"""What every lesson has: options, a model or device to start from, and a way to draw."""
+"""What every lesson has: a subject, options, controls, presets, and a way to draw."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Self
@@ -11,6 +11,7 @@ from ..charts.spec import figures
 from ..inputs import Numbers, Parameters, unknown_name
 from ..meanfield.curve import require_damping
 from ..model import Model
+from .controls import MODEL, Control
 
 
 def _rising_pair(ends: tuple[float, ...]) -> tuple[float, ...]:
@@ -23,9 +24,23 @@ Range = Annotated[Numbers, pydantic.AfterValidator(_rising_pair)]
 
 
 class Lesson(Parameters):
-    """The fields are a figure's options, beside the fields of its `subject`."""
+    """The panel of the same name shows it. Its fields are options, beside its subject's fields.
+
+    subject: the model or device that it opens with.
+    main: the names of the controls that are always in view. Every other field is folded away.
+    controls: the control of each name that needs more than a box, or than its slider in MODEL.
+    presets, buttons: labelled changes, from the defaults and from the present values.
+    results: the names of methods that take the subject. Each becomes a property of the panel.
+    parallel: whether it uses the worker processes, which then start with the panel.
+    """
 
     subject: ClassVar[Parameters] = Model()
+    main: ClassVar[Sequence[str]]
+    controls: ClassVar[dict[str, Control]] = {}
+    presets: ClassVar[dict[str, dict[str, Any]]]
+    buttons: ClassVar[dict[str, dict[str, Any]]] = {}
+    results: ClassVar[Sequence[str]] = ()
+    parallel: ClassVar[bool] = False
 
     title: str = Field(default="", max_length=200, description="title")
 
@@ -39,18 +54,27 @@ class Lesson(Parameters):
         return type(cls.subject).model_fields | cls.model_fields
 
     @classmethod
-    def defaults(cls) -> dict[str, Any]:
-        return dict(cls.subject) | dict(cls())
+    def units(cls) -> dict[str, str]:
+        """The SI unit of each field that has one."""
+        return dict(getattr(cls.subject, "units", {}))
+
+    @classmethod
+    def control(cls, name: str) -> Control:
+        return cls.controls.get(name, MODEL.get(name) if isinstance(cls.subject, Model) else None)
 
     @classmethod
     def read(cls, values: Mapping[str, Any]) -> tuple[Any, Self]:
         """Check a flat set of values, and split it into the subject and the options."""
         for name in values.keys() - cls.fields().keys():
             raise ValueError(unknown_name(name, cls.fields()))
-        subject = cls.subject.replace(
-            **{n: v for n, v in values.items() if n not in cls.model_fields}
-        )
-        return subject, cls(**{n: v for n, v in values.items() if n in cls.model_fields})
+        options = {name: value for name, value in values.items() if name in cls.model_fields}
+        fields = {name: value for name, value in values.items() if name not in options}
+        return cls.subject.replace(**fields), cls(**options)
+
+    @classmethod
+    def along_with(cls, changes: dict[str, Any]) -> dict[str, Any]:
+        """What else must change when a person moves a control or clicks on a chart."""
+        return {}
 
     def check(self, subject: Any) -> None:
         """Refuse, with no solving, what `draw` is sure to. Most lessons need the limit cycles."""
@@ -58,9 +82,9 @@ class Lesson(Parameters):
             require_damping(subject.gamma_ext)
 
     def draw(self, subject: Any) -> Iterator[Figure | None]:
-        """Yield ever more complete figures; all but the last say what is `pending`.
+        """Yield ever more complete figures, with the same tabs; all but the last are `pending`.
 
-        The first is computed while the user waits, so yield None first if it would be slow.
+        The first is computed while the controls wait, so yield None first if it takes over 50 ms.
         """
         raise NotImplementedError
 

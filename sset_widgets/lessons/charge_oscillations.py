@@ -7,38 +7,44 @@ from pydantic import Field
 from ..charts.figure import Figure
 from ..charts.spec import figures
 from ..inputs import Number
-from ..meanfield.response import charge_maxima, charge_response, drive_of
+from ..meanfield.response import charge_maxima, drive_of
 from ..model import Model
 from .base import Lesson, count
-from .cycle_charts import waveform_chart
+from .controls import Slider
+from .cycle_charts import responses, waveform_chart
+
+_FIGURE_2 = {"i": 2.4, "ii": 9.4, "iii": 21.8, "iv": 40.7}
 
 
-class Oscillations(Lesson):
+class ChargeOscillations(Lesson):
+    """The paper's figure 2: the charge and the current over a period."""
+
     amplitude: Number = Field(default=2.4, ge=0, description="amplitude A/x_s")
+
+    main = ("amplitude", "detuning", "kappa", "omega", "josephson")
+    controls = {"amplitude": Slider(0.1, 200)}
+    presets = {f"Figure 2 ({n}): A = {a}": {"amplitude": a} for n, a in _FIGURE_2.items()} | {
+        "A slow resonator": {"omega": 0.02, "amplitude": 9.4}
+    }
 
     def check(self, model: Model) -> None:
         """Any model will do."""
 
     def draw(self, model: Model) -> Iterator[Figure]:
-        exact = charge_response(model, self.amplitude)
-        bessel = charge_response(model, self.amplitude, "bessel")
+        exact, bessel = responses(model, self.amplitude)
         charts = [waveform_chart(exact, bessel, what) for what in ("charge", "current")]
         fourier, approximate = (series.y for series in charts[0].series[:2])
         miss = float(abs(approximate - fourier).max() / (fourier.max() or 1))
-        maxima = charge_maxima(exact)
+        maxima, current = charge_maxima(exact), float(exact.mean_current)
         omega_e = float(drive_of(model).delta_0 + model.g * self.amplitude)
         findings = [
-            f"The charge has {count(maxima, 'maximum', 'maxima')} in a period. At the resonator's "
-            f"outer turning point the coherence turns at ω_e = {figures(omega_e)} Γ, which is "
-            f"{figures(omega_e / model.omega, 3)} times ω.",
-            f"The mean current is {figures(exact.mean_current)} eΓ. With E_J = "
-            f"{figures(model.e_j, 2)} ħΓ, the Bessel approximation misses the charge by up to "
-            f"{figures(100 * miss, 2)} % of its highest value.",
+            f"The charge has {count(maxima, 'maximum', 'maxima')} in a period, and the mean "
+            f"current is {figures(current)} eΓ.",
+            f"With E_J = {figures(model.e_j, 2)} ħΓ, the Bessel approximation misses the charge by "
+            f"up to {figures(100 * miss, 2)} % of its highest value.",
+            f"At the resonator's outer turning point the coherence turns at ω_e = "
+            f"{figures(omega_e)} Γ, which is {figures(omega_e / model.omega, 3)} times ω.",
         ]
-        numbers = {
-            "maxima": maxima,
-            "omega_e": omega_e,
-            "mean_current": float(exact.mean_current),
-            "bessel_error": miss,
-        }
-        yield Figure(charts, findings, numbers=numbers)
+        numbers = dict(maxima=maxima, omega_e=omega_e, mean_current=current, bessel_error=miss)
+        headline = {"maxima in a period": str(maxima), "mean current": f"{figures(current)} eΓ"}
+        yield Figure({"One period": charts}, findings, numbers=numbers, headline=headline)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..cache import cached
+from ..charts.figure import Table
 from ..charts.spec import (
     BLUE,
     GREEN,
@@ -21,21 +23,31 @@ from ..inputs import Array
 from ..meanfield.branches import Branch
 from ..meanfield.cycles import LimitCycle, cycles_of_each
 from ..meanfield.equations import fixed_points
-from ..meanfield.response import ChargeResponse, effective_damping
+from ..meanfield.response import ChargeResponse, charge_response, effective_damping
 from ..model import Model
 from .base import count, listed
 
-PHASE = Axis("time, in periods", 0, 1)
+DETUNING = "detuning ΔE/eV_ds"
+FIGURE_4 = {"kappa": 0.01, "gamma_ext": 0.002}
 
 
-def period_samples(response: ChargeResponse) -> tuple[Array, Array]:
-    """Fractions of a period, enough to resolve the charge's ringing, and the times."""
-    phase = np.linspace(0, 1, int(np.clip(8 * response._harmonics.shape[1], 301, 4001)))
-    return phase, phase * 2 * np.pi / response.model.omega
+def choose_detuning(x: float, _: float) -> dict[str, float]:
+    return {"detuning": x}
+
+
+def cycles_if_any(model: Model) -> list[LimitCycle]:
+    """The cycles, to lay over a chart; none where they cannot be found, as at γ_ext = 0."""
+    (cycles,) = cycles_of_each([model])
+    return [] if isinstance(cycles, ValueError) else cycles
+
+
+def responses(model: Model, amplitude: float) -> tuple[ChargeResponse, ChargeResponse]:
+    return charge_response(model, amplitude), charge_response(model, amplitude, "bessel")
 
 
 def waveform_chart(exact: ChargeResponse, bessel: ChargeResponse, what: str = "charge") -> Chart:
-    phase, t = period_samples(exact)
+    phase = np.linspace(0, 1, int(np.clip(8 * exact._harmonics.shape[1], 301, 4001)))
+    t = phase * 2 * np.pi / exact.model.omega
     values, approximate = getattr(exact, what)(t), getattr(bessel, what)(t)
     motion = values.mean() + np.ptp(values) / 2 * np.cos(2 * np.pi * phase)
     label = "charge p₁ + 2p₂" if what == "charge" else "current I/eΓ"
@@ -45,8 +57,9 @@ def waveform_chart(exact: ChargeResponse, bessel: ChargeResponse, what: str = "c
         Series("resonator x(t), rescaled", phase, motion, GREY, "dotted"),
     ]
     y = Axis.around(label, 0, values, motion, np.minimum(approximate, 2 * values.max()).clip(0))
-    name = "Island charge" if what == "charge" else "Current"
-    return Chart(f"{name} at A = {figures(exact.amplitude)} x_s", PHASE, y, series)
+    title = f"{what.capitalize()} at A = {figures(exact.amplitude)} x_s"
+    caption = f"The island's {what} over one swing: exact (Fourier), and approximate (Bessel)."
+    return Chart(title, Axis("time, in periods", 0, 1), y, series, caption=caption)
 
 
 def amplitude_grid(model: Model, cycles: Sequence[LimitCycle], top: float = 0) -> Array:
@@ -56,14 +69,6 @@ def amplitude_grid(model: Model, cycles: Sequence[LimitCycle], top: float = 0) -
         top = max([swing / model.g if model.g else 45, *(1.15 * c.amplitude for c in cycles)])
     z = model.g * top / model.omega if model.omega > model.rate_21 / 15 else 0
     return np.linspace(0, top, int(np.clip(4 * z, 500, 4000)))
-
-
-def cycle_points(cycles: Sequence[LimitCycle], x: Array, y: Array) -> list[Series]:
-    stable = np.array([cycle.stable for cycle in cycles], bool)
-    return [
-        Series("stable cycle", x[stable], y[stable], GREEN, "filled"),
-        Series("unstable cycle", x[~stable], y[~stable], RED, "hollow"),
-    ]
 
 
 def gain_chart(
@@ -76,21 +81,18 @@ def gain_chart(
     """The SSET's gain against the external loss: cycles lie where they cross."""
     gain = -(effective_damping(model, amplitude) if gamma is None else gamma) * amplitude
     ends, at = amplitude[[0, -1]], np.array([cycle.amplitude for cycle in cycles])
-    loss = Series(
-        f"loss, γ_ext = {figures(model.gamma_ext, 3)}", ends, model.gamma_ext * ends, GREY
-    )
-    curves = [np.clip(s.y, 2 * gain.min(), 2 * gain.max()) for s in others if np.size(s.y) > 3]
-    return Chart(
-        "Gain and loss",
-        Axis("amplitude A/x_s", 0, amplitude[-1]),
-        Axis.around("gain −γ_SSET·A/Γx_s", gain, *curves),
-        [
-            Series("gain, Fourier", amplitude, gain, BLUE),
-            loss,
-            *others,
-            *cycle_points(cycles, at, model.gamma_ext * at),
-        ],
-    )
+    loss, stable = model.gamma_ext * at, np.array([cycle.stable for cycle in cycles], bool)
+    series = [
+        Series("gain, Fourier", amplitude, gain, BLUE),
+        Series(f"loss, γ_ext = {figures(model.gamma_ext, 3)}", ends, model.gamma_ext * ends, GREY),
+        *others,
+        Series("stable cycle", at[stable], loss[stable], GREEN, "filled"),
+        Series("unstable cycle", at[~stable], loss[~stable], RED, "hollow"),
+    ]
+    curves = [np.clip(s.y, 2 * gain.min(), 2 * gain.max()) for s in others if np.size(s.y) > 99]
+    y = Axis.around("gain −γ_SSET A and loss γ_ext A, in Γx_s", gain, *curves)
+    caption = "A swing grows where the gain is above the loss. A limit cycle lies at each crossing."
+    return Chart("Gain and loss", Axis("amplitude A/x_s", 0, ends[1]), y, series, caption=caption)
 
 
 def branch_series(
@@ -98,21 +100,16 @@ def branch_series(
 ) -> Series:
     """The branches of one stability as one series: of quanta, or for column 2 of current."""
     curves = [np.array(branch.points) for branch in branches if branch.stable == stable]
-    return Series(
-        label,
-        broken([c[:, 0] for c in curves]),
-        broken([c[:, column] for c in curves]),
-        colour,
-        style,
-    )
+    x, y = broken([c[:, 0] for c in curves]), broken([c[:, column] for c in curves])
+    return Series(label, x, y, colour, style)
 
 
+@cached
 def detuning_range(model: Model) -> tuple[float, float]:
-    """A range of ΔE/eV that holds the first resonances and, within reason, all their cycles."""
+    """A range of ΔE/eV_ds that holds the first resonances and, within reason, all their cycles."""
     low = -max(min(1.5 + 3.5 * model.omega, 5), 1.4 * model.omega) / model.ev
     for _ in range(3):
-        (cycles,) = cycles_of_each([model.replace(detuning=low)])
-        if not cycles or isinstance(cycles, ValueError):
+        if not cycles_if_any(model.replace(detuning=low)):
             break
         low *= 1.3
     return float(f"{low:.2g}"), float(f"{-low / 7:.1g}")
@@ -122,10 +119,28 @@ def cycles_sentence(model: Model, cycles: Sequence[LimitCycle]) -> str:
     stable = [cycle.amplitude for cycle in cycles if cycle.stable]
     rest = "stable" if fixed_points(model)[0].stable else "unstable"
     where = f", at A = {listed(stable)} x_s" if stable else ""
-    return (
-        f"The fixed point is {rest}, and the averaged theory has "
-        f"{count(len(stable), 'stable limit cycle')}{where}."
-    )
+    found = count(len(stable), "stable limit cycle")
+    return f"Rest is {rest}, and the mean field has {found}{where}."
+
+
+def cycles_headline(cycles: Sequence[LimitCycle]) -> dict[str, str]:
+    stable = [f"{figures(cycle.amplitude, 3)} x_s" for cycle in cycles if cycle.stable]
+    return {"stable oscillations": str(len(stable)), "their amplitudes": listed(stable) or "none"}
+
+
+def cycles_table(cycles: Sequence[LimitCycle], where: str = "") -> Table:
+    rows = [
+        ["stable" if c.stable else "unstable"]
+        + [figures(value, 5) for value in (c.amplitude, c.quanta, c.current)]
+        for c in cycles
+    ]
+    return Table(f"Limit cycles{where}", ["", "A/x_s", "quanta n", "current I/eΓ"], rows)
+
+
+def coupling_note(model: Model) -> list[str]:
+    root = figures(model.kappa**0.5, 2)
+    note = f"The mean field is quantitative for √κ up to about 0.1, so at {root} it is a guide."
+    return [note] if model.kappa > 0.11**2 else []
 
 
 def caveats(model: Model) -> list[str]:
@@ -136,9 +151,8 @@ def caveats(model: Model) -> list[str]:
             f"There are {len(points)} fixed points. "
             "Only cycles about the one nearest x = 0 are found."
         )
-    fastest = max(model.gamma_ext, abs(effective_damping(model, 0))) / min(
-        model.omega, model.rate_21
-    )
+    damping = max(model.gamma_ext, abs(effective_damping(model, 0)))
+    fastest = damping / min(model.omega, model.rate_21)
     if fastest > 0.2:
         found.append(
             f"The damping is {figures(fastest, 2)} times the smaller of ω and Γ₂. Averaging over a "

@@ -100,7 +100,14 @@ def charts(device: Device, found: Shares, seen: Spans, exact: Switching | None) 
         if exact and here:
             values = np.minimum(getattr(exact, name) / unit, 1e300)
             series.append(Series("master equation", here * len(values), values, RED, "diamond"))
-        return Chart(f"{title} (diffusion approximation)", x, y, series, shades, clickable=True)
+        return Chart(
+            f"{title} (diffusion approximation)",
+            x,
+            y,
+            series,
+            shades,
+            click=lambda q, _: {"quality_factor": q},
+        )
 
     times = np.clip(found.lifetimes[main] / device.tunnel_rate, 1e-12, 9e8)
     seconds = Axis.around("lifetime, in s", 1, times, log=True)

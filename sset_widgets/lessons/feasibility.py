@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -20,9 +20,33 @@ from ..quantum.terms import Physics
 from ..units import with_unit
 from . import device_switching
 from .base import Lesson, count, listed, ranges
+from .controls import Slider
 from .cycle_charts import amplitude_grid, gain_chart
 from .device_switching import States, visible
 from .device_tables import assumptions, cycle_table, scales, thermal_spread
+
+_MICRO_EV = 1e-6 * e
+
+# Naik et al., Nature 443, 193 (2006), and its supplement. Cooper pairs cross the first junction
+# and quasiparticles the second; the bias is the one at which the BCS formula gives their rates.
+_NAIK = {
+    "frequency": "22 MHz",
+    "bias": "600 µV",
+    "resistance": "44.5 kΩ",
+    "charging_energy": "175 µeV",
+    "josephson_energy": "13 µeV",
+    "gap": "192 µeV",
+    "gate_capacitance": "33.6 aF",
+    "distance": "100 nm",
+    "rates": "bcs",
+}
+_ASSUMED = {
+    "mass": "6.8e-16 kg",
+    "gate_voltage": "10 V",
+    "quality_factor": 1e5,
+    "temperature": "30 mK",
+    "detuning_energy": "-20 µeV",
+}
 
 
 def _gain_chart(device: Device, outlook: Outlook) -> Chart:
@@ -143,13 +167,44 @@ def _figure(
     wells = Table(f"States at this Q{rough}", header, [r for each in states for r in each.rows()])
     tables = [cycle_table(device, outlook), wells, scales(device), checks]
     numbers = _numbers(device, outlook, seen, best) | {"assumptions_hold": not failing}
-    return Figure(charts, findings, tables, warnings, numbers)
+    tabs = {"Gain and loss": charts[:1], "Switching": charts[1:]}
+    return Figure(tabs, findings, tables, warnings, numbers)
 
 
 class Feasibility(Lesson):
-    subject: ClassVar[Device] = Device()
+    """The paper's figure 6 for any `Device`, with a verdict."""
 
     exact: bool = Field(default=False, description="exact master equation")
+
+    subject = Device()
+    main = ("quality_factor", "temperature", "gate_voltage", "detuning_energy", "frequency")
+    controls = {
+        "quality_factor": Slider(1e3, 1e6),
+        "temperature": Slider(0.005, 0.5),
+        "gate_voltage": Slider(0.1, 10),
+        "detuning_energy": Slider(-4, 2, log=False, unit=_MICRO_EV),
+        "frequency": Slider(1e7, 1e9),
+        "resistance": Slider(3e4, 2e7),
+        "mass": Slider(1e-17, 1e-14),
+        "bias": Slider(580e-6, 900e-6),
+        "josephson_energy": Slider(0.05, 20, unit=_MICRO_EV),
+        "charging_energy": Slider(50, 290, unit=_MICRO_EV),
+        "gap": Slider(150, 250, unit=_MICRO_EV),
+        "gate_capacitance": Slider(5e-18, 200e-18),
+        "distance": Slider(20e-9, 500e-9),
+        "rates": {"ohmic": "ohmic", "BCS": "bcs"},
+    }
+    presets = {
+        "The paper's 100 MHz proposal": {},
+        "The same, where it switches": {"quality_factor": 2.68e4},
+        "Naik et al. (partly assumed)": _NAIK | _ASSUMED,
+    }
+    buttons = {"Run the exact master equation": {"exact": True}}
+
+    @classmethod
+    def along_with(cls, changes: dict[str, Any]) -> dict[str, Any]:
+        """A slider must not start seconds of work."""
+        return {"exact": False}
 
     def draw(self, device: Device) -> Iterator[Figure]:
         outlook, here, warnings = Outlook.of(device.model), None, []

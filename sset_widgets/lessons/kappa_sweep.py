@@ -1,7 +1,6 @@
 """The paper's figure 5: the cycles and P(n) as the coupling grows."""
 
-import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Self
 
@@ -12,30 +11,34 @@ from pydantic import Field
 from ..charts.figure import Figure
 from ..charts.spec import BLUE, GREEN, GREY, INK, Axis, Chart, Map, Series, figures, upright
 from ..inputs import Array, Number, Whole
-from ..meanfield.branches import Branch, connect, scan
+from ..meanfield import bifurcations as along
+from ..meanfield.branches import Branch, diagram
 from ..meanfield.cycles import limit_cycles
 from ..meanfield.harmonics import Method
 from ..model import Model
-from ..quantum.state import SteadyState
-from . import state_charts
+from ..quantum.scan import Column, columns
+from ..scans import nearest, sharpening
+from . import cycle_charts, state_charts
 from .base import Lesson, count, listed
-from .cycle_charts import branch_series, caveats, cycles_sentence
-from .state_charts import Column
+from .cycle_charts import branch_series
 
 
-@functools.lru_cache(maxsize=8)
-def _branches(model: Model, low: float, high: float, method: Method) -> list[Branch]:
-    return connect(
-        scan(lambda root: model.replace(kappa=root**2), np.linspace(low, high, 81), method)
-    )
+class KappaSweep(Lesson):
+    """The paper's figure 5: branches and P(n) against √κ. A click chooses a column."""
 
-
-class Kappa(Lesson):
     sqrt_kappa_min: Number = Field(default=0.02, ge=1e-9, description="√κ from")
     sqrt_kappa_max: Number = Field(default=0.3, le=10, description="√κ to")
     columns: Whole = Field(default=57, ge=2, le=500, description="columns of P(n)")
     quantum: bool = Field(default=True, description="master equation")
     log_scale: bool = Field(default=False, description="logarithmic P(n)")
+
+    main = ("gamma_ext", "detuning", "omega", "kappa", "log_scale", "quantum")
+    presets = {
+        "Figure 5": {},
+        "Weak Josephson coupling": {"josephson": 0.02, "gamma_ext": 1e-4},
+        "A fast resonator on resonance": {"omega": 3, "detuning": -0.48},
+    }
+    parallel = True
 
     @pydantic.model_validator(mode="after")
     def _rising(self) -> Self:
@@ -48,34 +51,20 @@ class Kappa(Lesson):
     def roots(self) -> Array:
         return np.linspace(self.sqrt_kappa_min, self.sqrt_kappa_max, self.columns)
 
-    def draw(self, model: Model) -> Iterator[Figure]:
-        columns = [state_charts.NOT_YET] * self.columns
-        if not self.quantum:
-            yield self._figure(model, columns, None, [], [])
-            return
-        cycles, where = limit_cycles(model), f" at √κ = {figures(model.kappa**0.5, 3)}"
+    def _branches(self, model: Model, method: Method) -> list[Branch]:
+        roots = tuple(np.linspace(self.sqrt_kappa_min, self.sqrt_kappa_max, 81).tolist())
+        return diagram(model.replace(kappa=0), "sqrt_kappa", roots, method).branches
 
-        def details(state: SteadyState | None) -> list[Chart]:
-            distribution = state_charts.distribution_chart(state, cycles, self.log_scale, where)
-            return [distribution, state_charts.wigner_chart(state, cycles, where)]
+    def _peaks(self, found: Sequence[Column | None]) -> list[list[float]]:
+        pairs = zip(self.roots.tolist(), found, strict=True)
+        return [[root, n] for root, column in pairs if column for n in column.peaks.tolist()]
 
-        models = [model.replace(kappa=root**2) for root in self.roots]
-        columns = state_charts.known(models)
-        yield replace(self._figure(model, columns, None, details(None), []), pending="P(n)")
-        state, warnings = state_charts.try_state(model)
-        charts = details(state)
-        for pending in state_charts.fill(models, columns):
-            yield replace(self._figure(model, columns, state, charts, warnings), pending=pending)
-        yield self._figure(model, columns, state, charts, warnings)
-
-    def _map(self, columns: list[Column], top: float) -> Map | None:
+    def _map(self, found: Sequence[Column], top: float) -> Map | None:
         n = np.arange(0, int(top) + 2, int(top) // 500 + 1)
-        values = np.full((len(n), len(columns)), np.nan)
-        for i, column in enumerate(columns):
-            if column.distribution.size:
-                values[:, i] = np.interp(
-                    n, np.arange(column.distribution.size), column.distribution, right=0
-                )
+        values = np.full((len(n), self.columns), np.nan)
+        for i, (p, *_) in enumerate(found):
+            if p.size:
+                values[:, i] = np.interp(n, np.arange(p.size), p, right=0)
         if np.isnan(values).all():
             return None
         # The narrow peak at n = 0, below threshold, would otherwise take the whole colour scale.
@@ -83,52 +72,72 @@ class Kappa(Lesson):
         scale = Axis("P(n)", 1e-6, 1, True) if self.log_scale else Axis("P(n)", 0, highest)
         return Map(self.roots, n, values, scale)
 
-    def _figure(
-        self,
-        model: Model,
-        columns: list[Column],
-        state: SteadyState | None,
-        details: list[Chart],
-        warnings: list[str],
-    ) -> Figure:
-        low, high, common = self.sqrt_kappa_min, self.sqrt_kappa_max, model.replace(kappa=0)
-        exact, bessel = (_branches(common, low, high, method) for method in ("fourier", "bessel"))
-        curves = [
+    def _chart(self, model: Model, found: Sequence[Column | None]) -> Chart:
+        exact, bessel = self._branches(model, "fourier"), self._branches(model, "bessel")
+        series = [
             branch_series(bessel, True, "Bessel, stable", BLUE, "thin"),
             branch_series(bessel, False, "Bessel, unstable", BLUE, "dotted"),
             branch_series(exact, True, "Fourier, stable", GREEN, "solid"),
             branch_series(exact, False, "Fourier, unstable", GREEN, "dashed"),
         ]
-        bulk = [state_charts.reach(column.distribution, 0.05) for column in columns]
-        y = Axis.around("quanta n", 0, 5, 1.25 * curves[0].y, 1.55 * curves[2].y, bulk)
-        peaks = [
-            [root, n]
-            for root, column in zip(self.roots.tolist(), columns, strict=True)
-            for n in column.peaks.tolist()
-        ]
-        at, quanta = np.reshape(peaks, (-1, 2)).T
-        chosen = upright("chosen κ", model.kappa**0.5, y, GREY)
-        series = [*curves, Series("peaks of P(n)", at, quanta, INK, "small"), chosen]
-        image, x = self._map(columns, y.high), Axis("coupling √κ", low, high)
-        chart = Chart(
-            "Limit cycles against coupling", x, y, series, map=image, shape="wide", clickable=True
-        )
+        filled = [column or Column() for column in nearest(found)]
+        bulk = [state_charts.reach(column.distribution, 0.05) for column in filled]
+        y = Axis.around("quanta n", 0, 5, 1.25 * series[0].y, 1.55 * series[2].y, bulk)
+        at, quanta = np.reshape(self._peaks(found), (-1, 2)).T
+        series.append(Series("peaks of P(n)", at, quanta, INK, "small"))
+        series.append(upright("chosen κ", model.kappa**0.5, y, GREY))
 
-        births = [branch.points[0][0] for branch in exact if branch.stable]
-        inside = [root for root in births if root > low]
+        def choose_a_column(x: float, _: float) -> dict[str, float]:
+            return {"kappa": float(f"{self.roots[abs(self.roots - x).argmin()] ** 2:.12g}")}
+
+        x = Axis("coupling √κ", self.sqrt_kappa_min, self.sqrt_kappa_max)
+        caption = "Lines are the mean field's cycles, and colour is the exact probability P(n)."
+        look = {"map": self._map(filled, y.high), "click": choose_a_column, "caption": caption}
+        return Chart("Limit cycles against coupling", x, y, series, shape="wide", **look)
+
+    def draw(self, model: Model) -> Iterator[Figure | None]:
+        yield None
+        low, high = self.sqrt_kappa_min, self.sqrt_kappa_max
+        cycles, where = limit_cycles(model), f" at √κ = {figures(model.kappa**0.5, 3)}"
+        births = [b.points[0][0] for b in self._branches(model, "fourier") if b.stable]
+        branches = count(len(births), "stable branch", "stable branches")
         findings = [
-            f"Between √κ = {figures(low)} and {figures(high)} the averaged theory has "
-            f"{count(len(births), 'stable branch', 'stable branches')}"
-            + (f"; new ones appear at √κ = {listed(inside)}." if inside else "."),
-            f"At the chosen κ = {figures(model.kappa)}: "
-            f"{cycles_sentence(model, limit_cycles(model))}"
-            + (f" {state_charts.state_sentence(state)}" if state else ""),
+            f"Between √κ = {figures(low)} and {figures(high)} the mean field has {branches}.",
+            f"For the chosen κ: {cycle_charts.cycles_sentence(model, cycles)}",
         ]
-        numbers = {"stable_branches": len(births), "branch_starts": births, "map_peaks": peaks}
-        warnings = warnings + state_charts.troubles(columns)
-        warnings += [
-            f"At √κ = {figures(high)}: {text}" for text in caveats(model.replace(kappa=high**2))
+        found: list[Column | None] = [None] * self.columns
+        state, warnings = None, []
+
+        def figure(pending: str) -> Figure:
+            tabs = {"Map": [self._chart(model, found)]}
+            if self.quantum:
+                tabs["Map"].append(
+                    state_charts.distribution_chart(state, cycles, self.log_scale, where)
+                )
+                tabs["Wigner function"] = [state_charts.wigner_chart(state, cycles, where)]
+            return Figure(tabs, findings, pending=pending)
+
+        yield figure("P(n)" if self.quantum else "the folds")
+        if self.quantum:
+            models = [model.at("sqrt_kappa", root) for root in self.roots[::-1].tolist()]
+            for found in sharpening(columns, models, "map"):
+                found.reverse()
+                yield figure("P(n)")
+            state, warnings = state_charts.try_state(model)
+        points = along.bifurcations(model.replace(kappa=0), kappa=(low**2, high**2))
+        if folds := [point.value**0.5 for point in points if point.kind == "fold"]:
+            findings[0] = f"{findings[0][:-1]}, with a fold at √κ = {listed(folds)}."
+        findings += [state_charts.state_sentence(state)] if state else []
+        findings += cycle_charts.coupling_note(model)
+        strongest = cycle_charts.caveats(model.replace(kappa=high**2))
+        warnings += state_charts.troubles(found) + [
+            f"At √κ = {figures(high)}: {s}" for s in strongest
         ]
-        return Figure(
-            [chart, *details], findings, (), warnings, numbers | state_charts.state_numbers(state)
+        numbers = {"stable_branches": len(births), "branch_starts": births, "folds": folds}
+        yield replace(
+            figure(""),
+            tables=[cycle_charts.cycles_table(cycles, where)],
+            warnings=warnings,
+            numbers=numbers | {"map_peaks": self._peaks(found)} | state_charts.state_numbers(state),
+            headline={"stable branches": str(len(births))} | state_charts.state_headline(state),
         )

@@ -12,6 +12,7 @@ from ..inputs import Number, Whole
 from ..model import Model
 from ..quantum.cutoffs import require_steady_state
 from ..quantum.lines import Lines
+from ..quantum.scan import SCAN_TOLERANCE
 from ..quantum.spectra import Spectra, require_current
 from ..quantum.state import quiet_state
 from ..quantum.switching import wells_of
@@ -19,7 +20,6 @@ from ..quantum.terms import Physics
 from . import noise_charts
 from .base import Lesson, count
 from .noise_charts import HARMONICS
-from .state_charts import SCAN_TOLERANCE
 
 
 def _zero_frequency_noise(model: Model) -> float:
@@ -36,6 +36,20 @@ class Noise(Lesson):
 
     scan_width: Number = Field(default=0.3, ge=1e-9, description="width of the scan in ΔE/eV")
     scan_points: Whole = Field(default=21, ge=2, le=500, description="points in the scan")
+
+    main = ("detuning", "kappa", "gamma_ext", "omega")
+    presets = {
+        "Switching between rest and a cycle": {},
+        "One cycle": {"detuning": -0.1},
+        "Two cycles": {
+            "detuning": -0.1,
+            "kappa": 0.01,
+            "gamma_ext": 2.5e-4,
+            "scan_width": 0.1,
+            "scan_points": 9,
+        },
+        "Cooling": {"detuning": 0.16, "n_thermal": 2},
+    }
 
     def check(self, model: Model) -> None:
         require_current(model)
@@ -54,14 +68,12 @@ class Noise(Lesson):
         emission = Chart("Emission line", Axis("ν − ν₀", -1, 1), Axis("S_a·Γ", 0, 1))
         marks = noise_charts.marks(state, wells, {})[0]
 
-        def charts() -> list[Chart]:
-            return [
-                *noise_charts.spectra(lines, wells.rate),
-                marks,
-                emission,
-                potential,
-                noise_charts.fano(model, detuning, fano, here),
-            ]
+        def charts() -> dict[str, list[Chart]]:
+            return {
+                "Noise": noise_charts.spectra(lines, wells.rate),
+                "Lines": [marks, emission],
+                "Switching": [potential, noise_charts.fano(model, detuning, fano, here)],
+            }
 
         yield Figure(charts(), tables=[table], pending="the emission line")
         line, found = lines.emission_line(), {}

@@ -143,4 +143,4 @@ def fano(model: Model, detuning: Array, scan: Array, here: float) -> Chart:
         Axis("detuning ΔE/eV", detuning[0], detuning[-1]),
         Axis.around("S(0)/2eI", 1, scan, here, log=True),
     )
-    return Chart("Zero-frequency Fano factor", x, y, series, clickable=True)
+    return Chart("Zero-frequency Fano factor", x, y, series, click=lambda x, _: {"detuning": x})

@@ -1,21 +1,27 @@
 """A first plot: does this resonator lase?"""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ..charts.figure import Figure
 from ..meanfield.cycles import limit_cycles
 from ..model import Model
+from . import cycle_charts
 from .base import Lesson
-from .cycle_charts import amplitude_grid, caveats, cycles_sentence, gain_chart
 
 
-class Start(Lesson):
+class StartHere(Lesson):
+    """Gain against loss, with two sliders."""
+
+    main = ("detuning", "kappa")
+    presets = {"Pumped: the paper's values": {}, "Damped: positive detuning": {"detuning": 0.1}}
+
     def draw(self, model: Model) -> Iterator[Figure]:
         cycles = limit_cycles(model)
+        amplitude = cycle_charts.amplitude_grid(model, cycles)
         yield Figure(
-            [replace(gain_chart(model, cycles, amplitude_grid(model, cycles)), shape="wide")],
-            [cycles_sentence(model, cycles)],
-            warnings=caveats(model),
+            {"Gain and loss": [cycle_charts.gain_chart(model, cycles, amplitude)]},
+            [cycle_charts.cycles_sentence(model, cycles), *cycle_charts.coupling_note(model)],
+            warnings=cycle_charts.caveats(model),
             numbers={"stable_cycles": sum(cycle.stable for cycle in cycles)},
+            headline=cycle_charts.cycles_headline(cycles),
         )

@@ -1,12 +1,10 @@
 """Charts and sentences about the steady state that several lessons share."""
 
-import functools
-import time
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
+from ..cache import cached
 from ..charts.spec import (
     BLUE,
     GREEN,
@@ -21,82 +19,29 @@ from ..charts.spec import (
     upright,
 )
 from ..inputs import Array
-from ..meanfield.cycles import LimitCycle, cycles_of_each
+from ..meanfield.cycles import LimitCycle
 from ..model import Model
+from ..quantum.scan import FAINTEST_PEAK, Column
 from ..quantum.state import SteadyState, quiet_state
 from ..quantum.terms import Physics
 from .base import listed
 
-SCAN_TOLERANCE = 1e-4  # a scan is only drawn, and this is finer than a pixel
-FAINTEST_PEAK = 1e-6
-
-
-class Column(NamedTuple):
-    """One steady state of a scan."""
-
-    distribution: Array
-    peaks: Array
-    mean: float = np.nan
-    current: float = np.nan
-    trouble: str = ""
-
-
-NOT_YET = Column(np.zeros(0), np.zeros(0))
-_solved: dict[Model, Column] = {}  # so that a click on a scan does not solve it again
-
-
-@functools.lru_cache(maxsize=8)
-def state_of(
-    model: Model, physics: Physics | None = None, levels: int | None = None
-) -> SteadyState:
-    return quiet_state(model, physics or Physics(), levels)
+state_of = cached(quiet_state)
 
 
 def try_state(model: Model) -> tuple[SteadyState | None, list[str]]:
     """The state and its warnings or, where a figure can do without it, why there is none."""
     try:
-        state = state_of(model)
+        state = state_of(model, Physics())
     except ValueError as error:
         return None, [f"No P(n) at the chosen point: {error}."]
     return state, list(state.warnings)
 
 
-def _column(model: Model) -> Column:
-    try:
-        state = quiet_state(model, Physics(), tolerance=SCAN_TOLERANCE)
-    except ValueError as error:
-        return NOT_YET._replace(trouble=str(error))
-    peaks = state.peaks[state.distribution[state.peaks] > FAINTEST_PEAK]
-    return Column(state.distribution, peaks, state.mean, state.current, " ".join(state.warnings))
-
-
-def known(models: Sequence[Model]) -> list[Column]:
-    return [_solved.get(model, NOT_YET) for model in models]
-
-
-def fill(models: Sequence[Model], columns: list[Column]) -> Iterator[str]:
-    """Solve what `columns` still lacks, and say how far that has got a few times a second."""
-    if len(_solved) > 2000:
-        _solved.clear()
-    shown = 0.0
-    for i, model in enumerate(models):
-        if columns[i] is NOT_YET:
-            if time.monotonic() - shown > 0.4:
-                yield f"the master equation, point {i + 1} of {len(models)}"
-                shown = time.monotonic()
-            columns[i] = _solved[model] = _column(model)
-
-
-def troubles(columns: Sequence[Column]) -> list[str]:
-    reasons = [column.trouble for column in columns if column.trouble]
+def troubles(columns: Sequence[Column | None]) -> list[str]:
+    reasons = [column.trouble for column in columns if column and column.trouble]
     summary = f"{len(reasons)} of {len(columns)} steady states are missing or doubtful. The first:"
     return [f"{summary} {reason}" for reason in reasons[:1]]
-
-
-def cycles_if_any(model: Model) -> list[LimitCycle]:
-    """The cycles, to overlay on a state; none where they cannot be found, as at γ_ext = 0."""
-    (cycles,) = cycles_of_each([model])
-    return [] if isinstance(cycles, ValueError) else cycles
 
 
 def reach(p: Array, left_out: float = 1e-4) -> int:
@@ -121,10 +66,12 @@ def distribution_chart(
     dots = n if top < 80 else n[:0]
     series = [Series("P(n)", n, p[n], BLUE), Series("", dots, p[dots], BLUE, "small")]
     for stable, label, colour, style in _KINDS:
-        series.append(
-            upright(label, [c.quanta for c in cycles if c.stable == stable], y, colour, style)
-        )
-    return Chart(f"Number distribution{where}", Axis("quanta n", 0, top), y, series)
+        quanta = [cycle.quanta for cycle in cycles if cycle.stable == stable]
+        series.append(upright(label, quanta, y, colour, style))
+    caption = (
+        "The exact probability of holding n quanta. Upright lines mark the mean field's cycles."
+    )
+    return Chart(f"P(n){where}", Axis("quanta n", 0, top), y, series, caption=caption)
 
 
 def wigner_chart(state: SteadyState | None, cycles: Sequence[LimitCycle], where: str = "") -> Chart:
@@ -144,8 +91,9 @@ def wigner_chart(state: SteadyState | None, cycles: Sequence[LimitCycle], where:
         rings = [centre + np.sqrt(2 * c.quanta) * circle for c in cycles[:40] if c.stable == stable]
         x, p = broken([ring.real for ring in rings]), broken([ring.imag for ring in rings])
         series.append(Series(label, x, p, colour, style))
-    x_axis, p_axis = Axis("position x", -edge, edge), Axis("momentum p", -edge, edge)
-    return Chart(f"Wigner function{where}", x_axis, p_axis, series, map=image, shape="square")
+    axes = Axis("position x", -edge, edge), Axis("momentum p", -edge, edge)
+    caption = "The state over position and momentum. A cycle, whose phase is unknown, is a ring."
+    return Chart(f"Wigner function{where}", *axes, series, (), image, "square", caption=caption)
 
 
 def peaks_at_zero(p: Array) -> bool:
@@ -157,8 +105,8 @@ def state_sentence(state: SteadyState) -> str:
     peaks = [0, *peaks] if peaks_at_zero(state.distribution) else peaks
     squeezed = ", so the state is number-squeezed" if state.fano < 1 - 1e-5 else ""
     return (
-        f"P(n) peaks at n = {listed([str(n) for n in peaks])}. The mean is ⟨n⟩ = "
-        f"{figures(state.mean, 5)} and the Fano factor is {figures(state.fano, 5)}{squeezed}."
+        f"P(n) peaks at n = {listed([str(n) for n in peaks])}, with the mean ⟨n⟩ = "
+        f"{figures(state.mean, 5)} and the Fano factor {figures(state.fano, 5)}{squeezed}."
         if peaks
         else f"P(n) has no peak below the cutoff, where ⟨n⟩ = {figures(state.mean, 5)}."
     )
@@ -167,9 +115,11 @@ def state_sentence(state: SteadyState) -> str:
 def state_numbers(state: SteadyState | None) -> dict[str, object]:
     if not state:
         return {}
-    return {
-        "mean": state.mean,
-        "fano": state.fano,
-        "current": state.current,
-        "peaks": state.peaks.tolist(),
-    }
+    numbers = {name: getattr(state, name) for name in ("mean", "fano", "current")}
+    return numbers | {"peaks": state.peaks.tolist()}
+
+
+def state_headline(state: SteadyState | None) -> dict[str, str]:
+    if not state:
+        return {}
+    return {"mean quanta": figures(state.mean), "variance over mean (Fano)": figures(state.fano)}

@@ -1,25 +1,13 @@
-"""The live panels. Each takes a `Model`, or for `Feasibility` a `Device`, and its options.
+"""The live panels, one for each lesson and named as it is.
 
 panel = sw.panels.EffectiveDamping(sw.Model(kappa=0.02), amplitude=5)
 panel.update(gamma_ext=2e-3)
 panel.figure.save("damping.pdf")
 """
 
-from .device import Feasibility
-from .dynamics import Dynamics, PhaseDiagram, Stability
-from .meanfield import ChargeOscillations, EffectiveDamping, StartHere
-from .quantum import DetuningSweep, KappaSweep, Noise, QuantumState
+from ..lessons import NOTEBOOKS
+from .frame import Panel
 
-__all__ = [
-    "ChargeOscillations",
-    "DetuningSweep",
-    "Dynamics",
-    "EffectiveDamping",
-    "Feasibility",
-    "KappaSweep",
-    "Noise",
-    "PhaseDiagram",
-    "QuantumState",
-    "Stability",
-    "StartHere",
-]
+_PANELS = {lesson.__name__: Panel.of(lesson) for each in NOTEBOOKS.values() for lesson in each}
+globals().update(_PANELS)
+__all__ = sorted(_PANELS)

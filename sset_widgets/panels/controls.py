@@ -3,58 +3,17 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from html import escape
+from contextlib import suppress
 from typing import Any
 
 import ipywidgets
 
-from ..device import UNITS
+from ..charts.text import html
+from ..inputs import read_number
+from ..lessons.controls import Control, Slider
 from ..units import with_unit
 
-
-@dataclass(frozen=True)
-class Slider:
-    """A slider and a box for an exact value. The slider counts in units of `unit`."""
-
-    low: float
-    high: float
-    log: bool = True
-    unit: float = 1
-
-
-@dataclass(frozen=True)
-class Choice:
-    options: dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Typed:
-    """Just a box."""
-
-
-@dataclass(frozen=True)
-class Switch:
-    """A check box."""
-
-
-Kind = Slider | Choice | Typed | Switch
-
-MODEL: dict[str, Kind] = {
-    "detuning": Slider(-1, 0.5, log=False),
-    "kappa": Slider(1e-4, 0.1),
-    "omega": Slider(0.01, 10),
-    "gamma_ext": Slider(1e-4, 0.1),
-    "josephson": Slider(1e-3, 0.3),
-    "resistance": Slider(0.3, 5),
-    "n_thermal": Slider(0, 10, log=False),
-    "rate_21": Slider(0.2, 5),
-    "rate_10": Slider(0.2, 5),
-}
-
-
-def pick(*names: str) -> dict[str, Kind]:
-    return {name: MODEL[name] for name in names}
+_STEPS = 300
 
 
 def as_typed(value: Any, unit: str = "") -> str:
@@ -66,51 +25,40 @@ def as_typed(value: Any, unit: str = "") -> str:
     return str(value)
 
 
-class Control(ipywidgets.HBox):
-    """One labelled row. `changed` hears what the user does, and not what `show` does."""
+class Row(ipywidgets.Box):
+    """One labelled control. `changed` hears what the user does, and not what `show` does."""
 
     def __init__(
-        self, name: str, label: str, kind: Kind, lab_units: bool, changed: Callable[[Any], None]
+        self, name: str, field: Any, kind: Control, unit: str, changed: Callable[[Any], None]
     ) -> None:
-        self.name, self._kind, self._changed = name, kind, changed
-        self._unit = UNITS.get(name, "") if lab_units else ""
-        self._quiet, self._sliding = False, False
+        self._kind, self._unit, self._changed = kind, unit, changed
+        self._quiet, self._sliding, self._unit_shown = False, False, ""
         self.slider: Any = None
         self._placed: list[tuple[float, float]] = []  # when and where `show` put the slider
         if isinstance(kind, Slider):
-            if kind.log:
-                ends = {"min": math.log10(kind.low), "max": math.log10(kind.high)}
-                self.slider = ipywidgets.FloatLogSlider(
-                    readout=False, step=(ends["max"] - ends["min"]) / 300, **ends
-                )
-            else:
-                self.slider = ipywidgets.FloatSlider(
-                    readout=False, min=kind.low, max=kind.high, step=(kind.high - kind.low) / 300
-                )
+            low, high = map(math.log10 if kind.log else float, (kind.low, kind.high))
+            maker = ipywidgets.FloatLogSlider if kind.log else ipywidgets.FloatSlider
+            self.slider = maker(readout=False, min=low, max=high, step=(high - low) / _STEPS)
             self.slider.observe(self._slid, "value")
-            self.slider.add_class("sset-slider")
-        if isinstance(kind, Choice):
-            self.box = ipywidgets.Dropdown(options=kind.options)
-        elif isinstance(kind, Switch):
+        if isinstance(kind, dict):
+            self.box = ipywidgets.Dropdown(options=kind)
+        elif field.annotation is bool:
             self.box = ipywidgets.Checkbox(indent=False)
         else:
             self.box = ipywidgets.Text(continuous_update=False)
         self.box.observe(self._typed, "value")
-        self.box.layout.flex = "0 0 96px" if self.slider else "1 1 60px"
-        caption = ipywidgets.HTML(f'<span title="{name}">{escape(label)}</span>')
-        parts = [part for part in (caption, self.slider, self.box) if part]
+        caption = ipywidgets.HTML(f'<span title="{name}">{html(field.description)}</span>')
+        parts = [part for part in (caption, self.box, self.slider) if part]
         super().__init__(parts, _dom_classes=["sset-control", f"sset-{name}"])
 
     def show(self, value: Any) -> None:
         self._quiet = True
         try:
-            kind = self._kind
-            if isinstance(kind, Choice):
-                if value not in dict(self.box.options).values():
-                    self.box.options = kind.options | {as_typed(value): value}
-                self.box.value = value
-            else:
-                self.box.value = value if isinstance(kind, Switch) else as_typed(value, self._unit)
+            kind, text = self._kind, as_typed(value, self._unit)
+            self._unit_shown = text.partition(" ")[2] if self._unit else ""
+            if isinstance(kind, dict) and value not in kind.values():
+                self.box.options = kind | {text: value}
+            self.box.value = text if isinstance(self.box, ipywidgets.Text) else value
             if isinstance(kind, Slider) and not self._sliding:
                 value /= kind.unit
                 if not kind.log:  # make room for a value beyond the usual range
@@ -145,5 +93,11 @@ class Control(ipywidgets.HBox):
             self._sliding = False
 
     def _typed(self, change: Any) -> None:
-        if not self._quiet:
-            self._changed(change.new)
+        """A bare number is in the unit that the box showed: 50 typed over "30 mK" is 50 mK."""
+        if self._quiet:
+            return
+        value = change.new
+        if self._unit_shown:
+            with suppress(ValueError):
+                value = f"{read_number(value)} {self._unit_shown}"
+        self._changed(value)

@@ -1,6 +1,7 @@
 """The frame that every panel shares: presets, controls, status, plots, findings and export."""
 
 import base64
+import inspect
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -11,13 +12,13 @@ from typing import Any, ClassVar, Self
 import ipywidgets
 from IPython.display import display
 
-from ..charts.figure import FORMATS, Figure
+from .. import workers
+from ..charts.figure import FORMATS, Figure, paragraphs
 from ..charts.live import Plot, close_all
-from ..device import UNITS, Device
 from ..lessons import Lesson
 from ..units import to_si, with_unit
 from . import notebook
-from .controls import MODEL, Control, Kind
+from .controls import Row
 from .worker import Worker
 
 _CUSTOM = "(your own values)"
@@ -34,34 +35,53 @@ def button(label: str, action: Any) -> Any:
 
 
 class Panel(ipywidgets.VBox):
-    """A live figure. Give it a `Model` to start from, and any field or option as a keyword.
+    """Give it a model or device to start from, and any field or option as a keyword.
 
     `update(**changes)` sets values as the controls do. `model` is the present model, and
     `figure` the finished figure, with its `findings`, `numbers` and `save(path)`.
     """
 
     _lesson: ClassVar[type[Lesson]]
-    _main: ClassVar[dict[str, Kind]]  # always in view
-    _more: ClassVar[dict[str, Kind]] = {}  # folded away, with the rest of the model's fields
-    _presets: ClassVar[dict[str, dict[str, Any]]]  # each a change from the lesson's defaults
+    _kind: ClassVar[str]  # what the subject is called, as a keyword and as a property
 
-    def __init__(self, model: Any = None, **options: Any) -> None:
+    @classmethod
+    def of(cls, lesson: type[Lesson]) -> type[Self]:
+        """The class of panels that show a lesson."""
+        kind = type(lesson.subject).__name__.lower()
+        options = ", ".join(lesson.model_fields)
+        members = {
+            "_lesson": lesson,
+            "_kind": kind,
+            "__module__": __package__,
+            "__doc__": f"{lesson.__doc__}\n\nOptions: {options}.\n\n{inspect.getdoc(cls)}",
+            kind: property(lambda panel: panel._subject),
+        }
+        for name in lesson.results:
+            method = getattr(lesson, name)
+            members[name] = property(lambda p, method=method: method(p._options, p._subject))  # type: ignore[misc]
+        return type(cls)(lesson.__name__, (cls,), members)
+
+    def __init__(self, subject: Any = None, /, **options: Any) -> None:
         self._plots: list[Plot] = []
         self._worker = Worker(self._show, self._report, self._fail)
-        subject = type(self._lesson.subject)
-        if isinstance(model, Device) and subject is not Device:
-            model = model.model
-        if not isinstance(model, subject | None):
-            raise ValueError(f"model must be a {subject.__name__}; got a {type(model).__name__}")
-        self._subject, self._options = self._lesson.read(dict(model or {}) | options)
+        subject, wanted = options.pop(self._kind, subject), type(self._lesson.subject)
+        subject = getattr(subject, self._kind, subject)  # a device serves for its model
+        if not isinstance(subject, wanted | None):
+            got = type(subject).__name__
+            raise ValueError(f"{self._kind} must be a {wanted.__name__}; got a {got}")
+        self._subject, self._options = self._lesson.read(dict(subject or {}) | options)
         self._values = dict(self._subject) | dict(self._options)
         self._first_values = self._values.copy()
         self._error: Exception | None = None
+        if self._lesson.parallel:
+            workers.warm()
         super().__init__(_dom_classes=["sset-panel"])
         self._build()
         try:
             self._start(insist=True)
-            if notebook.headless():  # papermill neither waits for a thread nor sees it fail
+            # papermill neither waits for a thread nor sees it fail, and a page of Voilà's misses
+            # the changes that are made while it loads.
+            if notebook.headless() or notebook.served():
                 _ = self.figure
         except BaseException:
             self.close()
@@ -70,8 +90,9 @@ class Panel(ipywidgets.VBox):
     @classmethod
     def from_parameters(cls, namespace: Mapping[str, Any]) -> Self:
         """The panel for a notebook's parameters: pass `globals()`. A misspelt one is an error."""
-        notebook.refuse_misspelt(namespace)
-        return cls(**{name: namespace[name] for name in cls._lesson.fields() if name in namespace})
+        fields = cls._lesson.fields()
+        notebook.refuse_misspelt(namespace, fields)
+        return cls(**{name: namespace[name] for name in fields if name in namespace})
 
     @property
     def model(self) -> Any:
@@ -99,26 +120,26 @@ class Panel(ipywidgets.VBox):
             close_all(self)
 
     def _build(self) -> None:
-        lab = isinstance(self._subject, Device)
-        kinds = self._main | self._more
-        kinds |= {name: kind for name, kind in MODEL.items() if not lab and name not in kinds}
-        fields = self._lesson.fields()
+        lesson, fields, units = self._lesson, self._lesson.fields(), self._lesson.units()
+        names = [n for n in dict.fromkeys([*lesson.main, *fields]) if n != "title"]
         self._controls = {
-            name: Control(name, fields[name].description, kind, lab, partial(self._set_one, name))
-            for name, kind in kinds.items()
+            n: Row(n, fields[n], lesson.control(n), units.get(n, ""), partial(self._moved, n))
+            for n in names
         }
-        self._preset = ipywidgets.Dropdown(options=[_CUSTOM, *self._presets], description="Preset")
+        self._preset = ipywidgets.Dropdown(options=[_CUSTOM, *lesson.presets], description="Preset")
         self._preset.layout.width, self._preset.style.description_width = "400px", "auto"
         self._preset_values = {
             label: {n: v for part in self._lesson.read(changes) for n, v in part if n != "title"}
-            for label, changes in self._presets.items()
+            for label, changes in lesson.presets.items()
         }
         self._preset.observe(self._chose_preset, "value")
         self._status, self._problem, self._findings, self._tables, self._download = (
             ipywidgets.HTML() for _ in range(5)
         )
         controls = list(self._controls.values())
-        more = ipywidgets.Accordion([_row(controls[len(self._main) :])], titles=["More parameters"])
+        more = ipywidgets.Accordion(
+            [_row(controls[len(lesson.main) :])], titles=["More parameters"]
+        )
         self._plot_box = _row([], "sset-plots")
         exports = [button(kind.upper(), partial(self._export, kind)) for kind in FORMATS]
         style = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
@@ -127,11 +148,11 @@ class Panel(ipywidgets.VBox):
                 [
                     self._preset,
                     button("Reset", lambda: self._set(self._first_values)),
-                    *self._buttons(),
+                    *(button(label, partial(self._set, c)) for label, c in lesson.buttons.items()),
                     self._status,
                 ]
             ),
-            _row(controls[: len(self._main)]),
+            _row(controls[: len(lesson.main)]),
             more,
             self._problem,
             self._plot_box,
@@ -147,24 +168,18 @@ class Panel(ipywidgets.VBox):
             self._download,
         ]
 
-    def _buttons(self) -> list[Any]:
-        """Any of the panel's own."""
-        return []
-
-    def _click(self, chart: int, x: float, y: float) -> dict[str, Any]:
-        """The changes that a click at (x, y) asks for."""
-        return {}
-
     def _clicked(self, chart: int, x: float, y: float) -> None:
-        self._set(self._click(chart, float(f"{x:.4g}"), float(f"{y:.4g}")))
+        if click := self._figure.charts[chart].click:
+            changes = click(float(f"{x:.4g}"), float(f"{y:.4g}"))
+            self._set(changes | self._lesson.along_with(changes))
 
     def _chose_preset(self, change: Any) -> None:
         values = self._preset_values.get(change.new, {})
         if not values.items() <= self._values.items():
             self._set(values)
 
-    def _set_one(self, name: str, value: Any) -> None:
-        self._set({name: value})
+    def _moved(self, name: str, value: Any) -> None:
+        self._set({name: value} | self._lesson.along_with({name: value}))
 
     def _set(self, changes: dict[str, Any]) -> None:
         """An exception in a callback shows nowhere, so every one is put on the page."""
@@ -202,7 +217,10 @@ class Panel(ipywidgets.VBox):
         self._plot_box.children = self._plots
         for plot in spare:
             close_all(plot)
-        self._findings.value, self._tables.value = figure.findings_html(), figure.tables_html()
+        self._findings.value, self._tables.value = (
+            paragraphs(figure.warnings, "sset-warning") + paragraphs(figure.findings),
+            figure.tables_html(),
+        )
         self._problem.value = ""
         self._plot_box.remove_class("sset-stale")
         self._report(f"Computing {figure.pending}…" if figure.pending else "")
@@ -234,9 +252,9 @@ class Panel(ipywidgets.VBox):
         """The line that builds this panel as it now stands."""
 
         def written(name: str, value: Any) -> str:
-            if isinstance(self._subject, Device) and UNITS.get(name):
-                text = with_unit(value, UNITS[name], 12)
-                value = text if to_si(text, UNITS[name]) == value else value
+            if unit := self._lesson.units().get(name):
+                text = with_unit(value, unit, 12)
+                value = text if to_si(text, unit) == value else value
             return f"{name}={value!r}"
 
         def changed(parameters: Any) -> list[str]:
@@ -255,6 +273,4 @@ class Panel(ipywidgets.VBox):
         if notebook.headless():
             notebook.display_still(self.figure)
             return
-        # The picture is what a notebook shows when it is opened again without its kernel.
-        data, metadata = notebook.picture(self._figure)
-        display(self._repr_mimebundle_() | data, metadata=metadata, raw=True)
+        display(self._repr_mimebundle_(), raw=True)

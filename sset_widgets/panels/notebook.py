@@ -1,75 +1,94 @@
-"""The notebook around a panel: its parameters, and whether anyone is watching."""
+"""The notebook around a panel: its parameters, whether anyone is watching, and still outputs."""
 
 import ast
 import base64
 import json
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 
-from ..charts.figure import NUMBERS, Figure
+from ..charts.figure import NUMBERS, SVG, Figure, Table, paragraphs
+from ..charts.spec import Chart
 from ..inputs import unknown_name
 
-
-def _assigned(source: str) -> list[str]:
-    try:
-        nodes = ast.walk(ast.parse(source))
-    except SyntaxError:
-        return []
-    return [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
+_VERDICT = 3  # findings
 
 
-def refuse_misspelt(namespace: Mapping[str, Any]) -> None:
-    """papermill only warns of a name that the notebook lacks, and runs on with the default."""
-    known: list[str] = []
-    for source in namespace.get("In", ()):
-        if source.startswith("# Parameters\n") and known:
-            for name in _assigned(source):
-                if name not in known and not name.startswith("PAPERMILL_"):
-                    raise ValueError(unknown_name(name, known))
-            return
-        known += _assigned(source)
+def served() -> bool:
+    """Whether Voilà runs this notebook, for a page that may come much later."""
+    return "VOILA_PREHEAT" in os.environ
 
 
 def headless() -> bool:
     """Whether a program is running this notebook. Such a one takes no keyboard input."""
     kernel = getattr(get_ipython(), "kernel", None)
-    if kernel is None or os.environ.get("SERVER_SOFTWARE", "").startswith("voila"):
+    if kernel is None or served():
         return False
     return kernel.get_parent().get("content", {}).get("allow_stdin") is False
 
 
-def picture(figure: Figure) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The data and metadata of an output that shows the charts."""
-    data = {
-        "image/png": base64.b64encode(figure.export("png")).decode(),
-        "text/plain": "; ".join(chart.title for chart in figure.charts),
-    }
-    return data, {"image/png": {"width": 950}}
+def _settings(source: str) -> list[str]:
+    """The names that a cell assigns, if it does nothing else."""
+    try:
+        tree = ast.parse(source)
+    except SyntaxError:
+        return []
+    if not all(isinstance(line, ast.Assign | ast.AnnAssign) for line in tree.body):
+        return []
+    return [n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and type(n.ctx) is ast.Store]
 
 
-def _strict_json(value: Any) -> Any:
-    """JSON has no infinity, and a state that is alone lives for ever."""
-    return json.loads(json.dumps(value), parse_constant=lambda _: None)
+def refuse_misspelt(namespace: Mapping[str, Any], fields: Collection[str]) -> None:
+    """papermill only warns of a name that the notebook lacks, and runs on with the default.
+
+    It puts its cell straight after the defaults. A person may head a cell in the same way, so a
+    name is refused only if it is no field, and no other cell has any use for it.
+    """
+    cells = list(namespace.get("In", ())) if headless() else []
+    for before, cell in pairwise(cells):
+        if cell.startswith("# Parameters\n") and (declared := _settings(before)):
+            words = set(re.findall(r"\w+", " ".join(other for other in cells if other != cell)))
+            for name in set(_settings(cell)) - words - set(fields):
+                if not name.startswith("PAPERMILL_"):
+                    raise ValueError(unknown_name(name, declared))
+
+
+def picture(charts: Sequence[Chart], title: str, *kinds: str) -> list[bytes]:
+    from ..charts.static import render
+
+    return render([charts], title, kinds)
+
+
+def _text(html: str, plain: Sequence[str], **more: Any) -> None:
+    if any(plain):
+        display({"text/html": html, "text/plain": "\n".join(plain)} | more, raw=True)
 
 
 def display_still(figure: Figure) -> None:
-    """Findings, pictures and tables as ordinary outputs, which need no kernel to be read."""
-    numbers = _strict_json(
-        {"numbers": figure.numbers, "findings": figure.findings, "warnings": figure.warnings}
+    """The verdict, the captioned pictures and then the detail, as outputs that need no kernel."""
+    results = {n: getattr(figure, n) for n in ("numbers", "findings", "warnings", "headline")}
+    # JSON has no infinity, and a state that is alone lives for ever.
+    results = json.loads(json.dumps(results), parse_constant=lambda _: None)
+    verdict, detail = figure.findings[:_VERDICT], figure.findings[_VERDICT:]
+    headline = Table("", [], list(figure.headline.items())).html(css="sset-headline")
+    opening = f'<div class="sset-verdict">{paragraphs(verdict)}</div>{headline}'
+    _text(
+        opening + paragraphs(figure.warnings, "sset-warning"), [repr(figure)], **{NUMBERS: results}
     )
-    display(
-        {"text/html": figure.findings_html(), "text/plain": repr(figure), NUMBERS: numbers},
-        raw=True,
-    )
-    data, metadata = picture(figure)
-    display(data | {"image/svg+xml": figure.export("svg").decode()}, metadata=metadata, raw=True)
-    if any(table.rows for table in figure.tables):
-        rows = [row for t in figure.tables if t.rows for row in ([t.title], t.header, *t.rows)]
-        display(
-            {"text/html": figure.tables_html(), "text/plain": "\n".join(map("\t".join, rows))},
-            raw=True,
-        )
+    for charts in filter(None, figure.tabs.values()):
+        png, svg = picture(charts, "", "png", "svg")
+        data = {"image/png": base64.b64encode(png).decode(), SVG: svg.decode()}
+        data["text/plain"] = "; ".join(chart.title for chart in charts)
+        display(data, metadata={"image/png": {"width": 950}}, raw=True)
+        sides = ("Left: ", "Right: ") if len(charts) == 2 else [""] * len(charts)
+        caption = [
+            " ".join(side + chart.caption for side, chart in zip(sides, charts, strict=True))
+        ]
+        _text(paragraphs(caption, "sset-caption"), caption)
+    rows = ["\t".join(r) for t in figure.tables if t.rows for r in ([t.title], t.header, *t.rows)]
+    _text(f"<h3>In detail</h3>{paragraphs(detail)}{figure.tables_html()}", [*detail, *rows])
