@@ -45,6 +45,11 @@ class ChargeOscillations(Lesson):
             f"At the resonator's outer turning point the coherence turns at ω_e = "
             f"{figures(omega_e)} Γ, which is {figures(omega_e / model.omega, 3)} times ω.",
         ]
-        numbers = dict(maxima=maxima, omega_e=omega_e, mean_current=current, bessel_error=miss)
+        numbers = {
+            "maxima": maxima,
+            "omega_e": omega_e,
+            "mean_current": current,
+            "bessel_error": miss,
+        }
         headline = {"maxima in a period": str(maxima), "mean current": f"{figures(current)} eΓ"}
         yield Figure({"One period": charts}, findings, numbers=numbers, headline=headline)
