@@ -86,14 +86,20 @@ def to_si(value: Any, unit: str) -> float:
     return read_number(float(f"{number:.15g}"))
 
 
-def with_unit(value: float, unit: str, digits: int = 3) -> str:
-    """An SI value as a physicist would write it: energies in eV, and with a prefix."""
-    if unit == "J":
-        value, unit = value / e, "eV"
-    unit = "Ω" if unit == "ohm" else unit
-    value = float(f"{value:.{digits}g}")
-    power = 3 * math.floor(math.log10(abs(value)) / 3) if value and math.isfinite(value) else 0
+def prefixed(value: float, unit: str) -> tuple[float, str]:
+    """The unit in which a physicist would write an SI value: its size in SI, and its symbol."""
+    size, unit = (e, "eV") if unit == "J" else (1, "Ω" if unit == "ohm" else unit)
+    value = abs(value / size) * (1 + 1e-14)
+    power = 3 * math.floor(math.log10(value) / 3) if 0 < value < math.inf else 0
     power = -6 if unit == "eV" and power == -9 else power  # the field thinks in µeV
     if unit in ("kg", "") or power not in _PREFIXES or (unit == "s" and power > 0):
         power = 0
-    return f"{value / 10.0**power:.{max(digits, 4)}g} {_PREFIXES[power]}{unit}".strip()
+    return size * 10.0**power, _PREFIXES[power] + unit
+
+
+def with_unit(value: float, unit: str, digits: int = 3) -> str:
+    """An SI value as a physicist would write it: energies in eV, and with a prefix."""
+    base = e if unit == "J" else 1
+    value = base * float(f"{value / base:.{digits}g}")
+    size, symbol = prefixed(value, unit)
+    return f"{value / size:.{max(digits, 4)}g} {symbol}".strip()

@@ -1,14 +1,12 @@
-"""What a resonator would do at other quality factors: its cycles, their shares and lifetimes."""
+"""Which limit cycles a resonator has, and which it would have at other quality factors."""
 
 import functools
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from ..diffusion.table import Diffusion
-from ..diffusion.wells import Switching, diffusion_wells
+from ..cache import cached
 from ..inputs import Array
 from ..meanfield.curve import DampingCurves
 from ..meanfield.cycles import LimitCycle, cycles_on
@@ -19,7 +17,7 @@ from ..meanfield.response import drive_of
 from ..model import Model
 
 Spans = list[tuple[float, float]]
-_SAMPLES, _FINE, _MOST_SCANS = 28, 400, 3
+_MOST_SCANS = 3  # ranges of Q, beside the nearest, in which switching is looked for
 
 
 def joined(spans: Spans) -> Spans:
@@ -30,12 +28,12 @@ def joined(spans: Spans) -> Spans:
     return merged
 
 
-def _rung(q: float) -> float:
+def rung(q: float) -> float:
     """Q rounded up to a ladder, so that axes and tables last through small changes of it."""
     return float(10 ** (np.ceil(12 * np.log10(q)) / 12))
 
 
-@functools.lru_cache(maxsize=4)  # a change of Q alone needs no new curve
+@cached  # a change of Q alone needs no new curve
 def _windows(best: Model) -> tuple[DampingCurves, list[tuple[float, float, int]]]:
     curves = DampingCurves.fit(Batch.of([best]))
     windows = damping_windows(curves, best.gamma_ext)
@@ -87,9 +85,9 @@ class Outlook:
         q = self.model.omega / self.model.gamma_ext
         several = self.ranges(2, with_rest=True)
         if not several:
-            return _rung(q) / 2, 2 * _rung(q)
+            return rung(q) / 2, 2 * rung(q)
         low, high = min(several, key=lambda span: abs(np.log(np.clip(q, *span) / q)))
-        near = np.clip(_rung(q), low, high)
+        near = np.clip(rung(q), low, high)
         return max(low / 1.04, near / 2), min(high * 1.04, near * 2, self.q_limit)
 
     def beside_focus(self) -> tuple[Spans, Spans]:
@@ -127,55 +125,3 @@ class Outlook:
         if amplitude.max() < self.curves.stop.max(initial=0):
             return self.curves(amplitude, self.curves.current)
         return damping_and_current(drive_of(self.model), amplitude)[1]
-
-
-class Shares(NamedTuple):
-    """In the diffusion approximation: a row for each well that is ever there, NaN where not."""
-
-    q: Array
-    labels: Array
-    occupation: Array
-    lifetimes: Array
-    current: Array
-
-
-_table = functools.lru_cache(maxsize=4)(Diffusion.of)
-
-
-@functools.lru_cache(maxsize=8)
-def _scan(table: Diffusion, low: float, high: float) -> list[Switching]:
-    return diffusion_wells(table, table.model.omega / np.geomspace(low, high, _SAMPLES))
-
-
-def shares(outlook: Outlook) -> tuple[Switching, list[Shares]]:
-    """The wells at the model's own Q, and their shares over the focus and then below it."""
-    model, focus = outlook.model, outlook.focus()
-    highest = max(_rung(model.omega / model.gamma_ext), focus[1])
-    table = _table(model.replace(gamma_ext=model.omega / highest), outlook.curves)
-    (here,) = diffusion_wells(table, np.array([model.gamma_ext]))
-    return here, [_shares(outlook, table, *span) for span in (focus, *outlook.beside_focus()[0])]
-
-
-def _shares(outlook: Outlook, table: Diffusion, low: float, high: float) -> Shares:
-    coarse, q = np.geomspace(low, high, _SAMPLES), np.geomspace(low, high, _FINE)
-    found = _scan(table, low, high)
-    column = np.repeat(np.arange(_SAMPLES), [len(wells.quanta) for wells in found])
-    quanta, weight, life = (
-        np.concatenate([getattr(w, name) for w in found])
-        for name in ("quanta", "occupation", "lifetimes")
-    )
-    labels, row = np.unique(outlook.label(quanta), return_inverse=True)
-    # The logarithms are nearly straight in Q, so few samples place a sharp crossover well.
-    logs = np.full((3, len(labels), _SAMPLES), np.nan)
-    logs[:, row, column] = np.log(np.clip([weight, life, outlook.currents(quanta)], 1e-300, 1e300))
-    # A well that is absent holds nothing, and one that is alone lives for ever: neither is drawn.
-    logs[1][logs[1] > 690] = np.nan
-    fine = np.array([[np.interp(q, coarse, line) for line in plane] for plane in logs])
-    occupation, lifetimes, current = np.exp(fine)
-    total = np.nansum(occupation, axis=0)
-    # Between two samples across which the main well comes or goes, the shares are unknown.
-    lost = np.isnan(occupation) & (
-        np.array([np.interp(q, coarse, np.nan_to_num(np.exp(line))) for line in logs[0]]) > 1e-3
-    )
-    occupation /= np.where(lost.any(axis=0) | (total == 0), np.nan, total)
-    return Shares(q, labels, occupation, lifetimes, current)

@@ -1,0 +1,51 @@
+"""The model's assumptions, checked against a device."""
+
+import math
+from typing import NamedTuple
+
+from scipy.constants import e, h, k
+
+from ..device import Device
+
+
+class Assumption(NamedTuple):
+    """It holds while `value`, the ratio that `measure` spells out, is below `limit`."""
+
+    name: str
+    measure: str
+    value: float
+    limit: float
+
+    @property
+    def holds(self) -> bool:
+        return bool(self.value < self.limit)
+
+
+def thermal_spread(device: Device) -> float:
+    """√(k_B T/mω²), in m."""
+    return math.sqrt(k * device.temperature / device.mass) / (2 * math.pi * device.frequency)
+
+
+def assumptions(device: Device, amplitude: float, gain: float) -> list[Assumption]:
+    """`amplitude` is the largest cycle's in x_s, or 0. `gain` is the largest |γ_SSET|, in Γ."""
+    model, ev = device.model, e * device.bias
+    headroom = ev - device.charging_energy - 2 * device.gap
+    swing = max(amplitude * device.x_s, thermal_spread(device))
+    shift = device.mass * (2 * math.pi * device.frequency) ** 2 * device.x_s * swing
+    damping = max(gain, model.gamma_ext) / min(model.omega, model.rate_21)
+    pair = max(device.josephson_energy, abs(device.detuning_energy))
+    heat = k * device.temperature / min(headroom, device.gap)
+    motion = (shift + h * device.frequency) / headroom
+    checks = [
+        ("weak coupling", "κ", model.kappa, 0.01),
+        ("a slowly changing amplitude", "damping/min(ω, Γ₂)", damping, 0.1),
+        ("three charge states", "max(E_J, |ΔE|)/E_C", pair / device.charging_energy, 0.2),
+        ("weak tunnelling", "(h/4e²)/R", h / (4 * e**2) / device.resistance, 0.2),
+        ("no current without Cooper pairs", "eV_ds/4Δ", ev / (4 * device.gap), 1),
+        ("cold leads", "k_B T/min(Δ, eV_ds − E_C − 2Δ)", heat, 0.2),
+        ("rates that ignore the motion", "(mω²x_s A + ħω)/(eV_ds − E_C − 2Δ)", motion, 0.2),
+        ("a linear gate", "A/d", swing / device.distance, 0.01),
+    ]
+    if amplitude:
+        checks.append(("a swing well above x_s", "x_s/A", 1 / amplitude, 0.2))
+    return [Assumption(*check) for check in checks]
