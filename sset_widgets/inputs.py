@@ -5,6 +5,7 @@ import math
 import numbers
 import re
 import reprlib
+from collections import deque
 from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
@@ -55,10 +56,21 @@ def _plain_digits(digits: str) -> str:
     raise ValueError("must be a number")
 
 
+def _bare(value: Any) -> Any:
+    """`value` with no pint quantity in it. One with dimensions has no scaled value."""
+    if isinstance(value, list | tuple | deque):
+        return [_bare(item) for item in value]
+    if hasattr(value, "dims"):  # xarray's wrapping
+        value = value.data
+    if not getattr(value, "dimensionless", True):
+        raise ValueError(f"must be a scaled number, not a quantity in {value.units}")
+    return value.m_as("") if hasattr(value, "m_as") else value
+
+
 def read_number(value: Any) -> float:
     """A finite float, from a number or from text such as "1e-3", "−0,1" or "1/16"."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    if not isinstance(value, float) and getattr(value := _bare(value), "ndim", None) == 0:
+        value = np.asarray(value).item()
     if isinstance(value, str):
         value, rest = split_number(value)
         if rest:
@@ -88,11 +100,12 @@ def read_numbers(value: Any) -> tuple[float, ...]:
 def read_array(name: str, values: ArrayLike, minimum: float = -math.inf) -> Array:
     """A solver's array argument as finite floats, in the shape it came in."""
     try:
-        array = np.asarray(values)
+        array = np.asarray(_bare(values))
         if array.dtype.kind not in "fiu":
             array = np.reshape([read_number(v) for v in array.ravel().tolist()], array.shape)
     except ValueError as error:
-        raise ValueError(f"{name} must hold real numbers; got {reprlib.repr(values)}") from error
+        reason = error if "quantity" in str(error) else "must hold real numbers"
+        raise ValueError(f"{name} {reason}; got {reprlib.repr(values)}") from error
     array = array.astype(float)
     bad = ~(np.isfinite(array) & (array >= minimum))
     if bad.any():

@@ -4,12 +4,15 @@ import math
 from typing import Any, Self
 
 import pydantic
-from pydantic import Field
 
 from .inputs import Number, Parameters
 
 # Far outside any device, and near enough to 1 that no product of fields overflows.
 _SMALL, _LARGE = 1e-9, 1e9
+
+
+def _field(default: float, least: float, description: str) -> Any:
+    return pydantic.Field(default=default, ge=least, le=_LARGE, description=description)
 
 
 class Model(Parameters):
@@ -26,24 +29,16 @@ class Model(Parameters):
     dephasing: Γ_φ/Γ, an extra decay of the pair's coherence.
     """
 
-    omega: Number = Field(default=1.0, ge=_SMALL, le=_LARGE, description="resonator frequency ω/Γ")
-    detuning: Number = Field(default=-0.1, ge=-_LARGE, le=_LARGE, description="detuning ΔE/eV")
-    kappa: Number = Field(default=0.04, ge=0, le=_LARGE, description="coupling κ")
-    gamma_ext: Number = Field(default=1e-3, ge=0, le=_LARGE, description="external damping γ_ext/Γ")
-    josephson: Number = Field(
-        default=1 / 16, ge=0, le=_LARGE, description="Josephson energy E_J/eV"
-    )
-    resistance: Number = Field(
-        default=1.0, ge=_SMALL, le=_LARGE, description="resistance R_J/(h/e²)"
-    )
-    n_thermal: Number = Field(default=0.0, ge=0, le=_LARGE, description="thermal occupation n̄")
-    rate_21: Number = Field(
-        default=1.0, ge=_SMALL, le=_LARGE, description="quasiparticle rate Γ₂/Γ"
-    )
-    rate_10: Number = Field(
-        default=1.0, ge=_SMALL, le=_LARGE, description="quasiparticle rate Γ₁/Γ"
-    )
-    dephasing: Number = Field(default=0.0, ge=0, le=_LARGE, description="dephasing Γ_φ/Γ")
+    omega: Number = _field(1.0, _SMALL, "resonator frequency ω/Γ")
+    detuning: Number = _field(-0.1, -_LARGE, "detuning ΔE/eV_ds")
+    kappa: Number = _field(0.04, 0, "coupling κ")
+    gamma_ext: Number = _field(1e-3, 0, "external damping γ_ext/Γ")
+    josephson: Number = _field(1 / 16, 0, "Josephson energy E_J/eV_ds")
+    resistance: Number = _field(1.0, _SMALL, "resistance R_J/(h/e²)")
+    n_thermal: Number = _field(0.0, 0, "thermal occupation n̄")
+    rate_21: Number = _field(1.0, _SMALL, "quasiparticle rate Γ₂/Γ")
+    rate_10: Number = _field(1.0, _SMALL, "quasiparticle rate Γ₁/Γ")
+    dephasing: Number = _field(0.0, 0, "dephasing Γ_φ/Γ")
 
     @pydantic.field_validator("kappa", "gamma_ext", "josephson")
     @classmethod
@@ -54,8 +49,7 @@ class Model(Parameters):
 
     def at(self, name: str, value: float) -> Self:
         """A copy at `value` on an axis, which is a field or "sqrt_kappa"."""
-        field, value = on_axis(name, value)
-        return self.replace(**{field: value})
+        return self.replace(**on_axis(name, value))
 
     @property
     def ev(self) -> float:
@@ -88,9 +82,9 @@ class Model(Parameters):
         return math.sqrt(self.kappa * self.ev / (2 * self.omega))
 
 
-def on_axis(name: str, values: Any) -> tuple[str, Any]:
-    """The field that an axis moves, and what `values` on the axis make of that field."""
-    return ("kappa", values**2) if name == "sqrt_kappa" else (name, values)
+def on_axis(name: str, values: Any) -> dict[str, Any]:
+    """The field that an axis moves, with what `values` on the axis make of it."""
+    return {"kappa": values**2} if name == "sqrt_kappa" else {name: values}
 
 
 def require_model(model: Any) -> None:

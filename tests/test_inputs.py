@@ -1,7 +1,9 @@
 import math
 
 import numpy as np
+import pint
 import pytest
+import xarray
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.constants import e, hbar
@@ -61,6 +63,45 @@ def test_a_model_is_frozen_and_its_errors_name_the_field():
     with pytest.raises(ValueError, match=r"pass its \.model"):
         sw.limit_cycles(sw.Device())
     assert sw.Model(kappa=np.float32(0.5), omega=np.int64(2)) == sw.Model(kappa=0.5, omega=2)
+
+
+UNITS = pint.UnitRegistry()
+SCALED = {
+    "kappa": lambda q: sw.Model(kappa=q),
+    "amplitude": lambda q: sw.effective_damping(sw.Model(), q),
+    "t": lambda q: sw.charge_response(sw.Model(), 1).charge(q),
+    "duration": lambda q: sw.evolve(sw.Model(), 1, q),
+    "levels": lambda q: sw.steady_state(sw.Model(), levels=q),
+    "rate_slopes": lambda q: sw.steady_state(sw.Model(), rate_slopes=[q, q]),
+    "frequency": lambda q: sw.current_noise(sw.Model(), q),
+    "omega": lambda q: sw.sweep(sw.Model(), omega=q),
+    "detuning": lambda q: sw.bifurcations(sw.Model(), detuning=(0, q)),
+}
+
+
+@pytest.mark.parametrize("name", SCALED)
+def test_a_scaled_argument_refuses_dimensions(name):
+    one, many = 5 * UNITS.nm, np.array([5, 6]) * UNITS.MHz
+    wrapped = [one, many, [1, one], [[one]], xarray.DataArray(many), np.array([one, None])[:1]]
+    for value in wrapped:
+        with pytest.raises(ValueError, match=f"^{name} must"):
+            SCALED[name](value)
+    with pytest.raises(ValueError, match="not a quantity in nanometer"):
+        SCALED[name](one)
+
+
+def test_a_ratio_of_quantities_is_a_number():
+    ratio, model = 5 * UNITS.nm / (2000 * UNITS.pm), sw.Model()
+    assert dict(sw.Model(kappa=4 * UNITS.percent, omega=ratio / 2.5)) == pytest.approx(dict(model))
+    for value in (ratio, [ratio], np.ones(2) * ratio):
+        assert sw.effective_damping(model, value) == pytest.approx(sw.effective_damping(model, 2.5))
+
+
+def test_one_number_from_any_array():
+    data = sw.sweep(sw.Model(), kappa=[0.01])
+    assert sw.Model(kappa=data.kappa[0]) == sw.Model(kappa=np.array(0.01)) == sw.Model(kappa=0.01)
+    with pytest.raises(ValueError, match="kappa must be a number"):
+        sw.Model(kappa=data.stable[0, 0])
 
 
 def test_the_papers_device():
