@@ -1,6 +1,7 @@
 """Limit cycles followed along one parameter: curves through their folds, and hysteresis."""
 
-from collections.abc import Callable
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,11 +15,11 @@ from .cycles import LimitCycle, cycles_on
 from .equations import Batch, nearest_rest
 from .harmonics import Method
 
-_HALVINGS = 7
+_HALVINGS = 7  # of a step in which cycles appear, vanish or move fast: to less than a pixel
 
 
 @dataclass(frozen=True)
-class Column:
+class _Column:
     value: float
     cycles: list[LimitCycle]
     z: list[float]  # each cycle's gA/ω, which changes slowly along a branch
@@ -32,35 +33,32 @@ class Branch:
     points: list[tuple[float, float, float]]  # the parameter, quanta, current
 
 
-def _columns(
-    model_at: Callable[[float], Model], values: list[float], method: Method
-) -> list[Column]:
-    models = [model_at(value) for value in values]
-    found = cycles_on(DampingCurves.fit(Batch.of(models), method), models)
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """The cycles along an axis, and the quanta and current of slow sweeps up and down it."""
+
+    values: Array
+    branches: list[Branch]
+    up: Array
+    up_current: Array
+    down: Array
+    down_current: Array
+
+
+def _columns(model: Model, name: str, values: Sequence[float], method: Method) -> list[_Column]:
+    m = Batch.along(model, **{name: values})
+    found = cycles_on(DampingCurves.fit(m, method), m)
     return [
-        Column(value, cycles, [model.g * cycle.amplitude / model.omega for cycle in cycles])
-        for value, model, cycles in zip(values, models, found, strict=True)
+        _Column(value, cycles, [scale * cycle.amplitude for cycle in cycles])
+        for value, scale, cycles in zip(values, (m.g / m.omega).tolist(), found, strict=True)
     ]
 
 
-def _jumps(left: Column, right: Column) -> bool:
+def _jumps(left: _Column, right: _Column) -> bool:
     if len(left.z) != len(right.z):
         return True
     pairs = zip(left.z, right.z, strict=True)
     return any(abs(a - b) > min(0.15 * max(a, b) + 0.02, max(0.5, 0.03 * a)) for a, b in pairs)
-
-
-def scan(
-    model_at: Callable[[float], Model], values: Array, method: Method = "fourier"
-) -> list[Column]:
-    """The cycles at `values`, and at more points wherever cycles appear, vanish or move fast."""
-    columns = _columns(model_at, values.tolist(), method)
-    for _ in range(_HALVINGS):
-        middles = [(a.value + b.value) / 2 for a, b in pairwise(columns) if _jumps(a, b)]
-        if not middles or len(columns) + len(middles) > 6 * len(values):
-            break
-        columns = sorted(columns + _columns(model_at, middles, method), key=lambda c: c.value)
-    return columns
 
 
 def _survivors(more: list[float], fewer: list[float]) -> list[int]:
@@ -77,11 +75,11 @@ def _survivors(more: list[float], fewer: list[float]) -> list[int]:
     return kept
 
 
-def connect(columns: list[Column]) -> list[Branch]:
+def _connect(columns: list[_Column]) -> list[Branch]:
     """Join the cycles of neighbouring columns into curves."""
     branches: list[Branch] = []
     live: list[Branch] = []
-    for before, now in pairwise([Column(columns[0].value, [], []), *columns]):
+    for before, now in pairwise([_Column(columns[0].value, [], []), *columns]):
         grows = len(now.z) >= len(before.z)
         wide, narrow = (now, before) if grows else (before, now)
         kept = _survivors(wide.z, narrow.z)
@@ -106,47 +104,31 @@ def connect(columns: list[Column]) -> list[Branch]:
     return branches
 
 
-def follow(columns: list[Column]) -> Array:
-    """The quanta of a resonator that starts near rest and is led slowly through `columns`."""
-    z, quanta = 0.0, []
-    for column in columns:
+def _follow(columns: list[_Column], rest_current: Array) -> Array:
+    """The quanta and current of a resonator that starts near rest and is led through `columns`."""
+    z, states = 0.0, []
+    for column, current in zip(columns, rest_current, strict=True):
         # It slides to the stable cycle in whose basin it finds itself; unstable ones part basins.
-        i = int(np.searchsorted(column.z, z))
+        i = bisect_left(column.z, z)
         if i == len(column.z) or not column.cycles[i].stable:
             i -= 1
         z = column.z[i] if i >= 0 else 0.0
-        quanta.append(column.cycles[i].quanta if i >= 0 else 0.0)
-    return np.array(quanta)
-
-
-@dataclass(frozen=True, eq=False)
-class Diagram:
-    """The cycles along an axis, and the quanta and current of slow sweeps up and down it."""
-
-    values: Array
-    branches: list[Branch]
-    up: Array
-    down: Array
-    up_current: Array
-    down_current: Array
+        states.append((column.cycles[i].quanta, column.cycles[i].current) if z else (0, current))
+    return np.transpose(states)
 
 
 @cached
 def diagram(
-    model: Model, name: str, values: tuple[float, ...], method: Method = "fourier"
+    model: Model, name: str, values: Sequence[float], method: Method = "fourier"
 ) -> Diagram:
-    """The cycles at rising `values` of an axis, and between them wherever they change fast."""
-    columns = scan(lambda value: model.at(name, value), np.array(values), method)
+    """The cycles at a tuple of rising `values`, and between them wherever they change fast."""
+    columns = _columns(model, name, values, method)
+    for _ in range(_HALVINGS):
+        middles = [(a.value + b.value) / 2 for a, b in pairwise(columns) if _jumps(a, b)]
+        if not middles or len(columns) + len(middles) > 6 * len(values):
+            break
+        columns = sorted(columns + _columns(model, name, middles, method), key=lambda c: c.value)
     refined = np.array([column.value for column in columns])
-    at_rest = nearest_rest(Batch.of([model.at(name, value) for value in refined]))[2]
-    up, down = follow(columns), follow(columns[::-1])[::-1]
-    currents = [
-        np.array(
-            [
-                next((c.current for c in column.cycles if c.quanta == n), rest)
-                for column, n, rest in zip(columns, quanta, at_rest, strict=True)
-            ]
-        )
-        for quanta in (up, down)
-    ]
-    return Diagram(refined, connect(columns), up, down, *currents)
+    current = nearest_rest(Batch.along(model, **{name: refined})).current
+    up, down = _follow(columns, current), _follow(columns[::-1], current[::-1])[:, ::-1]
+    return Diagram(refined, _connect(columns), *up, *down)

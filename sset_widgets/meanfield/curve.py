@@ -39,11 +39,10 @@ def _evaluate(series: Array, x: Array) -> Array:
     return np.asarray(np.einsum("ij,ij->j", series, np.cos(_ORDERS * np.arccos(x))))
 
 
-def _zero(series: Array, low: Array, high: Array) -> Array:
+def _zero(series: Array, low: Array, high: Array, rising: Array) -> Array:
     """The zero of each column between `low` and `high`: Newton's method, kept in the bracket."""
     slope = _DERIVATIVE @ series
     low, high, x = low.copy(), high.copy(), (low + high) / 2
-    rising = _evaluate(series, high) > _evaluate(series, low)
     todo = np.arange(len(x))
     for _ in range(60):
         if not todo.size:
@@ -56,7 +55,7 @@ def _zero(series: Array, low: Array, high: Array) -> Array:
             step = here - value / _evaluate(slope[:, todo], here)
         inside = (step >= low[todo]) & (step <= high[todo])
         x[todo] = np.where(inside, step, (low[todo] + high[todo]) / 2)
-        todo = todo[abs(x[todo] - here) > 1e-13]
+        todo = todo[abs(x[todo] - here) > 1e-10]
     return x
 
 
@@ -116,40 +115,47 @@ class DampingCurves:
         x = 2 * (amplitude - self.start[piece]) / (self.stop - self.start)[piece] - 1
         return _evaluate(series[:, piece], np.clip(x, -1, 1))
 
+    def _crossings(self, series: Array, piece: Array, x: Array, skip: int) -> tuple[Array, ...]:
+        """The zeros of `series` from the scan's point `skip` on, and whether it rises there.
+
+        Between a piece's ends and its extrema, at `x`, the curve is monotonic: one zero at most.
+        """
+        every, first = np.arange(len(self.owner)), skip * (self.start == 0)
+        ends = _SCAN_VALUES[[0, 1, -1]] @ series
+        above = np.concatenate([ends[first, every], _evaluate(series[:, piece], x), ends[2]]) > 0
+        piece = np.concatenate([every, piece, every])
+        x = np.concatenate([_SCAN[first], x, np.ones(len(every))])
+        order = np.argsort(piece, kind="stable")
+        piece, x, above = piece[order], x[order], above[order]
+        i = np.flatnonzero(np.diff(above) & (np.diff(self.owner[piece]) == 0))
+        # A change of sign across a join is a zero at the join.
+        piece, high = piece[i], np.where(piece[i + 1] == piece[i], x[i + 1], 1)
+        return piece, _zero(series[:, piece], x[i], high, above[i + 1]), above[i + 1]
+
     @cached_property
     @one_thread()
-    def _turning_points(self) -> tuple[Array, Array]:
+    def _turning_points(self) -> tuple[Array, ...]:
+        """Near a cusp two extrema lie closer than any scan, but an inflection parts them."""
         slope = _DERIVATIVE @ self.gamma
-        rising = (_SCAN_VALUES @ slope > 0).T
-        piece, cell = np.nonzero(rising[:, 1:] != rising[:, :-1])
-        return piece, _zero(slope[:, piece], _SCAN[cell], _SCAN[cell + 1])
+        bend = (_SCAN_VALUES @ _DERIVATIVE @ slope).T
+        piece, cell = np.nonzero(np.diff(bend > 0))
+        left, right = bend[piece, cell], bend[piece, cell + 1]
+        x = _SCAN[cell] + np.diff(_SCAN)[cell] * left / (left - right)
+        return self._crossings(slope, piece, x, skip=1)  # γ_SSET is even, so it is flat at A = 0
 
     def extrema(self) -> tuple[Array, Array, Array]:
         """The model, amplitude and γ_SSET of every extremum at A > 0."""
-        piece, x = self._turning_points
-        away = (self.start[piece] > 0) | (x > -1 + 1e-4)  # γ_SSET is even, so A = 0 is one
-        piece, x = piece[away], x[away]
+        piece, x, _ = self._turning_points
         return self.owner[piece], self._amplitude(piece, x), _evaluate(self.gamma[:, piece], x)
 
     def zeros(self, gamma_ext: Array) -> tuple[Array, Array, Array, Array]:
         """The model, amplitude, stability and current of every zero of γ_ext + γ_SSET."""
         total = self.gamma.copy()
         total[0] += gamma_ext[self.owner]
-        # Between a piece's ends and extrema the curve is monotonic: one zero at most.
-        piece, x = self._turning_points
-        every = np.arange(len(self.owner))
-        piece = np.concatenate([every, piece, every])
-        x = np.concatenate([np.full(len(every), -1.0), x, np.ones(len(every))])
-        order = np.argsort(piece, kind="stable")
-        piece, x = piece[order], x[order]
-        damped = _evaluate(total[:, piece], x) > 0
-        owner = self.owner[piece]
-        i = np.flatnonzero((damped[1:] != damped[:-1]) & (owner[1:] == owner[:-1]))
-        # A change of sign across a join is a zero at the join.
-        piece, high = piece[i], np.where(piece[i + 1] == piece[i], x[i + 1], 1)
-        x = _zero(total[:, piece], x[i], high)
+        piece, x, _ = self._turning_points
+        piece, x, stable = self._crossings(total, piece, x, skip=0)
         current = _evaluate(self.current[:, piece], x)
-        return owner[i], self._amplitude(piece, x), damped[i + 1], current
+        return self.owner[piece], self._amplitude(piece, x), stable, current
 
 
 def _oscillates(d: Drive) -> Array:

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..model import Model
 from .curve import DampingCurves
 from .equations import Batch
@@ -21,12 +19,16 @@ class LimitCycle:
     current: float
 
 
-def cycles_on(curves: DampingCurves, models: Sequence[Model]) -> list[list[LimitCycle]]:
+def cycles_on(curves: DampingCurves, models: Sequence[Model] | Batch) -> list[list[LimitCycle]]:
     """The cycles of each of the models that `curves` were fitted to."""
-    found: list[list[LimitCycle]] = [[] for _ in models]
-    zeros = curves.zeros(np.array([model.gamma_ext for model in models]))
-    for i, amplitude, stable, current in zip(*(column.tolist() for column in zeros), strict=True):
-        found[i].append(LimitCycle(amplitude, (models[i].eta * amplitude) ** 2, stable, current))
+    m = models if isinstance(models, Batch) else Batch.of(models)
+    found: list[list[LimitCycle]] = [[] for _ in m.g]
+    owner, amplitude, stable, current = curves.zeros(m.gamma_ext)
+    quanta = (m.g / (4 * m.omega))[owner] * amplitude**2  # η²A²
+    for i, *cycle in zip(
+        *(c.tolist() for c in (owner, amplitude, quanta, stable, current)), strict=True
+    ):
+        found[i].append(LimitCycle(*cycle))
     return found
 
 

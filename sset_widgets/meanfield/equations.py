@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..inputs import Array
-from ..model import Model, require_model
+from ..model import Model, on_axis, require_model
 
 
 class Batch(NamedTuple):
@@ -27,6 +27,17 @@ class Batch(NamedTuple):
         for model in models:
             require_model(model)
         return cls(*(np.array([getattr(m, name) for m in models]) for name in cls._fields))
+
+    @classmethod
+    def along(cls, model: Model, **axes: Any) -> Self:
+        """`model` at each point of axes that broadcast together. Only their ends are validated."""
+        require_model(model)
+        many = model
+        for name, values in axes.items():
+            model.at(name, np.min(values)).at(name, np.max(values))
+            many = many.model_copy(update=on_axis(name, np.asarray(values, float)))
+        shape = np.broadcast_shapes(*map(np.shape, axes.values()))
+        return cls(*(np.full(shape, getattr(many, name)).ravel() for name in cls._fields))
 
     def take(self, index: Any) -> Self:
         return type(self)(*(column[index] for column in self))
@@ -94,29 +105,39 @@ def rest_state(m: Batch, x: Array) -> Array:
     return np.stack([x, 0 * x, alpha, beta, m.rate_21 * p2 / m.rate_10, p2], axis=-1)
 
 
-def rest_eigenvalues(m: Batch, x: Array) -> Array:
-    """The Jacobian's eigenvalues at `x`, fastest-growing first; NaN where `x` is."""
-    values = np.full((len(x), 6), np.nan, complex)
-    real = np.isfinite(x)
-    m = m.take(real)
-    values[real] = np.sort(np.linalg.eigvals(jacobian(m, rest_state(m, x[real]))))[:, ::-1]
-    return values
-
-
-def nearest_rest(m: Batch) -> tuple[Array, Array, Array]:
-    """The position, stability and current of each model's fixed point nearest x = 0."""
-    x = rest_positions(m)[:, 0]
-    return x, rest_eigenvalues(m, x)[:, 0].real < 0, 2 * m.rate_21 * rest_state(m, x)[:, 5]
-
-
 @dataclass(frozen=True, eq=False)
 class FixedPoint:
-    """A state of rest: position in x_s, current in eΓ, and eigenvalues in Γ."""
+    """A state of rest: position in x_s, current in eΓ, and eigenvalues in Γ, fastest-growing first.
 
-    x: float
-    current: float
-    stable: bool
+    For a batch of models, each field has a row for each.
+    """
+
+    x: Any
+    current: Any
+    stable: Any
     eigenvalues: Array = field(repr=False)
+
+    @classmethod
+    def at(cls, m: Batch, x: Array) -> Self:
+        state = rest_state(m, x)
+        values = np.sort(np.linalg.eigvals(jacobian(m, state)).astype(complex))[:, ::-1]
+        return cls(x, 2 * m.rate_21 * state[:, 5], values[:, 0].real < 0, values)
+
+    @property
+    def hopf_function(self) -> Array:
+        """Appendix B's f, at any dephasing. It is 0 at a Hopf point, but it can also have poles."""
+        a = np.multiply.outer([1 + 0j, 0, 0, 0, 0, 0, 0], np.ones_like(self.x))
+        for root in self.eigenvalues.T:
+            a[1:] -= root * a[:-1]
+        _, a5, a4, a3, a2, a1, a0 = a.real
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = (a1**2 + a5 * (a0 * a3 - a1 * a2)) / (a5 * (a0 * a5 - a1 * a4) + a1 * a3)
+        return a5 * ratio**2 - a3 * ratio + a1
+
+
+def nearest_rest(m: Batch) -> FixedPoint:
+    """Each model's fixed point nearest x = 0."""
+    return FixedPoint.at(m, rest_positions(m)[:, 0])
 
 
 def fixed_points(model: Model) -> list[FixedPoint]:
@@ -127,10 +148,6 @@ def fixed_points(model: Model) -> list[FixedPoint]:
     """
     batch = Batch.of([model])
     x = rest_positions(batch)[0]
-    x = x[np.isfinite(x)]
-    batch = batch.take(np.zeros(len(x), int))
-    currents = 2 * model.rate_21 * rest_state(batch, x)[:, 5]
-    return [
-        FixedPoint(float(position) + 0.0, float(current), bool(values[0].real < 0), values)
-        for position, current, values in zip(x, currents, rest_eigenvalues(batch, x), strict=True)
-    ]
+    rest = FixedPoint.at(batch, x[np.isfinite(x)] + 0.0)  # adding 0 turns −0 into 0
+    columns = rest.x.tolist(), rest.current.tolist(), rest.stable.tolist(), rest.eigenvalues
+    return [FixedPoint(*point) for point in zip(*columns, strict=True)]

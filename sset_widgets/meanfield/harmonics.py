@@ -26,7 +26,7 @@ MAX_HARMONICS = 100_000
 MAX_WORK = 2e8  # harmonics × amplitudes in one call: some seconds
 # Truncation reaches γ_SSET as the square of the last harmonic, and a waveform as its first power.
 DAMPING_TAIL, WAVEFORM_TAIL = 1e-8, 1e-13
-_CHUNK = 4096  # amplitudes solved together: their arrays stay in the cache
+_CHUNK = 8192  # amplitudes solved together: their arrays stay in the cache
 
 
 class Drive(NamedTuple):
@@ -80,7 +80,7 @@ def check_size(harmonics: float, work: float) -> None:
         )
 
 
-def _eliminate(d: Drive, h: Array, top: int) -> Iterator[tuple[Array, Array, Array]]:
+def _eliminate(d: Drive, h: Array, top: int) -> Iterator[Array]:
     """Yield (a, b, e)/det of Wₙ, which are the entries of its inverse, for n = top, ..., 0."""
     n = np.arange(top, -1, -1).reshape(-1, *[1] * np.ndim(d.omega))
     p1, p2 = d.populations(n)
@@ -94,23 +94,24 @@ def _eliminate(d: Drive, h: Array, top: int) -> Iterator[tuple[Array, Array, Arr
         # n = 0 also meets n = −1, the conjugate of n = 1.
         w = coupling * (2 * w.real if index == top else w)
         w += own[index]
-        a, b, e = w[0], w[1], w[2]
-        w *= np.reciprocal(a * e + b * b)
-        yield a, b, e
+        w *= np.reciprocal(w[0] * w[2] + w[1] * w[1])
+        yield w
 
 
 def _damping(d: Drive, amplitude: Array, top: int) -> tuple[Array, Array]:
     h = d.g * amplitude / 2
     steps = _eliminate(d, h, top)
-    # (u, v)·cⁿ⁻¹ is ±(α + β) at the top harmonic: the tail, with nothing stored.
-    u = v = np.ones(h.shape, complex)
-    step = h.astype(complex)
+    # (u, v)·cⁿ⁻¹ is ±(α + β) at the top harmonic: the tail, with nothing stored. A model's tail
+    # is longest at its largest amplitude, which in a table is the last row.
+    last = -1 if h.ndim > 1 else ...
+    u = v = np.ones(h[last].shape, complex)
+    step = h[last].astype(complex)
     for _ in range(top):
-        a, b, e = next(steps)
+        a, b, e = (first := next(steps))[:, last]
         u, v = step * (u * b - v * a), step * (u * e + v * b)
-    a0, b0, _ = next(steps)
+    (a, b, _), (a0, b0, _) = first, next(steps)
     alpha, beta = d.e_j / 2 * b0.real, -d.e_j / 2 * a0.real
-    if np.any(abs(u * alpha + v * beta) > DAMPING_TAIL * np.hypot(alpha, beta)):
+    if np.any(abs(u * alpha[last] + v * beta[last]) > DAMPING_TAIL * np.hypot(alpha, beta)[last]):
         check_size(1.5 * top, 0)
         return _damping(d, amplitude, int(1.5 * top))
     p1, p2 = d.populations(1)
@@ -119,7 +120,7 @@ def _damping(d: Drive, amplitude: Array, top: int) -> tuple[Array, Array]:
 
 
 def damping_and_current(d: Drive, amplitude: Array) -> tuple[Array, Array]:
-    """γ_SSET and the mean current. The last axis of `amplitude` runs over the models of `d`."""
+    """γ_SSET and the mean current. `amplitude` has a column for each model, rising downwards."""
     needed = harmonics_needed(d, amplitude, DAMPING_TAIL)
     check_size(needed.max(initial=0), needed.sum())
     gamma, current = np.empty((2, *amplitude.shape))

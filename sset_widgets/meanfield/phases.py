@@ -1,6 +1,5 @@
 """Which stable states coexist: over a plane of parameters, and against the external damping."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -9,40 +8,35 @@ from ..cache import cached
 from ..inputs import Array
 from ..model import Model
 from .curve import DampingCurves
-from .equations import Batch
-from .hopf import eigenvalues_of
+from .equations import Batch, nearest_rest
 
 
-def phases(models: Sequence[Model]) -> Array:
-    """Four rows: the fixed point's growth rate, the numbers of stable and of all cycles, and how
-    far γ_ext + γ_SSET is from 0 at its nearest extremum, which vanishes on a fold.
-
-    The last three are NaN for a model past the solver's limits.
-    """
-    batch = Batch.of(models)
-    growth = eigenvalues_of(models)[:, 0].real
+def _counts(m: Batch) -> Array:
     try:
-        curves = DampingCurves.fit(batch)
+        curves = DampingCurves.fit(m)
     except ValueError:
-        if len(models) == 1:
-            return np.array([growth, *np.full((3, 1), np.nan)])
-        half = len(models) // 2
-        return np.hstack([phases(models[:half]), phases(models[half:])])
-    owner, _, stable, _ = curves.zeros(batch.gamma_ext)
-    counts = [np.bincount(which, minlength=len(models)) for which in (owner[stable], owner)]
+        if len(m.g) == 1:
+            return np.full((3, 1), np.nan)
+        return np.hstack([_counts(m.take(half)) for half in np.array_split(range(len(m.g)), 2)])
+    owner, _, stable, _ = curves.zeros(m.gamma_ext)
+    counts = [np.bincount(which, minlength=len(m.g)) for which in (owner[stable], owner)]
     owner, _, gamma = curves.extrema()
-    margin = np.ones(len(models))
-    np.minimum.at(margin, owner, abs(1 + gamma / batch.gamma_ext[owner]))
-    return np.array([growth, *counts, margin])
+    margin = np.ones(len(m.g))
+    np.minimum.at(margin, owner, abs(1 + gamma / m.gamma_ext[owner]))
+    return np.array([*counts, margin])
 
 
 @cached
 def rows(
     model: Model, x_name: str, x: tuple[float, ...], y_name: str, y: tuple[float, ...]
 ) -> Array:
-    """`phases` over a plane, with the shape (4, len(y), len(x))."""
-    models = [model.at(y_name, up).at(x_name, across) for up in y for across in x]
-    return phases(models).reshape(4, len(y), len(x))
+    """Four tables over (y, x): the fixed point's growth rate, the numbers of stable and of all
+    cycles, and how far γ_ext + γ_SSET is from 0 at its nearest extremum, which vanishes on a fold.
+
+    The last three are NaN for a model past the solver's limits.
+    """
+    m = Batch.along(model, **{x_name: x, y_name: np.reshape(y, (-1, 1))})
+    return np.reshape([nearest_rest(m).eigenvalues[:, 0].real, *_counts(m)], (4, len(y), len(x)))
 
 
 def damping_windows(curves: DampingCurves, floor: float) -> list[tuple[float, float, int]]:

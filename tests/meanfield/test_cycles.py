@@ -7,8 +7,8 @@ from scipy.optimize import minimize_scalar
 
 import sset_widgets as sw
 from sset_widgets.laboratory.outlook import Outlook
-from sset_widgets.meanfield.branches import connect, follow, scan
-from sset_widgets.meanfield.phases import phases
+from sset_widgets.meanfield.branches import diagram
+from sset_widgets.meanfield.phases import rows
 
 
 @cases("limit_cycles")
@@ -76,7 +76,7 @@ def test_figure_6s_window_of_two_cycles():
 
 
 def test_branches_meet_at_their_folds():
-    first, *pairs = connect(scan(lambda root: sw.Model(kappa=root**2), np.linspace(0.02, 0.3, 30)))
+    first, *pairs = diagram(sw.Model(), "sqrt_kappa", tuple(np.linspace(0.02, 0.3, 30))).branches
     assert first.stable and first.points[0][1] == 0 and len(pairs) == 4
     for unstable, stable in (pairs[:2], pairs[2:]):
         assert unstable.points[0] == stable.points[0] and stable.stable and not unstable.stable
@@ -89,25 +89,28 @@ def test_branches_meet_at_their_folds():
 
 
 def test_hysteresis_lies_between_the_fold_and_the_hopf_point():
-    columns = scan(
-        lambda d: sw.Model(kappa=0.01, gamma_ext=0.002, detuning=d), np.linspace(-0.8, 0.1, 91)
+    model = sw.Model(kappa=0.01, gamma_ext=0.002)
+    slow = diagram(model, "detuning", tuple(np.linspace(-0.8, 0.1, 91)))
+    differ = np.flatnonzero(slow.up != slow.down)
+    assert slow.values[differ[-1]] == pytest.approx(-0.2965, abs=2e-3)
+    first = slow.values[differ[0]]
+    assert [len(sw.limit_cycles(model.at("detuning", first + d))) for d in (-1e-3, 0)] == [0, 2]
+    there = model.at("detuning", first)
+    assert (slow.up_current[differ[0]], slow.down_current[differ[0]]) == pytest.approx(
+        (sw.fixed_points(there)[0].current, sw.limit_cycles(there)[1].current)
     )
-    differ = np.array([c.value for c in columns])[follow(columns) != follow(columns[::-1])[::-1]]
-    assert differ.max() == pytest.approx(-0.2965, abs=2e-3)
-    assert [
-        len(sw.limit_cycles(sw.Model(kappa=0.01, gamma_ext=0.002, detuning=differ.min() + d)))
-        for d in (-1e-3, 0)
-    ] == [0, 2]
 
 
 def test_phases_agree_with_one_model_at_a_time():
-    models = [sw.Model(detuning=d, kappa=k) for d in (-0.7, -0.1, 0.1) for k in (1e-3, 0.04)]
-    growth, stable, every, _ = phases([*models, sw.Model(gamma_ext=0)])
-    assert np.isnan(stable[-1])
-    for i, model in enumerate(models):
+    x, y = (-0.7, -0.1, 0.1), (0.03, 0.2)
+    growth, stable, every, _ = rows(sw.Model(), "detuning", x, "sqrt_kappa", y)
+    for j, i in np.ndindex(2, 3):
+        model = sw.Model(detuning=x[i], kappa=y[j] ** 2)
         cycles = sw.limit_cycles(model)
-        assert (growth[i] < 0, stable[i], every[i]) == (
+        assert (growth[j, i] < 0, stable[j, i], every[j, i]) == (
             sw.fixed_points(model)[0].stable,
             sum(c.stable for c in cycles),
             len(cycles),
         )
+    stable = rows(sw.Model(), "gamma_ext", (0, 1e-3), "kappa", (0.04,))[1]
+    np.testing.assert_array_equal(stable, [[np.nan, 2]])

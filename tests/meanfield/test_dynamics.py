@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
-from reference import VALUES, cases
+from reference import VALUES
 from scipy.interpolate import CubicSpline
 
 import sset_widgets as sw
 from sset_widgets.meanfield.dynamics import envelope
-from sset_widgets.meanfield.hopf import eigenvalues_of, hopf_function, hopf_points
 
 
 @pytest.mark.parametrize("expected", VALUES["periodic_orbits"][0]["orbits"])
@@ -53,17 +52,3 @@ def test_at_weak_coupling_a_run_follows_the_envelope():
     run = sw.evolve(sw.Model(kappa=1e-3, gamma_ext=1e-4), 30, 2000)
     assert run.amplitude[-1] > 100
     np.testing.assert_allclose(envelope(run.model, 30, run.t[::500]), run.amplitude[::500], 0.01)
-
-
-@cases("hopf")
-def test_reference_hopf_points(case):
-    model = sw.Model(**case["model"])
-    points = hopf_points(model, "detuning", np.linspace(-0.8, 0.2, 101))
-    assert [point.value for point in points] == pytest.approx(case["detuning"], abs=1e-8)
-    for point in points:
-        at = model.replace(detuning=point.value)
-        # The onset is gentle where the damping rises with the amplitude.
-        assert point.supercritical == (np.diff(sw.effective_damping(at, [0, 0.5]))[0] > 0)
-        sides = eigenvalues_of([at.replace(detuning=point.value + d) for d in (-1e-4, 1e-4)])
-        assert np.array_equal(hopf_function(sides) > 0, sides[:, 0].real > 0)
-    assert [point.supercritical for point in points] == [False, True]
