@@ -5,7 +5,6 @@ import gc
 import inspect
 import sys
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from types import FunctionType, ModuleType
 from typing import Any, ParamSpec, TypeVar
@@ -13,12 +12,10 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 MAX_BYTES = 128 * 2**20  # some dozens of figures, and little enough for thirty kernels on a server
-MISSING: Any = object()
 
 P, T = ParamSpec("P"), TypeVar("T")
-_store: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-_held = 0
-_lock = threading.Lock()
+_store: dict[Hashable, tuple[Any, int]] = {}  # each result and its bytes, the stalest first
+_held, _lock = 0, threading.Lock()
 
 
 def cached(function: Callable[P, T]) -> Callable[P, T]:
@@ -26,9 +23,9 @@ def cached(function: Callable[P, T]) -> Callable[P, T]:
 
     @functools.wraps(function)
     def remembering(*args: P.args, **kwargs: P.kwargs) -> T:
-        name = key(remembering, *args, **kwargs)
-        if (result := recall(name)) is MISSING:
-            keep(name, result := function(*args, **kwargs))
+        if known := recall(name := key(remembering, *args, **kwargs)):
+            return known[0]
+        keep(name, result := function(*args, **kwargs))
         return result
 
     vars(remembering)["cached_by"] = inspect.signature(function)
@@ -46,13 +43,12 @@ def key(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Hashable:
     return function, call.args, frozenset(call.kwargs.items())
 
 
-def recall(name: Hashable) -> Any:
-    """The result that is stored under a key, or MISSING."""
+def recall(name: Hashable) -> tuple[Any, int] | None:
+    """The result that is stored under a key, and its bytes."""
     with _lock:
-        if (entry := _store.get(name)) is None:
-            return MISSING
-        _store.move_to_end(name)
-        return entry[0]
+        if entry := _store.pop(name, None):
+            _store[name] = entry
+        return entry
 
 
 def keep(name: Hashable, result: Any) -> None:
@@ -61,18 +57,16 @@ def keep(name: Hashable, result: Any) -> None:
     if name is None or (size := _bytes_of(name, result)) > MAX_BYTES:
         return
     with _lock:
-        _held += size - _store.pop(name, (None, 0))[1]
+        _held = _held + size - _store.pop(name, (None, 0))[1] if _store else size
         _store[name] = result, size
         while _held > MAX_BYTES:
-            _held -= _store.popitem(last=False)[1][1]
+            _held -= _store.pop(next(iter(_store)))[1]
 
 
 def clear() -> None:
     """Forget every result."""
-    global _held
     with _lock:
         _store.clear()
-        _held = 0
 
 
 def _bytes_of(*things: Any) -> int:

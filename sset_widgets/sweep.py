@@ -7,7 +7,9 @@ import json
 import math
 import os
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from importlib.metadata import version
 from operator import length_hint
 from pathlib import Path
@@ -22,16 +24,16 @@ from .meanfield.equations import Batch, nearest_rest
 from .meanfield.harmonics import Method
 from .meanfield.response import drive_of
 from .model import Model
-from .progress import progress, watched
 from .quantum.bridge import read_levels
 from .quantum.cutoffs import MAX_LEVELS
 from .quantum.state import quiet_state, warn
 from .quantum.terms import Bath, Physics
+from .workers import each
 
 if TYPE_CHECKING:
     import xarray
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_POINTS, MAX_QUANTUM_POINTS = 1_000_000, 50_000
 _BATCH = 500  # mean-field points solved together
 Point = dict[str, Any]
@@ -62,12 +64,11 @@ _AXIS_UNITS = dict.fromkeys(["omega", "gamma_ext", "rate_21", "rate_10"], "Gamma
 }
 
 
-def _mean_field(models: Sequence[Model], method: Method) -> list[Point]:
-    x, stable, current = nearest_rest(Batch.of(models))
-    points = []
+def _mean_field(method: Method, models: Sequence[Model]) -> list[Point]:
+    rest, points = nearest_rest(Batch.of(models)), []
     for i, cycles in enumerate(cycles_of_each(models, method)):
-        point = {"fixed_point": x[i], "fixed_point_stable": stable[i]}
-        point["fixed_point_current"] = current[i]
+        point = {"fixed_point": rest.x[i], "fixed_point_stable": rest.stable[i]}
+        point["fixed_point_current"] = rest.current[i]
         if isinstance(cycles, ValueError):
             point["failure"] = f"limit cycles: {cycles}"
         else:
@@ -77,7 +78,7 @@ def _mean_field(models: Sequence[Model], method: Method) -> list[Point]:
     return points
 
 
-def _quantum(model: Model, physics: Physics, levels: int | None) -> Point:
+def _quantum(physics: Physics, levels: int | None, model: Model) -> Point:
     try:
         state = quiet_state(model, physics, levels)
     except (ValueError, MemoryError) as error:
@@ -87,51 +88,30 @@ def _quantum(model: Model, physics: Physics, levels: int | None) -> Point:
     return point | {"error": error_estimate, "warning": " ".join(state.warnings)}
 
 
-def _silently(index: int, function: Callable[..., Any], *arguments: Any) -> tuple[int, Any]:
-    with watched():
-        return index, function(*arguments)
-
-
-def _in_parallel(task: str, calls: dict[int, Any], jobs: int | None) -> Iterator[tuple[int, Any]]:
-    """Yield each call's key and result as it finishes."""
-    import joblib
-
-    if jobs is None:
-        jobs = joblib.parallel.get_active_backend()[1] or -1
-    run = joblib.Parallel(jobs if len(calls) > 1 else 1, return_as="generator_unordered")
-    with progress(task) as tick:
-        results = run(joblib.delayed(_silently)(index, *call) for index, call in calls.items())
-        for done, result in enumerate(results, 1):
-            yield result
-            tick(done / len(calls))
-
-
 def _quantum_points(
     models: list[Model], physics: Physics, levels: int | None, jobs: int | None, folder: Path | None
 ) -> dict[int, Point]:
-    def file(index: int) -> Path:
-        assert folder
-        key = f"{version('sset-widgets')} {models[index]!r} {physics!r} {levels}"
+    release, points = version("sset-widgets"), {}
+
+    def file(folder: Path, index: int) -> Path:
+        key = f"{release} {models[index]!r} {physics!r} {levels}"
         return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
 
-    points: dict[int, Point] = {}
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
         for index in range(len(models)):
-            try:
-                with np.load(io.BytesIO(file(index).read_bytes())) as saved:
-                    points[index] = {name: saved[name][()] for name in saved.files}
-            except (OSError, ValueError, EOFError, zipfile.BadZipFile):
-                continue  # not there yet, or damaged: solve it again
+            # A file that is not there yet, or is damaged, is solved again.
+            with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile):
+                saved = np.load(io.BytesIO(file(folder, index).read_bytes()))
+                points[index] = {name: saved[name][()] for name in saved.files}
     # Strong coupling is slowest, and starting with it leaves no core waiting at the end.
     todo = sorted(set(range(len(models))) - set(points), key=lambda i: -models[i].eta)
-    calls = {index: (_quantum, models[index], physics, levels) for index in todo}
-    for index, point in _in_parallel("sweep", calls, jobs):
-        points[index] = point
+    solve = partial(_quantum, physics, levels)
+    for i, point in each(solve, [models[index] for index in todo], "sweep", jobs):
+        points[todo[i]] = point
         if folder and "failure" not in point:
-            buffer = io.BytesIO()
-            np.savez(buffer, **point)
-            write_whole(file(index), buffer.getvalue())
+            np.savez(buffer := io.BytesIO(), **point)
+            write_whole(file(folder, todo[i]), buffer.getvalue())
     return points
 
 
@@ -161,19 +141,24 @@ def _dataset(points: list[Point], axes: dict[str, Array], quantum: bool) -> "xar
         data[name] = (name, values, {"units": _AXIS_UNITS.get(name, "1"), "long_name": meaning})
     variables = _VARIABLES | (_QUANTUM_VARIABLES if quantum else {})
     for name, (extra, absent, units, meaning) in variables.items():
-        attributes = {"units": units, "long_name": meaning}
-        if not extra:
+        if extra:
+            table = np.full((len(points), max(1, *(len(p.get(name, ())) for p in points))), absent)
+            for row, point in zip(table, points, strict=True):
+                if name in point:
+                    row[:] = 0 if extra == "n" else absent
+                    row[: len(point[name])] = point[name]
+            data[extra] = (extra, np.arange(table.shape[1]), {"units": "1"})
+        else:
             table = np.array([point.get(name, absent) for point in points])
-            data[name] = (tuple(axes), table.reshape(shape), attributes)
-            continue
-        width = max(1, *(len(point.get(name, ())) for point in points))
-        table = np.full((len(points), width), absent)
-        for row, point in zip(table, points, strict=True):
-            if name in point:
-                row[:] = 0 if extra == "n" else absent
-                row[: len(point[name])] = point[name]
-        data[name] = ((*axes, extra), table.reshape(*shape, width), attributes)
-        data[extra] = (extra, np.arange(width), {"units": "1"})
+        dimensions, table = [*axes, *filter(None, [extra])], table.reshape(shape + table.shape[1:])
+        data[name] = dimensions, table, {"units": units, "long_name": meaning}
+    # xarray pads joined sweeps with NaN, and saves them as the first was stored. NaN would become
+    # True, so a file holds 1 − flag, which NetCDF readers undo. Text must have no set width.
+    for name, variable in data.variables.items():
+        if variable.dtype == bool:
+            variable.encoding = {"dtype": "bool", "scale_factor": -1.0, "add_offset": 1.0}
+        elif variable.dtype.kind == "U":
+            variable.encoding = {"dtype": "S1", "char_dim_name": f"{name}_letter"}
     return data
 
 
@@ -210,12 +195,11 @@ def sweep(
     grid = itertools.product(*(axis.tolist() for axis in values.values()))
     models = [model.replace(**dict(zip(values, row, strict=True))) for row in grid]
 
-    starts = range(0, len(models), _BATCH)
-    calls = {i: (_mean_field, models[i : i + _BATCH], method) for i in starts}
-    batches = dict(_in_parallel("limit cycles", calls, jobs if len(calls) > 8 else 1))
-    points = [point for i in starts for point in batches[i]]
+    batches = [models[i : i + _BATCH] for i in range(0, len(models), _BATCH)]
+    run = each(partial(_mean_field, method), batches, "limit cycles", jobs if batches[8:] else 1)
+    points = [point for _, batch in sorted(run) for point in batch]
     if quantum:
-        folder = None if checkpoint is None else Path(checkpoint)
+        folder = None if checkpoint is None else Path(checkpoint).expanduser()
         for index, point in _quantum_points(models, physics, levels, jobs, folder).items():
             points[index] |= point
 

@@ -33,11 +33,13 @@ def each(
     items = list(items)
     keys = [cache.key(function, item) for item in items]
     known = [cache.recall(key) for key in keys]
-    todo = [i for i, result in enumerate(known) if result is cache.MISSING]
-    yield from ((i, result) for i, result in enumerate(known) if result is not cache.MISSING)
-    if jobs is None:
-        jobs = joblib.parallel.get_active_backend()[1] or -1
-    run = joblib.Parallel(jobs if len(todo) > 1 else 1, return_as="generator_unordered")
+    todo = [i for i, result in enumerate(known) if not result]
+    yield from ((i, entry[0]) for i, entry in enumerate(known) if entry)
+    backend, configured = joblib.parallel.get_active_backend()
+    if hasattr(backend, "client"):
+        _check_cluster(backend.client)
+    count = (configured or -1) if jobs is None else jobs
+    run = joblib.Parallel(count if len(todo) > 1 else 1, return_as="generator_unordered")
     with progress(task) as tick:
         results = run(joblib.delayed(_attempt)(function, i, items[i]) for i in todo)
         for done, (index, result) in enumerate(results, 1):
@@ -45,3 +47,10 @@ def each(
                 cache.keep(keys[index], result)
             yield index, result
             tick(done / len(todo))
+
+
+def _check_cluster(client: Any) -> None:
+    """Dask waits for ever for a worker that cannot read its task."""
+    for address, error in client.run(exec, "import sset_widgets", on_error="return").items():
+        if isinstance(error, ImportError):
+            raise ImportError(f"install sset-widgets on the Dask worker {address}: {error}")

@@ -47,6 +47,47 @@ def test_a_sweep_saved_in_format_1_opens_whole(swept):
         xarray.testing.assert_allclose(saved[name], swept[name], rtol=2e-6)
 
 
+def saved_and_loaded(data, path):
+    data.to_netcdf(path)
+    return xarray.load_dataset(path)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_joined_sweeps_are_right_however_often_they_are_saved(order, tmp_path):
+    parts = [sw.sweep(sw.Model(), kappa=[kappa]) for kappa in (0.04, 0.005)][::order]
+    loaded = [saved_and_loaded(part, tmp_path / "part.nc") for part in parts]
+    assert all(part.stable.dtype == bool for part in parts + loaded)
+    whole = sw.sweep(sw.Model(), kappa=[0.04, 0.005][::order])
+    for pieces in (parts, loaded):
+        joined = xarray.concat(pieces, "kappa", join="outer")
+        assert (joined.stable == 1).sum("cycle").values.tolist() == [2, 1][::order]
+        for name in ("once.nc", "twice.nc"):
+            joined = saved_and_loaded(joined, tmp_path / name)
+            assert joined.stable.dtype == bool
+            xarray.testing.assert_allclose(joined, whole)
+        with xarray.open_dataset(tmp_path / "twice.nc") as lazy:
+            assert lazy.stable.sel(kappa=0.005).values.tolist() == [True, False, False]
+
+
+@pytest.mark.filterwarnings("ignore:String dimension")
+def test_joining_keeps_gaps_reasons_and_distributions(swept, tmp_path):
+    with pytest.warns(sw.AccuracyWarning):
+        other = sw.sweep(MODEL, True, levels=4, kappa=[0.02], detuning=[-0.1])
+    parts = [saved_and_loaded(part, tmp_path / "part.nc") for part in (swept, other)]
+    joined = saved_and_loaded(xarray.concat(parts, "kappa", join="outer"), tmp_path / "all.nc")
+    point, gap = (joined.sel(kappa=0.02, detuning=detuning) for detuning in (-0.1, 0.1))
+    assert point.warning.item() == other.warning.item() != ""
+    assert (point.distribution * point.n).sum() == pytest.approx(other["mean"].item())
+    assert not gap.fixed_point_stable and not gap.stable.any() and gap["mean"].isnull()
+
+
+def test_checkpoints_may_be_under_the_home_folder(tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    sw.sweep(MODEL, quantum=True, kappa=[0.01], checkpoint="~/run")
+    assert len(list((tmp_path / "run").iterdir())) == 1
+
+
 def test_an_interrupted_sweep_resumes(swept, tmp_path, monkeypatch):
     solved, solve = [], module._quantum
 
