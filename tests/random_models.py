@@ -9,20 +9,29 @@ import warnings
 import numpy as np
 
 import sset_widgets as sw
-from sset_widgets.panels.controls import MODEL
 from sset_widgets.progress import watched
 from sset_widgets.quantum import cutoffs
 
 QUICK = 1e9  # a lower limit on the work, so that a large state is refused rather than waited for
+EVEN = {"detuning": (-1, 0.5), "n_thermal": (0, 10)}
+LOGARITHMIC = {
+    "kappa": (1e-4, 0.1),
+    "omega": (0.01, 10),
+    "gamma_ext": (1e-4, 0.1),
+    "josephson": (1e-3, 0.3),
+    "resistance": (0.3, 5),
+    "rate_21": (0.2, 5),
+    "rate_10": (0.2, 5),
+    "dephasing": (1e-3, 10),
+}
 
 
 def random_model(seed):
-    """A third of the values lie at an end of their slider."""
+    """A third of the values lie at an end of their range."""
     rng, fields = np.random.default_rng(seed), {}
-    for name, slider in MODEL.items():
+    for name, (low, high) in (EVEN | LOGARITHMIC).items():
         share = np.clip(rng.uniform(-0.25, 1.25), 0, 1)
-        low, high = slider.low, slider.high
-        fields[name] = low * (high / low) ** share if slider.log else low + (high - low) * share
+        fields[name] = low + (high - low) * share if name in EVEN else low * (high / low) ** share
     return sw.Model(**fields)
 
 

@@ -12,6 +12,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.interpolate import CubicSpline
+from scipy.ndimage import map_coordinates
 
 from ..inputs import Array
 from ..meanfield.curve import DampingCurves
@@ -21,9 +22,11 @@ from ..meanfield.response import drive_of, effective_damping
 from ..model import Model
 
 _DEPTH = 45  # how far ln P has fallen beyond the last well where the table ends
-_WIDEST = 250  # harmonics to which a tail is followed
-_PER_PIECE = 24
-DECADES = 24
+_WIDEST = 250  # harmonics to which a tail is followed ...
+_LEAST_DEPTH = 30  # ... and how far ln P must have fallen by then
+_SHALLOW = 1e-3  # on the cooling side, a gain below this share of γ_SSET(0) makes no occupied well
+_PER_PIECE = 24  # points in each piece of the fitted γ_SSET, which spans two of its periods
+STRONG, FAINT, DECADES = 4, 12, 24  # decades of |cⁿ|²: where a harmonic acts, is seen, is counted
 
 
 def _on_orbit(drive: Drive, amplitude: Array) -> tuple[Array, Array, Array]:
@@ -45,14 +48,14 @@ def _on_orbit(drive: Drive, amplitude: Array) -> tuple[Array, Array, Array]:
 
 def _tabulate(model: Model, drive: Drive, radius: Array) -> list[Array]:
     if not model.kappa * model.josephson:
-        return [0 * radius, 0 * radius, np.zeros((len(radius), DECADES), int)]
+        return [radius, 0 * radius, 0 * radius, np.zeros((len(radius), DECADES), int)]
     amplitude = radius / model.eta
     needed = harmonics_needed(drive, amplitude, DAMPING_TAIL)
     check_size(needed[-1], 8 * needed.sum())
     chunks = np.array_split(amplitude, min(len(radius), int(needed[-1] * len(radius) / 1e5) + 1))
     parts = zip(*(_on_orbit(drive, chunk) for chunk in chunks), strict=True)
     gamma, noise, widths = (np.concatenate(part) for part in parts)
-    return [gamma, noise / model.eta**2, widths]
+    return [radius, gamma, noise / model.eta**2, widths]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,64 +68,51 @@ class Diffusion:
     _rates: CubicSpline
 
     @classmethod
-    def of(
-        cls,
-        model: Model,
-        curves: DampingCurves | None = None,
-        most: float = 1e14,
-        enough: float = np.inf,
-    ) -> Self:
-        """The table also serves any larger γ_ext. P(n) must die away within `most` quanta.
+    def of(cls, model: Model, curves: DampingCurves | None = None, most: float = np.inf) -> Self:
+        """The table grows until P(n) has died away beyond the last cycle, or to `most` quanta.
 
-        Once past the last cycle, it also ends at `enough` quanta, however high P still is.
+        It also serves any larger γ_ext.
         """
-        drive, floor = drive_of(model), model.gamma_ext
+        drive, parts = drive_of(model), []
         if curves is None:
-            if drive.delta_0 > 0:  # on the cooling side, wells this shallow hold nothing
-                floor = max(floor, 1e-3 * abs(effective_damping(model, 0)))
-            curves = DampingCurves.fit(Batch.of([model.replace(gamma_ext=floor)]))
+            floor = _SHALLOW * abs(effective_damping(model, 0)) if drive.delta_0 > 0 else 0
+            fitted = model.replace(gamma_ext=max(model.gamma_ext, floor))
+            curves = DampingCurves.fit(Batch.of([fitted]))
         last_cycle = model.eta * curves.zeros(np.array([model.gamma_ext]))[1].max(initial=0)
-        joins = model.eta * curves.stop
-        radius, columns = np.zeros(0), [np.zeros(0), np.zeros(0), np.zeros((0, DECADES), int)]
-        start, stop = 0.0, 1.3 * last_cycle + 7
+        start, stop = 0.0, 1.3 * last_cycle + 7  # a ring at zero temperature has died away by then
         while True:
-            new = _radii(model, start, stop, joins)
-            radius = np.append(radius, new)
-            more = _tabulate(model, drive, new)
-            columns = [np.concatenate(pair) for pair in zip(columns, more, strict=True)]
-            table = cls._from_columns(model, radius, columns)
-            log_p = table.log_p(radius)
-            fallen = log_p[radius >= last_cycle].max() - log_p[-1]
-            if fallen > _DEPTH or stop**2 > enough:
-                return table
+            parts += [_tabulate(model, drive, _radii(model, start, stop, model.eta * curves.stop))]
+            table = cls._joined(model, parts)
+            log_p = table.log_p(table.radius)
+            fallen = log_p[table.radius >= last_cycle].max() - log_p[-1]
             # With next to no γ_ext, only the SSET's fading damping holds P(n) down.
-            if stop > 3 * last_cycle + 14 and table.widths[-1, 12] > _WIDEST:
-                if log_p.max() - log_p[-1] > 30:
-                    return table
-                raise ValueError(
-                    f"the tail of P(n) needs more harmonics, and the limit is {_WIDEST}: lower "
-                    "n_thermal or kappa, or raise gamma_ext"
-                )
-            # Beyond the fitted curve |γ_SSET| < floor, which bounds how fast ln P can still fall.
-            thermal = model.gamma_ext * (2 * model.n_thermal + 1)
-            hopeless = 2 * (model.gamma_ext + floor) * most < (12 - fallen) * thermal
-            if stop > 1e7 or (hopeless and stop >= joins.max(initial=0)):
-                raise ValueError(
-                    f"P(n) reaches too far, and the limit is {most:,.0f} quanta: lower n_thermal, "
-                    "or raise gamma_ext"
-                )
-            start, stop = stop, stop * min(2, 0.15 + (_DEPTH / max(fallen, 1)) ** 0.5)
+            endless = stop > 3 * last_cycle + 14 and table.widths[-1, FAINT] > _WIDEST
+            if fallen > _DEPTH or stop**2 > most or endless:
+                break
+            start, stop = stop, stop * min(2, 0.15 + (_DEPTH / max(fallen, 1)) ** 0.5)  # ln P ∝ r²
+        if stop**2 <= most and log_p.max() - log_p[-1] < _LEAST_DEPTH:
+            raise ValueError(
+                f"the tail of P(n) needs more harmonics, and the limit is {_WIDEST}: lower "
+                "n_thermal or kappa, or raise gamma_ext"
+            )
+        return table
 
     @classmethod
     def up_to(cls, model: Model, stop: float) -> Self:
         """A table that ends at the radius `stop`, whatever lies beyond."""
         radius = np.linspace(0, stop, 601)[1:]
-        return cls._from_columns(model, radius, _tabulate(model, drive_of(model), radius))
+        return cls._joined(model, [_tabulate(model, drive_of(model), radius)])
 
     @classmethod
-    def _from_columns(cls, model: Model, radius: Array, columns: list[Array]) -> Self:
-        gamma, noise, widths = columns
+    def _joined(cls, model: Model, parts: list[list[Array]]) -> Self:
+        radius, gamma, noise, widths = map(np.concatenate, zip(*parts, strict=True))
         return cls(model, radius, widths, CubicSpline(radius, np.stack([gamma, noise], -1)))
+
+    def width(self, radius: Array, decades: Any) -> Array:
+        """How many harmonics of the driven coherence have |cⁿ|² > 10^−decades, up to a radius."""
+        row = np.interp(radius, self.radius, np.arange(len(self.radius)))
+        where = np.broadcast_arrays(row, np.clip(decades, 0, DECADES - 1))
+        return map_coordinates(np.maximum.accumulate(self.widths), where, float, order=1)
 
     def rates(self, radius: Array, gamma_ext: Any = None) -> tuple[Array, Array]:
         """The total damping, and V/n."""
@@ -145,7 +135,7 @@ def _radii(model: Model, start: float, stop: float, joins: Array) -> Array:
     counts = np.full(len(edges) - 1, _PER_PIECE)
     if joins.size and stop > joins[-1]:
         swing = model.g * (stop - edges[-2]) / model.eta
-        counts[-1] += min(4 * swing / max(model.omega, model.rate_21 / 8), 1e6)
+        counts[-1] += min(4 * swing / max(model.omega, model.rate_02 / 4), 1e6)
     if joins.size and stop < joins[-1] and len(edges) > 2:  # only part of the last piece is used
         piece = np.searchsorted(joins, stop)
         share = (stop - edges[-2]) / (joins[piece] - joins[piece - 1])

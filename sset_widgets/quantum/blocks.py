@@ -19,6 +19,7 @@ from scipy.linalg import lapack
 from ..inputs import Array
 from .terms import BLOCKS, TRANSPOSED, Term
 
+SINGULAR = "the master equation is singular to round-off: raise gamma_ext or kappa"
 _CHUNK = 400_000  # matrix entries assembled at a time
 
 
@@ -71,9 +72,7 @@ class Level(NamedTuple):
     where: Array  # flat positions in the diagonal block ...
     diagonal: Array  # ... and the values there
     outflow: Array  # the first row of the diagonal block
-    from_below: (
-        sparse.csr_array
-    )  # transposed and negated: how level j − 1 enters the equations of j
+    from_below: sparse.csr_array  # how level j − 1 enters those of j, transposed and negated
     to_below: sparse.csr_array  # how level j enters the equations of j − 1
 
     def inverse(self, above: Array, shift: complex = 0, trace: Any = 0) -> Array:
@@ -133,47 +132,30 @@ def invert(block: Array) -> Array:
     getrf, getri = (lapack.dgetrf, lapack.dgetri) if real else (lapack.zgetrf, lapack.zgetri)
     factors, pivots, singular = getrf(block)
     if singular:
-        raise ValueError("the master equation is singular to round-off: raise gamma_ext or kappa")
+        raise ValueError(SINGULAR)
     return np.asarray(getri(factors, pivots, lwork=64 * len(block), overwrite_lu=True)[0])
 
 
-class _Pattern(NamedTuple):
-    """One block's non-zeros in row order, and which (entry, k) adds to each."""
-
-    flat: Array
-    skeleton: sparse.csr_array  # the block itself, but for its values
-    matrix: sparse.csr_array  # (non-zero, term·k) → its entry, counted from 1
-
-
 @functools.lru_cache(maxsize=256)
-def _patterns(band: int, entries: tuple[tuple[int, ...], ...]) -> list[_Pattern]:
-    """The sparsity of the diagonal block, `from_below` and `to_below`; it ignores the values."""
-    term, row, column, dn, dm, imaginary = np.array(entries).T[..., None]
-    k, size = _offsets(band), block_size(band)
-    source_k = k + dn - dm
-    step = (dn + dm + 1 - k % 2) // 2
-    rows = 5 * _slot(k) + row
+def _patterns(band: int, entries: bytes) -> list[tuple[Array, sparse.csr_array, sparse.csr_array]]:
+    """For the diagonal block, `from_below` and `to_below`, whatever their values: the flat
+    positions that are not zero, a block with them, and the sum that takes (k, entry) to them.
+    """
+    dn, dm, imaginary, row, column = np.frombuffer(entries, int).reshape(-1, 5).T
+    k, size = _offsets(band)[:, None], block_size(band)
+    source_k, rows = k + dn - dm, 5 * _slot(k) + row
     swapped = 5 * _slot(-source_k) + TRANSPOSED[column]
     columns = np.where(imaginary, swapped, 5 * _slot(source_k) + column)
-    value = term * len(k) + _slot(k)
-    entry = np.arange(1, len(entries) + 1)[:, None] + 0 * k
-    inside = abs(source_k) <= band
+    step = np.where(abs(source_k) <= band, (dn + dm + 1 - k % 2) // 2, np.nan)
+    # The first row of `from_below` also takes what flows into ρ₁₁ and ρ₂₂.
+    up = (step == -1) & [rows > 0, rows < 3], columns * size + [rows, 0 * rows]
     patterns = []
-    for wanted, flat in ((0, rows * size + columns), (-1, columns * size + rows), (1, None)):
-        keep = inside & (step == wanted)
-        flat = rows * size + columns if flat is None else flat
-        parts = [flat[keep], value[keep], entry[keep]]
-        if wanted == -1:  # the first row also takes what flows into ρ₁₁ and ρ₂₂
-            keep &= (rows == 1) | (rows == 2)
-            extra = [columns[keep] * size, value[keep], entry[keep]]
-            parts = [np.concatenate(pair) for pair in zip(parts, extra, strict=True)]
-        order = np.argsort(parts[0], kind="stable")
-        positions, starts = np.unique(parts[0][order], return_index=True)
-        layout = (parts[2][order], parts[1][order], np.append(starts, len(order)))
-        shape = (len(positions), (term.max() + 1) * len(k))
-        first_of_row = np.searchsorted(positions, size * np.arange(size + 1))
-        skeleton = sparse.csr_array((0.0 * positions, positions % size, first_of_row), (size, size))
-        patterns.append(_Pattern(positions, skeleton, sparse.csr_array(layout, shape=shape)))
+    for keep, flat in ((step == 0, rows * size + columns), up, (step == 1, rows * size + columns)):
+        where, which = np.unique(flat[keep], return_inverse=True)
+        signs = np.full(len(which), -1.0 if keep is up[0] else 1.0)
+        summed = (signs, (which, np.flatnonzero(keep) % step.size))
+        block = sparse.csr_array((np.ones(len(where)), np.divmod(where, size)), (size, size))
+        patterns.append((where, block, sparse.csr_array(summed, (len(where), step.size))))
     return patterns
 
 
@@ -184,22 +166,19 @@ class Equations:
         # Near the cutoff, a large |n − m| lies outside the space: those levels can be narrower.
         room = 2 * np.arange(len(bands), 0, -1) + 1
         self.bands = np.minimum(bands, room + (1 - room) % 4)
-        self._margin = int(bands.max()) + 2
-        pad = (0, 0), (self._margin, self._margin)
-        left = np.pad([term.left for term in terms], pad)
-        right = np.pad([term.right for term in terms], pad)
-        # Slots with n or m outside the space just decay, which keeps every block square.
-        outside = np.pad(np.zeros(len(bands)), self._margin, constant_values=1)
-        self._left = np.vstack([left, outside, np.ones_like(outside)])
-        self._right = np.vstack([right, np.ones_like(outside), outside])
-        stencil = [term[:3] for term in terms] + [(-np.eye(5), 0, 0)] * 2
-        parts = np.array([[charge.real, charge.imag] for charge, _, _ in stencil])
-        term, imaginary, row, column = np.nonzero(parts)
-        dn, dm = np.array([shifts for _, *shifts in stencil])[term].T
-        self._entries = tuple(
-            map(tuple, np.stack([term, row, column, dn, dm, imaginary], 1).tolist())
-        )
-        self._coefficients = np.append(0, parts[term, imaginary, row, column])
+        self._margin = margin = int(bands.max()) + 2
+        # Two more terms make slots with n or m outside the space decay, so every block is square.
+        self._factors = np.zeros((2, len(terms) + 2, len(bands) + 2 * margin))
+        self._factors[:, -2:] = 1
+        self._factors[:, :-2, margin:-margin] = np.swapaxes([term[3:] for term in terms], 0, 1)
+        self._factors[[0, 1], [-2, -1], margin:-margin] = 0
+        # An entry is a (dn, dm, real or imaginary, row, column) to which some term adds.
+        parts = np.zeros((5, 5, 2, 5, 5, len(terms) + 2))
+        for i, (charge, dn, dm, *_) in enumerate([*terms, *[(-np.eye(5), 0, 0)] * 2]):
+            parts[dn + 2, dm + 2, ..., i] = charge.real, charge.imag
+        used = parts.any(axis=-1)
+        self._entries = (np.argwhere(used) - [2, 2, 0, 0, 0]).tobytes()
+        self._coefficients = parts[used]
 
     def downwards(self, top: int, bottom: int) -> Iterator[Level]:
         """The levels from `top` down to `bottom`, both included."""
@@ -213,19 +192,14 @@ class Equations:
     def _assemble(self, top: int, low: int, band: int) -> Iterator[Level]:
         k, size = _offsets(band)[:, None], block_size(band)
         n = np.arange(top, low - 2, -1) + k // 2 + self._margin
-        products = (self._left[:, n] * self._right[:, n - k]).reshape(-1, n.shape[1])
-        patterns = _patterns(band, self._entries)
-        values = []
-        for pattern, sign in zip(patterns, (1, -1, 1), strict=True):
-            matrix = copy.copy(pattern.matrix)
-            matrix.data = sign * self._coefficients[matrix.data]
-            values.append(np.ascontiguousarray((matrix @ products).T))
-        from_below, to_below = (copy.copy(pattern.skeleton) for pattern in patterns[1:])
+        left, right = self._factors
+        products = self._coefficients @ (left[:, n] * right[:, n - k]).swapaxes(0, 1)
+        (where, *_), *blocks = patterns = _patterns(band, self._entries)
+        own, up, down = ((to @ products.reshape(-1, n.shape[1])).T.copy() for *_, to in patterns)
+        from_below, to_below = (copy.copy(block) for _, block, _ in blocks)
         populations = to_below.indptr[3]
         outflow = np.zeros((n.shape[1], size))
-        np.subtract.at(outflow.T, to_below.indices[:populations], values[2][:, :populations].T)
+        np.subtract.at(outflow.T, to_below.indices[:populations], down[:, :populations].T)
         for i in range(top - low + 1):
-            from_below.data, to_below.data = values[1][i], values[2][i + 1]
-            yield Level(
-                top - i, patterns[0].flat, values[0][i], outflow[i + 1], from_below, to_below
-            )
+            from_below.data, to_below.data = up[i], down[i + 1]
+            yield Level(top - i, where, own[i], outflow[i + 1], from_below, to_below)

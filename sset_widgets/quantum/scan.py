@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..cache import cached
 from ..inputs import Array
 from ..model import Model
 from .state import quiet_state
@@ -24,17 +25,17 @@ class Column(NamedTuple):
     trouble: str = ""
 
 
-def _column(model: Model, physics: Physics) -> Column:
-    try:
-        state = quiet_state(model, physics, tolerance=SCAN_TOLERANCE)
-    except ValueError as error:
-        return Column(trouble=str(error))
-    p, trouble = state.distribution, " ".join(state.warnings)
-    peaks = state.peaks[p[state.peaks] > FAINTEST_PEAK]
-    return Column(p, peaks, state.mean, state.fano, state.current, trouble)
-
-
+@cached
 def columns(models: tuple[Model, ...], bath: Bath = "brownian") -> list[Column]:
     """The steady states of a short run of neighbouring models."""
-    physics = Physics(bath=bath)
-    return [_column(model, physics) for model in models]
+    physics, found = Physics(bath=bath), []
+    for model in models:
+        try:
+            state = quiet_state(model, physics, tolerance=SCAN_TOLERANCE)
+        except ValueError as error:
+            found.append(Column(trouble=str(error)))
+            continue
+        p, trouble = state.distribution, " ".join(state.warnings)
+        peaks = state.peaks[p[state.peaks] > FAINTEST_PEAK]
+        found.append(Column(p, peaks, state.mean, state.fano, state.current, trouble))
+    return found

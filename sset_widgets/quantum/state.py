@@ -15,7 +15,8 @@ from ..inputs import AccuracyWarning, Array, read_array
 from ..model import Model
 from .blocks import fitted, unpack
 from .bridge import read_levels
-from .cutoffs import EMPTY, MAX_LEVELS, TOLERANCE, Errors, Solution, solve
+from .cutoffs import MAX_LEVELS, TOLERANCE, Errors, Solution, solve
+from .proposal import EMPTY
 from .terms import Bath, Physics, junctions
 from .wigner import wigner
 
@@ -57,22 +58,19 @@ class SteadyState:
     def wigner(self, x: ArrayLike, p: ArrayLike) -> Any:
         """The resonator's Wigner function, indexed [p, x], with a = (x + ip)/√2 as in QuTiP."""
         x, p = read_array("x", x), read_array("p", p)
-        rho = self._rho.tocoo()
-        levels = rho.shape[0] // 3
-        (a, n), (b, m) = np.divmod(rho.row, levels), np.divmod(rho.col, levels)
-        keep = (a == b) & (m >= n)
-        diagonals = sparse.coo_array((rho.data[keep], ((m - n)[keep], n[keep]))).toarray()
+        levels = self._rho.shape[0] // 3
+        rho = sum(self._rho[q : q + levels, q : q + levels] for q in levels * np.arange(3))
+        upper = sparse.triu(rho)
+        diagonals = sparse.coo_array((upper.data, (upper.col - upper.row, upper.row))).toarray()
         return wigner(diagonals, x, p)[()]
 
     def to_qobj(self) -> Any:
         """ρ as a sparse QuTiP operator on charge ⊗ resonator, with `distribution`'s levels."""
         import qutip
 
-        rho, levels = self._rho.tocoo(), len(self.distribution)
-        (a, n), (b, m) = (np.divmod(i, rho.shape[0] // 3) for i in (rho.row, rho.col))
-        keep = (n < levels) & (m < levels)
-        where = ((a * levels + n)[keep], (b * levels + m)[keep])
-        matrix = sparse.csr_matrix((rho.data[keep], where), shape=(3 * levels, 3 * levels))
+        levels = len(self.distribution)
+        fit = sparse.block_diag([sparse.eye_array(levels, self._rho.shape[0] // 3)] * 3)
+        matrix = sparse.csr_matrix(fit @ self._rho @ fit.T)
         return qutip.Qobj(matrix / matrix.diagonal().sum().real, dims=[[3, levels]] * 2)
 
 
@@ -114,8 +112,7 @@ def quiet_state(
     fano = float(p @ (n - mean) ** 2 / mean) if abs(mean) > EMPTY else 1.0
     populations = u[:, :3].sum(axis=0)
     position = np.sqrt(n) @ (u[:, 5:8] + u[:, 10:13])  # Tr[Xρ_qq], from k = ±1
-    steps = junctions(model, physics)
-    current = sum(rate * populations[q] + slope * position[q] for q, rate, slope in steps)
+    current = sum(g * populations[q] + s * position[q] for q, g, s in junctions(model, physics))
     peaks = maxima(p)
     return SteadyState(
         mean=mean,

@@ -9,72 +9,60 @@ do not, it is kept while there is room, or else eliminated again on the way up.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..inputs import Array
+from ..progress import progress
 from ..threads import one_thread
-from . import cold
-from .blocks import Equations, block_size, fitted
+from .blocks import SINGULAR, Equations, block_size, fitted
+from .elimination import Elimination
 
-WINDOW_BYTES = 32e6
-SPARE_WINDOWS = 4  # that may be kept beside those two
-
-
-def window_bytes(sizes: Array) -> float:
-    """A wide band takes longer to forget, so it gets larger windows."""
-    return WINDOW_BYTES * float(np.clip((sizes.max() / 170) ** 2, 1, 5))
+WINDOW_BYTES = 32e6  # up to five times this for a wide band, which takes longer to forget
+_SPARE_WINDOWS = 4  # that may be kept beside those two
+_FORGETTING = 200  # the most levels over which two vectors are tried
 
 
 @dataclass
 class _Window:
-    top: int
-    bottom: int
-    above: Array | None  # what the levels above add to the block of `top`
+    levels: Array
+    above: Array  # what the levels above add to the block of its top level
     steps: list[Array] | None = None  # R_j, from the bottom up
     shortcut: tuple[Array, list[Array], Array] | None = None  # a start, and its run
 
 
-def _entries(band: Any, is_cold: bool) -> Any:
-    """How many numbers an R_j holds."""
-    return block_size(band) * block_size(band // 2 if is_cold else band)
-
-
 def _eliminate(
-    equations: Equations, window: _Window, tick: Callable[[int], None], is_cold: bool
+    equations: Equations, way: Elimination, window: _Window, tick: Callable[[int], None]
 ) -> tuple[list[Array], Array]:
-    assert window.above is not None
     steps, above = [], window.above.copy()
     # One allocation: many small ones would spend a fifth of the time in page faults.
-    free = np.empty(np.sum(_entries(equations.bands[window.bottom : window.top + 1], is_cold)))
-    for level in equations.downwards(window.top, window.bottom):
+    free = np.empty(way.entries(block_size(equations.bands[window.levels])).sum())
+    for level in equations.downwards(int(window.levels[-1]), int(window.levels[0])):
         if level.j % 16 == 0:
             tick(level.j)
-        size, count = len(level.outflow), _entries(equations.bands[level.j], is_cold)
-        step, free = free[:count].reshape(size, -1), free[count:]
-        above = cold.fold(level, above, step) if is_cold else level.fold(level.inverse(above), step)
-        steps.append(step)
+        size = len(level.outflow)
+        steps.append(free[: size * len(way.columns(size))].reshape(size, -1))
+        above, free = way.fold(level, above, steps[-1]), free[steps[-1].size :]
     return steps[::-1], above
 
 
-def _run(steps: list[Array], u: Array) -> tuple[list[Array], Array]:
+def _run(way: Elimination, steps: list[Array], u: Array) -> tuple[list[Array], Array]:
     """Unit vectors for each level, and the logarithms of their growth since `u`."""
     vectors, norms = [], []
     for step in steps:
-        u = fitted(u, len(step))
-        u = step @ (u if step.shape[1] == len(u) else u[cold.halves(len(u))[0]])
+        u = step @ fitted(u[way.columns(len(u))], step.shape[1])
         norms.append(max(float(u @ u) ** 0.5, 1e-150))
         u /= norms[-1]
         vectors.append(u)
     return vectors, np.cumsum(np.log(norms))
 
 
-def _forgotten_start(steps: list[Array]) -> Array | None:
+def _forgotten_start(way: Elimination, steps: list[Array]) -> Array | None:
     """The direction that any vector has after `steps`, if there is just one."""
-    steps = steps[-200:]
+    steps = steps[-_FORGETTING:]
     trials = np.cos(np.outer([1, 2.5], np.arange(len(steps[0]))))
-    first, second = (_run(steps, trial)[0][-1] for trial in trials)
+    first, second = (_run(way, steps, trial)[0][-1] for trial in trials)
     parallel = abs(first - (first @ second) * second).max() < 1e-14 and first @ first > 0.5
     return first if parallel else None
 
@@ -92,51 +80,46 @@ class Band(NamedTuple):
         return np.asarray(self.u[:, :3].sum(axis=1))
 
 
-def stationary(equations: Equations, tick: Callable[[float], None], is_cold: bool = False) -> Band:
-    sizes = block_size(equations.bands).astype(float)
-    left = np.cumsum(sizes**3) / np.sum(sizes**3)
-    window_of = 8 * np.cumsum(_entries(equations.bands[1:], is_cold)) // window_bytes(sizes)
-    groups = np.split(np.arange(1, len(sizes)), np.flatnonzero(np.diff(window_of)) + 1)
-    windows = [_Window(int(group[-1]), int(group[0]), None) for group in groups if group.size]
-    above, upper, spare = np.zeros((5, 5)), None, SPARE_WINDOWS
-    with one_thread():
+def stationary(equations: Equations, way: Elimination) -> Band:
+    sizes = block_size(equations.bands)
+    left, width = np.cumsum(sizes**3) / np.sum(sizes**3), int(sizes.max())
+    room = WINDOW_BYTES * np.clip(width**2 / 3e4, 1, 5)
+    cuts = np.flatnonzero(np.diff(8 * np.cumsum(way.entries(sizes[1:])) // room)) + 1
+    above, upper, spare = np.zeros((5, 5)), None, _SPARE_WINDOWS
+    windows = [_Window(levels, above) for levels in np.split(np.arange(1, len(sizes)), cuts)]
+    with one_thread(), progress("steady state") as tick:
         for window in reversed(windows):
             window.above = above
-            window.steps, above = _eliminate(
-                equations, window, lambda j: tick(1 - left[j]), is_cold
-            )
+            window.steps, above = _eliminate(equations, way, window, lambda j: tick(1 - left[j]))
             if upper and upper.steps and window is not windows[0]:
-                if (start := _forgotten_start(window.steps)) is not None:
-                    upper.shortcut = (start, *_run(upper.steps, start))
-                    upper.steps = upper.above = None
-                elif (spare := spare - 1) < 0:
+                if (start := _forgotten_start(way, window.steps)) is not None:
+                    upper.shortcut = (start, *_run(way, upper.steps, start))
+                if upper.shortcut or (spare := spare - 1) < 0:
                     upper.steps = None
             upper = window
 
         # Level 0 has no cut below it, so its first row fixes the scale.
         ground = next(equations.downwards(0, 0))
-        above = cold.widened(above) if is_cold else above
+        block = np.zeros((len(above), len(above)))
+        block[:, way.columns(len(above))] = above
         populations = fitted(np.ones(3), len(ground.outflow))
-        vectors, logs = [ground._replace(outflow=populations).inverse(above)[:, 0]], [np.zeros(1)]
+        vectors, logs = [ground._replace(outflow=populations).inverse(block)[:, 0]], [np.zeros(1)]
         for window in windows:
             if window.shortcut:
                 start, run, growth = window.shortcut
                 run = run if start @ vectors[-1] > 0 else [-u for u in run]
             else:
-                steps = window.steps or _eliminate(equations, window, lambda _: tick(1), is_cold)[0]
-                run, growth = _run(steps, vectors[-1])
-            window.steps = None
+                steps = window.steps or _eliminate(equations, way, window, lambda _: tick(1))[0]
+                run, growth = _run(way, steps, vectors[-1])
             vectors += run
             logs.append(logs[-1][-1] + growth)
 
-    u = np.zeros((len(sizes), int(sizes.max())))
-    for row, vector in zip(u, vectors, strict=True):
-        row[: len(vector)] = vector
+    u = np.array([fitted(vector, width) for vector in vectors])
     log_scale, p = np.concatenate(logs), u[:, :3].sum(axis=1)
     log_scale -= log_scale.max()
     total = p @ np.exp(log_scale)
     if not (np.isfinite(u).all() and total):
-        raise ValueError("the master equation is singular to round-off: raise gamma_ext or kappa")
+        raise ValueError(SINGULAR)
     log_p = np.log(np.maximum(p / total, 1e-300)) + log_scale
     edge = np.array([vector[-20:] for vector in vectors]).reshape(-1, 4, 5)
     edge = edge / np.maximum(abs(u[:, :3]).sum(axis=1), 1e-8)[:, None, None]

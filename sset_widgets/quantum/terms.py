@@ -15,6 +15,7 @@ Bath = Annotated[Literal["brownian", "optical"], ANY_CASE]
 # The blocks ⟨a|ρ|b⟩ that are not zero in a steady state, and where transposition sends each.
 BLOCKS = ((0, 0), (1, 1), (2, 2), (0, 2), (2, 0))
 TRANSPOSED = np.array([0, 1, 2, 4, 3])
+_KET_BRA = np.eye(9).reshape(3, 3, 3, 3)  # [a, b] is |a⟩⟨b|
 
 
 class Physics(Parameters):
@@ -39,14 +40,10 @@ class Term(NamedTuple):
     right: Array
 
 
-def _ket_bra(a: int, b: int) -> Array:
-    return np.outer(np.eye(3)[a], np.eye(3)[b])
-
-
 def _between(left: Array, right: Array) -> Array:
     """ρ → left·ρ·right on the charge, as a matrix on BLOCKS."""
     a, b = np.array(BLOCKS).T
-    return np.asarray(left[np.ix_(a, a)] * right.T[np.ix_(b, b)])
+    return np.asarray(left[a[:, None], a] * right[b, b[:, None]])
 
 
 def junctions(model: Model, physics: Physics) -> list[tuple[int, float, float]]:
@@ -69,21 +66,19 @@ def terms(model: Model, physics: Physics, levels: int) -> list[Term]:
 
     def add(on_charge: Array, left: dict[int, Array], right_t: dict[int, Array]) -> None:
         """`right_t` is the transpose of the operator on the right of ρ."""
-        if not on_charge.any():
-            return
         for (dn, f), (dm, g) in itertools.product(left.items(), right_t.items()):
-            if f.any() and g.any():
+            if on_charge.any() and f.any() and g.any():
                 found.append(Term(on_charge, dn, dm, f, g))
 
-    island = model.delta * _ket_bra(2, 2) - model.e_j / 2 * (_ket_bra(0, 2) + _ket_bra(2, 0))
+    island = model.delta * _KET_BRA[2, 2] - model.e_j / 2 * (_KET_BRA[0, 2] + _KET_BRA[2, 0])
     alone = -1j * (_between(island, charge) - _between(charge, island))
     alone -= model.dephasing * np.diag([0, 0, 0, 1, 1])
     force = model.omega * model.eta * np.diag([0.0, 1, 2])
     x_left, x_right = -1j * _between(force, charge), 1j * _between(charge, force)
     for q, rate, slope in junctions(model, physics):
-        jump = _between(_ket_bra(q - 1, q), _ket_bra(q, q - 1))
-        left = (jump - _between(_ket_bra(q, q), charge)) / 2
-        right = (jump - _between(charge, _ket_bra(q, q))) / 2
+        jump = _between(_KET_BRA[q - 1, q], _KET_BRA[q, q - 1])
+        left = (jump - _between(_KET_BRA[q, q], charge)) / 2
+        right = (jump - _between(charge, _KET_BRA[q, q])) / 2
         alone = alone + rate * (left + right)
         x_left, x_right = x_left + slope * left, x_right + slope * right
     add(-1j * model.omega * same, number, one)

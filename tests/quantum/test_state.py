@@ -6,17 +6,16 @@ from reference import VALUES, cases, uncoupled_current
 import sset_widgets as sw
 from sset_widgets.diffusion.table import Diffusion
 from sset_widgets.diffusion.wells import maxima
-from sset_widgets.quantum import cold, stationary
-from sset_widgets.quantum.blocks import Equations
-from sset_widgets.quantum.terms import Physics, terms
+from sset_widgets.quantum import cutoffs, stationary
+from sset_widgets.quantum.scan import SCAN_TOLERANCE, columns
+from sset_widgets.quantum.terms import Physics
 from sset_widgets.quantum.wigner import wigner
 
 COOLED = VALUES["steady_state"][3]
 
 
 def on_a_fixed_band(model, levels, width, physics=None):
-    equations = Equations(terms(model, physics or Physics(), levels), np.full(levels, width))
-    return stationary.stationary(equations, lambda _: None)
+    return cutoffs.solve_on(model, physics or Physics(), np.full(levels, width))
 
 
 def moments(p):
@@ -93,26 +92,42 @@ def test_automatic_cutoffs_against_generous_ones(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_cold_elimination_agrees_with_the_general_one(seed):
     model, options = random_case(seed)
-    weakest = 1.001e-5 * model.omega * model.eta
-    model = model.replace(n_thermal=0, gamma_ext=weakest if seed % 3 else model.gamma_ext)
-    assert cold.applies(model) and not cold.applies(model.replace(n_thermal=1e-9))
+    model = model.replace(n_thermal=0, gamma_ext=[model.gamma_ext, 1e-9, 0][seed % 4 % 3])
     bands = np.repeat([4, 9, 12, 7], 10)
-    equations = Equations(terms(model, Physics(**options), len(bands)), bands)
-    quick, general = (stationary.stationary(equations, bool, is_cold) for is_cold in (True, False))
-    np.testing.assert_allclose(quick.u, general.u, atol=1e-9)
+    cold, warm = (
+        cutoffs.solve_on(model.replace(n_thermal=n), Physics(**options), bands) for n in (0, 1e-20)
+    )
+    np.testing.assert_allclose(cold.u, warm.u, atol=1e-11)
 
 
-@pytest.mark.parametrize("is_cold", [False, True])
-@pytest.mark.parametrize("window", [3e5, 2e7])
-def test_bounded_memory_changes_nothing(monkeypatch, window, is_cold):
+@pytest.mark.parametrize("n_thermal", [0, 0.1])
+@pytest.mark.parametrize("window", [3e5, 1e7])
+def test_bounded_memory_changes_nothing(monkeypatch, window, n_thermal):
     """Small windows are eliminated twice, and large ones take the shortcut."""
-    model = sw.Model(kappa=0.001, gamma_ext=2e-5)
+    model = sw.Model(kappa=0.001, gamma_ext=2e-5, n_thermal=n_thermal)
     monkeypatch.setattr(stationary, "WINDOW_BYTES", 1e12)
     whole = on_a_fixed_band(model, 750, 12)
     monkeypatch.setattr(stationary, "WINDOW_BYTES", window)
-    equations = Equations(terms(model, Physics(), 750), np.full(750, 12))
-    windowed = stationary.stationary(equations, bool, is_cold)
-    np.testing.assert_allclose(windowed.log_p, whole.log_p, atol=1e-10)
+    np.testing.assert_allclose(on_a_fixed_band(model, 750, 12).log_p, whole.log_p, atol=1e-10)
+
+
+def test_a_tiny_current_is_as_accurate_as_the_moments():
+    model = sw.Model(
+        kappa=0.1, omega=3.4, gamma_ext=0.1, josephson=1e-3, detuning=-0.27, n_thermal=0.7
+    )
+    p_2 = on_a_fixed_band(model, 50, 20).u[:, 2].sum()
+    assert sw.steady_state(model).current == pytest.approx(2 * p_2, rel=1e-6)
+
+
+def test_a_scan_gives_each_state_or_the_reason_for_none():
+    models = (sw.Model(kappa=0.01), sw.Model(gamma_ext=0), sw.Model(kappa=0.02))
+    found = columns(models)
+    assert "no unique steady state" in found[1].trouble and np.isnan(found[1].mean)
+    for column, state in zip(found[::2], map(sw.steady_state, models[::2]), strict=True):
+        assert (column.mean, column.fano, column.current) == pytest.approx(
+            (state.mean, state.fano, state.current), rel=SCAN_TOLERANCE
+        )
+        assert not column.trouble and column.peaks.tolist() == state.peaks[:1].tolist()
 
 
 @pytest.mark.parametrize("bath", ["brownian", "optical"])
