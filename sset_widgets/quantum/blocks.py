@@ -74,6 +74,7 @@ class Level(NamedTuple):
     outflow: Array  # the first row of the diagonal block
     from_below: sparse.csr_array  # how level j − 1 enters those of j, transposed and negated
     to_below: sparse.csr_array  # how level j enters the equations of j − 1
+    entering: Array  # the flat positions in `from_below`
 
     def inverse(self, above: Array, shift: complex = 0, trace: Any = 0) -> Array:
         """The inverse of this level's block, once the levels above have been folded into it."""
@@ -174,7 +175,7 @@ class Equations:
         self._factors[[0, 1], [-2, -1], margin:-margin] = 0
         # An entry is a (dn, dm, real or imaginary, row, column) to which some term adds.
         parts = np.zeros((5, 5, 2, 5, 5, len(terms) + 2))
-        for i, (charge, dn, dm, *_) in enumerate([*terms, *[(-np.eye(5), 0, 0)] * 2]):
+        for i, (charge, dn, dm) in enumerate([t[:3] for t in terms] + [(-np.eye(5), 0, 0)] * 2):
             parts[dn + 2, dm + 2, ..., i] = charge.real, charge.imag
         used = parts.any(axis=-1)
         self._entries = (np.argwhere(used) - [2, 2, 0, 0, 0]).tobytes()
@@ -194,12 +195,11 @@ class Equations:
         n = np.arange(top, low - 2, -1) + k // 2 + self._margin
         left, right = self._factors
         products = self._coefficients @ (left[:, n] * right[:, n - k]).swapaxes(0, 1)
-        (where, *_), *blocks = patterns = _patterns(band, self._entries)
-        own, up, down = ((to @ products.reshape(-1, n.shape[1])).T.copy() for *_, to in patterns)
-        from_below, to_below = (copy.copy(block) for _, block, _ in blocks)
-        populations = to_below.indptr[3]
-        outflow = np.zeros((n.shape[1], size))
+        (where, entering, _), blocks, sums = zip(*_patterns(band, self._entries), strict=True)
+        own, up, down = ((to @ products.reshape(-1, n.shape[1])).T.copy() for to in sums)
+        from_below, to_below = map(copy.copy, blocks[1:])
+        outflow, populations = np.zeros((n.shape[1], size)), to_below.indptr[3]
         np.subtract.at(outflow.T, to_below.indices[:populations], down[:, :populations].T)
         for i in range(top - low + 1):
             from_below.data, to_below.data = up[i], down[i + 1]
-            yield Level(top - i, where, own[i], outflow[i + 1], from_below, to_below)
+            yield Level(top - i, where, own[i], outflow[i + 1], from_below, to_below, entering)

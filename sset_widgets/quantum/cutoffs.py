@@ -93,8 +93,7 @@ def _slips(model: Model, band: Band, forecast: Forecast) -> Array:
     resonator = (band.edge[..., :3].sum(axis=2) ** 2).sum(axis=1) / 2
     # Each harmonic also carries a current of about Γ_c|c|², which counts if little flows in all.
     carried = model.rate_02 / max(2 * model.rate_21 * band.u[:, 2].sum(), _NOISE)
-    tilt = forecast.tilt.take(np.arange(len(coherence)), mode="clip")
-    return (tilt + carried) * coherence + resonator
+    return (forecast.tilt.take(range(len(band.u)), mode="clip") + carried) * coherence + resonator
 
 
 def _tail_error(p: Array, forecast: Forecast) -> tuple[float, float]:

@@ -27,20 +27,21 @@ class Elimination(NamedTuple):
 
 
 @functools.cache
-def _halves(size: int) -> tuple[Array, Array, int]:
-    """An order with the even half of a level first, where each entry is in it, and how many are.
+def _halves(size: int) -> tuple[Array, int]:
+    """An order of a level's entries that puts the even half first, and the size of that half.
 
     Each half has its ρ₀₀ last. The population ρ₀₀[j, j] leads the odd half, which carries its flux.
     """
     index = np.arange(size)
     group = np.where(index, 2 * ((index + 5) // 10 % 2) + (index % 5 == 0), 2)
-    order = np.argsort(group, kind="stable")
-    return order, np.argsort(order), int(np.sum(group < 2))
+    return np.argsort(group, kind="stable"), int(np.sum(group < 2))
 
 
-def _cold_columns(size: int) -> Array:
-    order, _, even = _halves(size)
-    return order[: (even + 1) * 4 // 5]
+@functools.lru_cache(maxsize=2)
+def _places(size: int) -> Array:
+    """Where each entry of a block goes, when its rows and columns are put in that order."""
+    place = np.argsort(_halves(size)[0])
+    return np.add.outer(place * size, place).ravel()
 
 
 def _solve(matrix: Array, known: Array) -> Array:
@@ -52,20 +53,19 @@ def _solve(matrix: Array, known: Array) -> Array:
 
 def _fold_cold(level: Level, above: Array, step: Array) -> Array:
     size, count = step.shape
-    order, place, even = _halves(size)
-    block = np.zeros((size, size))
-    block[:, :count] = fitted(fitted(above, count).T, size).T[order]
-    rows, within = np.divmod(level.where, size)
-    block[place[rows], place[within]] += level.diagonal
+    (order, even), places = _halves(size), _places(size)
+    block, source = np.zeros((size, size)), np.zeros((count, size))
+    block.ravel()[places[level.where]] = level.diagonal
+    source.ravel()[places[level.entering]] = level.from_below.data
+    block[:, :count] += fitted(fitted(above, count).T, size).T[order]
     block[even] = level.outflow[order] / abs(level.outflow).max()
     reads = even + 1 + (size - even) * 4 // 5  # the end of the odd entries that move the even ones
     to_even = _solve(block[:even, :even], -block[:even, even:reads])
     block[even:, even:reads] += block[even:, :even] @ to_even
-    source = level.from_below.toarray()[order[:count]][:, order[even:]].T
-    step[order[even:]] = to_odd = _solve(block[even:, even:], source)
+    step[order[even:]] = to_odd = _solve(block[even:, even:], source.T[even:])
     step[order[:even]] = to_even @ to_odd[: reads - even]
     return product(level.to_below, step)
 
 
 WARM = Elimination(np.arange, lambda level, above, step: level.fold(level.inverse(above), step))
-COLD = Elimination(_cold_columns, _fold_cold)
+COLD = Elimination(lambda size: _halves(size)[0][: (_halves(size)[1] + 1) * 4 // 5], _fold_cold)

@@ -7,6 +7,7 @@ error in the slope of ln P at that level. `leverage` says how far a slip moves t
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy.special import softmax
 
 from ..diffusion.table import FAINT, STRONG, Diffusion
 from ..inputs import Array
@@ -16,10 +17,12 @@ EMPTY = 1e-12  # an ⟨n⟩ below this is the vacuum, to round-off
 _DOUBT = 0.3  # the share by which the approximation's slope of ln P may be out
 _EMPTY_WELL = 35  # a well this far down in ln P holds less than round-off
 _WELL_DEPTH = 10  # how far ln P must fall beyond the last well, for that well to keep its shape
-_BROADER = 0.8  # the true P is like this power of the approximate one, which ignores large jumps
+_BROADER = 0.87, 0.68  # it ignores large jumps, so P is raised to a power: for levels, for bands
 _TAIL_SHARE, _BAND_SHARE = 1 / 10, 1 / 16  # of the tolerance: a second solve costs more than these
-_FEWEST_LEVELS = 8
+_LONG_JUMP, _MOST_JUMPS = 9, 2.75  # the longer one jump is, the more of them the true tail adds
+_FEWEST_LEVELS = 8  # room for the vacuum's displacement by the charge
 _NARROWEST = 6  # the brownian bath steps k by two, and two such steps leave false peaks in the tail
+_SPARE = 0.3  # of a harmonic: the table's counts are rounded up already
 _AIRY = 1.4  # J_k(z) begins its final fall at k = z + 1.4 z^⅓
 # P(n) is read on a log scale, so ln P may err by only so many tolerances, however small P is.
 _AMONG_WELLS, _IN_THE_TAIL = 1e3, 1e6
@@ -74,20 +77,20 @@ def allowance(p: Array, well: float, tolerance: float) -> Array:
 def propose(table: Diffusion, forecast: Forecast, tolerance: float, most: int) -> Array:
     """The band's width at each level, on at most `most` levels."""
     log_p, tilt, jump, well = forecast
-    p = np.exp(_BROADER * (log_p - log_p.max()))
-    p /= p.sum()
+    p, broad = softmax(np.outer(_BROADER, log_p), axis=1)
     peak = min(int(well), len(p) - 1)
     matters = leverage(p) > _TAIL_SHARE * tolerance
     matters[peak:] |= log_p[peak:] > log_p[peak] - _WELL_DEPTH
     last = np.flatnonzero(matters)[-1]
-    n = np.arange(min(max(last + jump[last], _FEWEST_LEVELS), most))
+    beyond = jump[last] * min(1 + jump[last] / _LONG_JUMP, _MOST_JUMPS)
+    n = np.arange(min(max(last + int(beyond), _FEWEST_LEVELS), most))
 
     # The band ends at the harmonic where the driven coherence² has fallen to what is allowed.
-    allowed = allowance(fitted(p, len(n)), well, _BAND_SHARE * tolerance)
+    allowed = allowance(fitted(broad, len(n)), well, _BAND_SHARE * tolerance)
     decades = np.log10(tilt.take(n, mode="clip") / allowed + 1)
     radius = np.sqrt(n) + table.model.eta + 0.5  # with the vacuum's own spread
     # The edge only measures the error once it lies in the harmonics' final fall, beyond z.
     z = 4 * table.model.eta * radius
     fall = np.minimum(z + _AIRY * np.cbrt(z), table.width(radius, FAINT))
-    wanted = np.round(table.width(radius, decades))
+    wanted = table.width(radius, decades) - _SPARE
     return np.ceil(np.maximum(np.maximum(wanted, fall), _NARROWEST)).astype(int)

@@ -59,9 +59,8 @@ class SteadyState:
         """The resonator's Wigner function, indexed [p, x], with a = (x + ip)/√2 as in QuTiP."""
         x, p = read_array("x", x), read_array("p", p)
         levels = self._rho.shape[0] // 3
-        rho = sum(self._rho[q : q + levels, q : q + levels] for q in levels * np.arange(3))
-        upper = sparse.triu(rho)
-        diagonals = sparse.coo_array((upper.data, (upper.col - upper.row, upper.row))).toarray()
+        rho = sparse.triu(sum(self._rho[q:, q:][:levels, :levels] for q in levels * np.arange(3)))
+        diagonals = sparse.coo_array((rho.data, (rho.col - rho.row, rho.row))).toarray()
         return wigner(diagonals, x, p)[()]
 
     def to_qobj(self) -> Any:

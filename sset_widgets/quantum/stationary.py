@@ -60,9 +60,8 @@ def _run(way: Elimination, steps: list[Array], u: Array) -> tuple[list[Array], A
 
 def _forgotten_start(way: Elimination, steps: list[Array]) -> Array | None:
     """The direction that any vector has after `steps`, if there is just one."""
-    steps = steps[-_FORGETTING:]
     trials = np.cos(np.outer([1, 2.5], np.arange(len(steps[0]))))
-    first, second = (_run(way, steps, trial)[0][-1] for trial in trials)
+    first, second = (_run(way, steps[-_FORGETTING:], trial)[0][-1] for trial in trials)
     parallel = abs(first - (first @ second) * second).max() < 1e-14 and first @ first > 0.5
     return first if parallel else None
 
