@@ -11,7 +11,7 @@ from pydantic import Field
 from ..charts.figure import Figure
 from ..charts.spec import BLUE, GREEN, GREY, INK, Axis, Chart, Map, Series, figures, upright
 from ..inputs import Array, Number, Whole
-from ..meanfield import bifurcations as along
+from ..meanfield.bifurcations import bifurcations
 from ..meanfield.branches import Branch, diagram
 from ..meanfield.cycles import limit_cycles
 from ..meanfield.harmonics import Method
@@ -124,7 +124,7 @@ class KappaSweep(Lesson):
                 found.reverse()
                 yield figure("P(n)")
             state, warnings = state_charts.try_state(model)
-        points = along.bifurcations(model.replace(kappa=0), kappa=(low**2, high**2))
+        points = bifurcations(model.replace(kappa=0), kappa=(low**2, high**2))
         if folds := [point.value**0.5 for point in points if point.kind == "fold"]:
             findings[0] = f"{findings[0][:-1]}, with a fold at √κ = {listed(folds)}."
         findings += [state_charts.state_sentence(state)] if state else []

@@ -8,8 +8,8 @@ from pydantic import Field
 from ...charts.figure import Figure, Table
 from ...charts.spec import GREEN, GREY, PINK, RED, Axis, Chart, Series, figures, upright
 from ...inputs import Array
-from ...meanfield import bifurcations as along
-from ...meanfield.equations import fixed_points
+from ...meanfield.bifurcations import Bifurcation, bifurcations, rest_along
+from ...meanfield.equations import Rest, fixed_points
 from ...model import Model
 from ..base import Lesson, Range, count, listed
 from ..cycle_charts import DETUNING, FIGURE_4, choose_detuning, detuning_range
@@ -17,9 +17,7 @@ from ..cycle_charts import DETUNING, FIGURE_4, choose_detuning, detuning_range
 _KINDS = {True: "supercritical: a small cycle grows", False: "subcritical: the amplitude jumps"}
 
 
-def _growth(
-    model: Model, grid: Array, rest: "along.Rest", points: list["along.Bifurcation"]
-) -> Chart:
+def _growth(model: Model, grid: Array, rest: Rest, points: list[Bifurcation]) -> Chart:
     # f has poles, so each curve is scaled by a typical size rather than by its largest.
     growth, f = rest.eigenvalues[:, 0].real, rest.hopf_function
     typical = f[f > 0] if np.any(f > 0) else -f[f < 0]
@@ -71,8 +69,8 @@ class Stability(Lesson):
         common, here = model.replace(detuning=0), fixed_points(model)[0].eigenvalues
         low, high = self.detuning_range or detuning_range(common)
         grid, growth = np.linspace(low, high, 401), float(here[0].real)
-        rest = along.rest_along(common, "detuning", tuple(grid.tolist()))
-        points = along.bifurcations(common, folds=False, detuning=(low, high))
+        rest = rest_along(common, "detuning", tuple(grid.tolist()))
+        points = bifurcations(common, folds=False, detuning=(low, high))
         values, state = [point.value for point in points], "stable" if growth < 0 else "not stable"
         charts = [_growth(model, grid, rest, points), _eigenvalues(model, rest.eigenvalues, here)]
         findings = [
