@@ -9,7 +9,7 @@ from ...charts.figure import Figure, Table
 from ...charts.spec import GREEN, GREY, PINK, RED, Axis, Chart, Series, figures, upright
 from ...inputs import Array
 from ...meanfield.bifurcations import Bifurcation, bifurcations, rest_along
-from ...meanfield.equations import Rest, fixed_points
+from ...meanfield.equations import FixedPoint, fixed_points
 from ...model import Model
 from ..base import Lesson, Range, count, listed
 from ..cycle_charts import DETUNING, FIGURE_4, choose_detuning, detuning_range
@@ -17,7 +17,7 @@ from ..cycle_charts import DETUNING, FIGURE_4, choose_detuning, detuning_range
 _KINDS = {True: "supercritical: a small cycle grows", False: "subcritical: the amplitude jumps"}
 
 
-def _growth(model: Model, grid: Array, rest: Rest, points: list[Bifurcation]) -> Chart:
+def _growth(model: Model, grid: Array, rest: FixedPoint, points: list[Bifurcation]) -> Chart:
     # f has poles, so each curve is scaled by a typical size rather than by its largest.
     growth, f = rest.eigenvalues[:, 0].real, rest.hopf_function
     typical = f[f > 0] if np.any(f > 0) else -f[f < 0]
