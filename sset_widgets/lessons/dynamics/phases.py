@@ -109,7 +109,7 @@ class PhaseDiagram(Lesson):
         return {f"{which}_range": () for which in "xy" if f"{which}_axis" in changes}
 
     def _point(self, x: float, y: float) -> dict[str, float]:
-        return dict([on_axis(self.x_axis, x), on_axis(self.y_axis, y)])
+        return on_axis(self.x_axis, x) | on_axis(self.y_axis, y)
 
     def _grid(self, name: str, ends: tuple[float, ...]) -> tuple[Axis, Array]:
         usual = AXES[name]
