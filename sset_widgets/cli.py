@@ -2,16 +2,25 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
-from pathlib import Path
+
+from .files import at_home
+from .reports import complain
+
+_DEFAULT = "default: %(default)s"
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number, at least 1; got {text}")
+    return int(text)
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="sset", description="Reports and notebooks on the SSET laser."
-    )
+    parser = argparse.ArgumentParser("sset", description="Reports and lessons on the SSET laser.")
     parser.add_argument("--version", action="version", version=version("sset-widgets"))
     commands = parser.add_subparsers(dest="command", required=True)
 
@@ -24,11 +33,10 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument(
         "-f",
         "--file",
-        type=Path,
+        type=at_home,
         action="append",
         default=[],
-        help="parameters in YAML, TOML or JSON, or a CSV table with a row for each report; a "
-        "later file wins",
+        help="YAML, TOML or JSON, or a CSV or .xlsx table of reports; a later file wins",
     )
     report.add_argument(
         "-p",
@@ -39,24 +47,17 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         help="one parameter; it wins over the files",
     )
-    report.add_argument(
-        "-o", "--output", type=Path, help="NAME.html, NAME.ipynb, or a folder for a table"
-    )
-    report.add_argument(
-        "-j", "--jobs", type=int, help="reports to run at once (default: one a core, up to 8)"
-    )
-    report.add_argument(
-        "--check", action="store_true", help="only print the parameters as they were understood"
-    )
+    report.add_argument("-o", "--output", type=at_home, help="NAME.html, NAME.ipynb or a folder")
+    jobs = min(os.cpu_count() or 1, 8)  # each kernel takes a few hundred MB
+    report.add_argument("-j", "--jobs", type=_count, default=jobs, help="reports to run at once")
+    report.add_argument("--check", action="store_true", help="only print the parameters as read")
 
     lab = commands.add_parser(
         "lab",
         help="copy the notebooks to a folder and open JupyterLab",
         epilog="Other options, written --name=value, go to JupyterLab.",
     )
-    lab.add_argument(
-        "folder", nargs="?", type=Path, default=Path("sset-notebooks"), help="default: %(default)s"
-    )
+    lab.add_argument("folder", nargs="?", type=at_home, default="sset-notebooks", help=_DEFAULT)
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
     app = commands.add_parser(
@@ -66,43 +67,28 @@ def _parser() -> argparse.ArgumentParser:
     )
     app.add_argument("notebooks", nargs="*", help="short names (default: all)")
     app.add_argument("--host", default="127.0.0.1", help="default: %(default)s, this machine only")
-    app.add_argument("--port", type=int, default=8866, help="default: %(default)s")
+    app.add_argument("--port", type=int, default=8866, help=_DEFAULT)
 
     commands.add_parser("doctor", help="check the installation")
     return parser
 
 
-def _report(options: argparse.Namespace) -> int:
-    from .reports.command import run
+def _run(options: argparse.Namespace, extra: list[str]) -> int:
+    """Each command loads only what it needs, so that the doctor runs when much is broken."""
+    if options.command == "doctor":
+        from . import doctor
 
-    inputs = options.notebook, options.file, options.parameter
-    return 0 if run(*inputs, options.output, options.jobs, options.check, _complain) else 1
+        return 0 if doctor.run() else 1
+    if options.command == "report":
+        from .reports import command
 
-
-def _workshop(options: argparse.Namespace, extra: list[str]) -> int:
-    from . import workshop
+        return 0 if command.run(options) else 1
+    from .workshop import launch
 
     if options.command == "app":
-        return workshop.app(options.notebooks, options.host, options.port, extra)
-    copied, kept = workshop.copy_notebooks(options.folder)
-    print(f"Copied {len(copied)} files to {options.folder}.", flush=True)
-    if kept:
-        print(f"Kept your own {', '.join(kept)}. Delete a file to get a fresh copy.", flush=True)
-    return 0 if options.copy_only else workshop.lab(options.folder, extra)
-
-
-def _doctor() -> int:
-    from .doctor import checks
-
-    faults = 0
-    for finding, mend in checks():
-        print(f"FAULT  {finding}\n       to mend it: {mend}" if mend else f"ok     {finding}")
-        faults += bool(mend)
-    return int(faults > 0)
-
-
-def _complain(message: str) -> None:
-    print(f"sset: {message}", file=sys.stderr, flush=True)
+        return launch.app(options.notebooks, options.host, options.port, extra)
+    launch.copy_notebooks(options.folder)
+    return 0 if options.copy_only else launch.lab(options.folder, extra)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -117,17 +103,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser()
     options, extra = parser.parse_known_args(words)
     if extra and options.command not in ("lab", "app"):
-        parser.error(
-            f"unrecognized arguments: {' '.join(extra)} (put quotes round a value with a unit)"
-        )
+        parser.error(f"unrecognized arguments: {' '.join(extra)} (quote a value with a unit)")
     try:
-        if options.command == "doctor":
-            return _doctor()
-        return _report(options) if options.command == "report" else _workshop(options, extra)
+        return _run(options, extra)
     except ValueError as error:
-        _complain(str(error))
+        complain(str(error))
     except OSError as error:
-        _complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except ImportError as error:
+        complain(f"the installation is broken ({error}): run `sset doctor`")
     except KeyboardInterrupt:
         return 130
     return 2

@@ -1,13 +1,19 @@
-"""Checks of an installation. They import little, so that they run when much is broken."""
+"""Checks of an installation. Each gives findings, with how to mend them if they are faults."""
 
+import importlib
 import json
+import shutil
 import subprocess
 import sys
+import traceback
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
-from typing import Any, cast
 
+Findings = Iterator[tuple[str, str]]
+
+_MODULES = {"pillow": "PIL.Image", "pyyaml": "yaml"}  # the others have their package's name
+_AFRESH = "--force-reinstall"
 _EXTENSIONS = {
     "@jupyter-widgets/jupyterlab-manager": "jupyterlab_widgets",
     "bqplot": "bqplot",
@@ -19,7 +25,12 @@ def _pip(requirement: str) -> str:
     return f'"{sys.executable}" -m pip install {requirement}'
 
 
-def _check_versions() -> Iterator[tuple[str, str]]:
+def _cause(error: Exception) -> str:
+    """The file in which it was raised shows the package at fault."""
+    return f"{error!r}, in {traceback.extract_tb(error.__traceback__)[-1].filename}"
+
+
+def _packages() -> Findings:
     from packaging.requirements import Requirement
 
     for need in map(Requirement, metadata.requires("sset-widgets") or ()):
@@ -27,70 +38,84 @@ def _check_versions() -> Iterator[tuple[str, str]]:
             continue
         try:
             found = metadata.version(need.name)
+            if not need.specifier.contains(found, prereleases=True):
+                yield f"{need.name} {found} is outside {need.specifier}", _pip(f'"{need}"')
+                continue
+            importlib.import_module(_MODULES.get(need.name, need.name.replace("-", "_")))
+            yield f"{need.name} {found}", ""
         except metadata.PackageNotFoundError:
             yield f"{need.name} is missing", _pip(f'"{need}"')
-            continue
-        good = need.specifier.contains(found, prereleases=True)
+        except Exception as error:  # a broken package may raise anything
+            yield f"{need.name} does not import: {_cause(error)}", _pip(f'{_AFRESH} "{need}"')
+
+
+def _kernel() -> Findings:
+    """Start the kernel that the notebooks name, and have it say if it is another Python."""
+    from nbformat.v4 import new_code_cell, new_notebook
+
+    from .reports.kernels import execute
+
+    code = f"import sys, sset_widgets.panels; assert sys.prefix == {sys.prefix!r}, sys.prefix"
+    try:
+        execute(new_notebook(cells=[new_code_cell(code)]), {}, Path.cwd())
+        yield "the python3 kernel runs this installation", ""
+    except ValueError as error:
         yield (
-            f"{need.name} {found}" + ("" if good else f" is outside {need.specifier}"),
-            "" if good else _pip(f'"{need}"'),
+            f"the python3 kernel does not run this installation: {error}".split(": run `")[0],
+            f'mend any fault above. Then "{sys.executable}" -m ipykernel install --sys-prefix, '
+            "and remove any other python3 that `jupyter kernelspec list` shows",
         )
 
 
-def _check_kernel() -> tuple[str, str]:
-    """Start the kernel that the notebooks name, and ask it which Python it is."""
-    from jupyter_client.manager import run_kernel
+def _jupyters() -> Iterator[tuple[str, list[str]]]:
+    """Ours, the one on the PATH and those that are serving, each with the command for it."""
+    import psutil
+    from jupyter_server.serverapp import list_running_servers
 
-    mend = (
-        f'"{sys.executable}" -m ipykernel install --sys-prefix, and remove any other '
-        f"python3 that `jupyter kernelspec list` shows"
-    )
-    said: list[str] = []
-    try:
-        with run_kernel(
-            kernel_name="python3", startup_timeout=30, stderr=subprocess.DEVNULL
-        ) as kernel:
-            cast(Any, kernel).execute_interactive(
-                "import sys, sset_widgets.panels; print(sys.prefix)",
-                output_hook=lambda message: said.append(
-                    message["content"].get("text") or message["content"].get("evalue", "")
-                ),
-                timeout=120,
-            )
-    except Exception as error:  # whatever stops a kernel is the finding
-        return f"the python3 kernel does not start: {error}", mend
-    answer = "".join(said).strip()
-    if answer.endswith(sys.prefix):
-        return "the python3 kernel runs this installation", ""
-    return f"the python3 kernel does not run this installation; it says: {answer}", mend
+    yield "this installation's Jupyter", [sys.executable, "-m", "jupyter"]
+    if (found := shutil.which("jupyter")) and Path(found).parent != Path(sys.executable).parent:
+        yield f"the Jupyter at {found}", [found]
+    for server in list_running_servers():
+        process = psutil.Process(server["pid"])
+        python = shutil.which(process.cmdline()[0], path=process.environ().get("PATH"))
+        python = str(Path(process.cwd(), python or process.cmdline()[0]))
+        yield f"the server at {server['url']}, run by {python},", [python, "-m", "jupyter"]
 
 
-def _check_extensions() -> Iterator[tuple[str, str]]:
-    from jupyter_core.paths import jupyter_path
+def _extensions() -> Findings:
+    """The browser gets the widgets' scripts from the server's environment, not the kernel's."""
     from jupyterlab.commands import get_app_dir
     from jupyterlab_server.config import get_page_config
 
-    folders = jupyter_path("labextensions")
-    disabled = get_page_config(folders, str(Path(get_app_dir(), "settings"))).get(
-        "disabledExtensions", []
-    )
-    for name, package in _EXTENSIONS.items():
-        manifests = (Path(folder, name, "package.json") for folder in folders)
-        manifest = next((path for path in manifests if path.is_file()), None)
-        if not manifest:
-            yield f"the extension {name} is missing", _pip(f"--force-reinstall --no-deps {package}")
-        elif name in disabled:
-            yield f"the extension {name} is disabled", f"jupyter labextension enable {name}"
+    disabled = get_page_config([], str(Path(get_app_dir(), "settings")))
+    for name in _EXTENSIONS.keys() & disabled.get("disabledExtensions", []):
+        yield f"the extension {name} is disabled", f"jupyter labextension enable {name}"
+    for jupyter, command in _jupyters():
+        asked = subprocess.run([*command, "--paths", "--json"], capture_output=True, timeout=60)
+        folders = json.loads(asked.stdout)["data"] if asked.stdout.startswith(b"{") else []
+        places = [Path(folder, "labextensions") for folder in folders]
+        if missing := [n for n in _EXTENSIONS if not any((p / n).is_dir() for p in places)]:
+            packages = " ".join(_EXTENSIONS[name] for name in missing)
+            mend = f"in its environment, pip install {_AFRESH} --no-deps {packages}"
+            yield f"{jupyter} lacks the widget extensions {', '.join(missing)}", mend
         else:
-            yield f"extension {name} {json.loads(manifest.read_bytes())['version']}", ""
+            yield f"{jupyter} has the widget extensions", ""
 
 
-def checks() -> Iterator[tuple[str, str]]:
-    """Each finding, and how to mend it; that is empty where all is well."""
+def _findings() -> Findings:
     yield f"sset-widgets {metadata.version('sset-widgets')} on Python {sys.version.split()[0]}", ""
-    yield from _check_versions()
-    try:
-        yield _check_kernel()
-        yield from _check_extensions()
-    except ImportError as error:
-        yield f"Jupyter cannot be checked: {error}", "install the packages named above"
+    for check in (_packages, _kernel, _extensions):
+        try:
+            yield from check()
+        except Exception as error:  # whatever stops a check is the finding
+            name = check.__name__[1:]
+            yield f"the {name} cannot be checked: {_cause(error)}", "reinstall the package at fault"
+
+
+def run() -> bool:
+    """Print every finding, and say whether all is well."""
+    sound = True
+    for finding, mend in _findings():
+        print(f"FAULT  {finding}\n       to mend it: {mend}" if mend else f"ok     {finding}")
+        sound &= not mend
+    return sound

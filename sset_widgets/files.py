@@ -1,25 +1,38 @@
 """Writing files so that a failure leaves what was there, and text stays text."""
 
 import csv
+import errno
 import io
 import os
+import shutil
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 
+def at_home(path: str | os.PathLike[str]) -> Path:
+    """The path, with the home folder for a leading `~`. A name such as `~draft` stays as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
-    """Write beside the target, then swap the new file in."""
-    path = Path(os.path.realpath(path))
+    """Write beside the target, then swap the new file in, with the old one's permissions."""
+    path = Path(os.path.realpath(at_home(path)))
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        draft.write_bytes(content)
+        with draft.open("wb") as file:
+            if path.exists():
+                if not os.access(path, os.W_OK):  # the swap itself would not mind
+                    raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+                shutil.copymode(path, draft)
+            file.write(content)
         draft.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        if os.path.lexists(draft):
+            draft.unlink()
 
 
 def to_csv(rows: Iterable[Iterable[Any]]) -> bytes:

@@ -10,6 +10,24 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def kernels_take_no_port():
+    """Plain papermill runs get socket files, as `sset` gives, since tests start side by side."""
+    from jupyter_client.manager import KernelManager
+
+    from sset_widgets.reports import use_sockets
+
+    make = KernelManager.__init__
+
+    def make_with_sockets(manager, *arguments, **options):
+        make(manager, *arguments, **options)
+        use_sockets(manager)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(KernelManager, "__init__", make_with_sockets)
+        yield
+
+
 @pytest.fixture(scope="module")
 def browser():
     import browsing

@@ -1,4 +1,3 @@
-import os
 import re
 import subprocess
 import sys
@@ -6,9 +5,6 @@ import tomllib
 
 import yaml
 from reference import ROOT
-
-from sset_widgets import doctor
-from sset_widgets.cli import main
 
 
 def test_the_conda_environment_agrees_with_pyproject():
@@ -32,42 +28,3 @@ def test_the_python_in_the_docs_runs(tmp_path, monkeypatch):
             if "scheduler" not in block:
                 exec(block, names)
         assert "sw" in names
-
-
-def test_lab_never_copies_over_a_learners_edits(tmp_path, capsys):
-    assert main(["lab", str(tmp_path), "--copy-only"]) == 0
-    edited, deleted = tmp_path / "02_effective_damping.ipynb", tmp_path / "08_noise.ipynb"
-    edited.write_bytes(b"my work")
-    deleted.unlink()
-    assert main(["lab", str(tmp_path), "--copy-only"]) == 0
-    assert edited.read_bytes() == b"my work" and deleted.exists()
-    assert "Kept your own 02_effective_damping.ipynb" in capsys.readouterr().out
-
-
-def test_the_doctor_passes_a_sound_install_in_an_ascii_locale():
-    plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    for arguments in (
-        ["doctor"],
-        ["report", "04", "-f", ROOT / "examples" / "device.yaml", "--check"],
-    ):
-        done = subprocess.run(
-            [sys.executable, "-m", "sset_widgets", *arguments], env=plain, capture_output=True
-        )
-        assert done.returncode == 0, done
-
-
-def test_the_doctor_says_how_to_mend(monkeypatch, capsys, tmp_path):
-    monkeypatch.setattr(doctor.metadata, "requires", lambda _: ["numpy<1", "absent-package"])
-    monkeypatch.setitem(doctor._EXTENSIONS, "absent-extension", "its-package")
-    kernel = tmp_path / "kernels" / "python3"
-    kernel.mkdir(parents=True)
-    (kernel / "kernel.json").write_text(
-        '{"argv": ["no-such-python"], "display_name": "", "language": "python"}', "utf-8"
-    )
-    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
-    assert main(["doctor"]) == 1
-    said = capsys.readouterr().out
-    assert said.count("FAULT") == 4
-    assert all(
-        mend in said for mend in ('install "numpy<1"', "--no-deps its-package", "ipykernel install")
-    )

@@ -1,12 +1,11 @@
-"""A report for each row of a table, an index page that compares them, and a summary CSV."""
+"""Writing reports: one, or one for each row of a table, with an index page and a summary CSV."""
 
-import os
 import re
 import unicodedata
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+import uuid
+from concurrent.futures import as_completed
 from dataclasses import dataclass, field
-from html import escape
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,26 +13,33 @@ from scipy.constants import e
 
 from ..charts.spec import figures
 from ..files import to_csv, write_whole
-from . import page, single
+from . import INDEX, SUMMARY, complain, kernels, page, single
 from .suite import Notebook
 from .tables import Row
-
-SUMMARY, INDEX = "summary.csv", "index.html"
 
 
 @dataclass
 class Outcome:
     row: Row
-    error: str = ""
+    title: str
+    error: str
     file: str = ""
     values: dict[str, Any] = field(default_factory=dict)
     numbers: dict[str, Any] = field(default_factory=dict)
     findings: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    @property
-    def title(self) -> str:
-        return str(self.row.values.get("title", ""))
+
+def _save(path: Path, content: bytes) -> str:
+    """A file that is locked, as by a spreadsheet, must not cost the results. Give the name used."""
+    try:
+        write_whole(path, content)
+    except OSError as error:
+        path = path.with_stem(f"{path.stem}-{uuid.uuid4().hex[:6]}")
+        write_whole(path, content)
+        complain(f"warning: {error.filename} cannot be replaced ({error.strerror}): see {path}")
+    print(path, flush=True)
+    return path.name
 
 
 def _file_name(index: int, title: str) -> str:
@@ -49,129 +55,71 @@ def _short(value: Any) -> bool:
     return not isinstance(value, dict)
 
 
-def _cell(value: Any, digits: int, to: str = " to ") -> str:
-    if isinstance(value, list):
-        parts = (
-            to.join(_cell(v, digits) for v in item)
-            if isinstance(item, list)
-            else _cell(item, digits)
-            for item in value
-        )
-        return "; ".join(parts)
-    return (
-        "–" if value is None else figures(value, digits) if isinstance(value, float) else str(value)
-    )
+def _cell(value: Any, digits: int = 8, between: str = "; ") -> str:
+    if isinstance(value, list | tuple):
+        return between.join(_cell(item, digits, " to ") for item in value)
+    text = figures(value, digits).replace("−", "-") if isinstance(value, float) else str(value)
+    return "–" if value is None else text
 
 
-def _columns(notebook: Notebook, outcomes: list[Outcome]) -> tuple[list[str], list[str]]:
-    """The parameters that the table sets, and the results that fit in a cell."""
-    names = [
-        n for n in notebook.defaults if n != "title" and any(n in o.row.values for o in outcomes)
-    ]
-    results = list({name: None for o in outcomes for name in o.numbers})
-    return names, [name for name in results if all(_short(o.numbers.get(name)) for o in outcomes)]
-
-
-def _heading(name: str) -> str:
-    """`currents_A` becomes "currents (A)"."""
-    return re.sub(r"\bq\b", "Q", re.sub(r"_([msA])$", r" (\1)", name).replace("_", " "))
-
-
-def _summary(notebook: Notebook, outcomes: list[Outcome]) -> bytes:
-    names, results = _columns(notebook, outcomes)
-    units = {n: notebook.unit(n) for n in names}
+def _summary(units: dict[str, str], results: list[str], outcomes: list[Outcome]) -> bytes:
     header = [f"{n} ({'eV' if unit == 'J' else unit})" if unit else n for n, unit in units.items()]
     rows: list[list[Any]] = [["line", "title", "report", "error", "warnings", *header, *results]]
     for o in outcomes:
-        values = [o.values.get(n) for n in names]
-        values = [
-            float(f"{v / e:.12g}") if v and units[n] == "J" else v
-            for n, v in zip(names, values, strict=True)
-        ]
-        values += [o.numbers.get(name) for name in results]
-        cells = [
-            _cell(list(v), 8).replace("−", "-") if isinstance(v, list | tuple) else v
-            for v in values
-        ]
+        given = [(o.values.get(name), unit) for name, unit in units.items()]
+        values = [float(f"{v / e:.12g}") if v and unit == "J" else v for v, unit in given]
+        values += map(o.numbers.get, results)
+        cells = [_cell(v) if isinstance(v, list | tuple) else v for v in values]
         rows.append([o.row.line, o.title, o.file, o.error, " ".join(o.warnings), *cells])
     return to_csv(rows)
 
 
-def _index(notebook: Notebook, outcomes: list[Outcome]) -> bytes:
-    names, results = _columns(notebook, outcomes)
-
-    def link(o: Outcome) -> str:
-        label = escape(o.title or f"line {o.row.line}")
-        return f'<a href="{o.file}">{label}</a>' if o.file else label
-
-    good = [o for o in outcomes if not o.error]
-
-    def table(columns: list[str], cell: Callable[[Outcome, str], str]) -> str:
-        head = "".join(f"<th>{escape(_heading(name))}</th>" for name in ["", *columns])
-        body = ""
-        for o in good:
-            cells = "".join(f"<td>{escape(cell(o, name))}</td>" for name in columns)
-            body += f"<tr><th>{link(o)}</th>{cells}</tr>"
-        return f'<div class="wide"><table><tr>{head}</tr>{body}</table></div>'
-
-    differing = [n for n in names if len({repr(o.values[n]) for o in good}) > 1]
-    title = (
-        f"{notebook.path.stem.lstrip('0123456789_').replace('_', ' ').capitalize()}: "
-        f"{len(good)} of {len(outcomes)} reports"
-    )
-    parts = [f"<h1>{escape(title)}</h1>"]
-    parts += [
-        f'<p class="sset-warning">Line {o.row.line} ({escape(o.title or "no title")}) '
-        f"failed: {escape(o.error)}</p>"
-        for o in outcomes
-        if o.error
-    ]
-    parts += [
-        "<h2>Results</h2>",
-        table(results, lambda o, n: _cell(o.numbers.get(n), 3, "\xa0to\xa0")),
-    ]
-    if differing:
-        parts += [
-            "<h2>Parameters that differ</h2>",
-            table(differing, lambda o, n: notebook.shown(n, o.values[n])),
-        ]
-    parts.append("<h2>Findings</h2>")
-    for o in good:
-        parts.append(f"<p><b>{link(o)}.</b> {escape(' '.join(o.findings[:2]))}</p>")
-        parts += [f'<p class="sset-warning">⚠ {escape(warning)}</p>' for warning in o.warnings]
-    return page.page(title, [*parts, single.versions()])
+def _compare(notebook: Notebook, outcomes: list[Outcome], folder: Path) -> None:
+    """Write the summary and the index, and name any reports that another run left."""
+    given = {name for o in outcomes for name in o.row.values} - {"title"}
+    units = {name: unit for name, unit in notebook.units.items() if name in given}
+    results = list({name: None for o in outcomes for name in o.numbers})
+    results = [name for name in results if all(_short(o.numbers.get(name)) for o in outcomes)]
+    differing = [n for n in units if len({repr(o.values[n]) for o in outcomes if o.file}) > 1]
+    earlier = {p.name for p in folder.glob("[0-9][0-9][0-9]*.html")} - {o.file for o in outcomes}
+    if earlier:
+        complain(f"warning: {folder} also holds earlier reports: {', '.join(sorted(earlier))}")
+    _save(folder / SUMMARY, _summary(units, results, outcomes))
+    content = {"outcomes": outcomes, "differing": differing, "earlier": sorted(earlier)}
+    content |= {"results": results, "cell": _cell}
+    _save(folder / INDEX, page.render("index.html", notebook=notebook, **content))
 
 
-def run(
-    notebook: Notebook,
-    rows: list[Row],
-    folder: Path,
-    jobs: int | None,
-    tell: Callable[[Outcome], None],
-) -> list[Outcome]:
-    """A row that fails is recorded, and the others go on."""
-    folder.mkdir(parents=True, exist_ok=True)
-    outcomes = [Outcome(row, row.error) for row in rows]
-    pool = ThreadPoolExecutor(jobs or min(os.cpu_count() or 1, 8))  # each thread waits on a kernel
+def write_one(notebook: Notebook, row: Row, path: Path) -> None:
+    with kernels.started([partial(single.run, notebook, row.values)], 1) as (future,):
+        report = future.result()
+    _save(path, report.html() if path.suffix.lower() == ".html" else report.ipynb())
+    for warning in (warning for result in report.results for warning in result["warnings"]):
+        complain(f"warning: {warning}")
+
+
+def write_all(notebook: Notebook, rows: list[Row], table: Path, folder: Path, jobs: int) -> bool:
+    """Whether every row succeeded. One that fails is recorded, and the others go on."""
+    outcomes = [Outcome(r, str(r.values.get("title", "")), r.error or "interrupted") for r in rows]
+    todo = [(index, o) for index, o in enumerate(outcomes, 1) if not o.row.error]
+    tasks = [partial(single.run, notebook, o.row.values) for _, o in todo]
     try:
-        work = [
-            None if row.error else pool.submit(single.run, notebook, row.values) for row in rows
-        ]
-        for index, outcome in enumerate(outcomes, 1):
-            try:
-                if future := work.pop(0):
-                    report, name = future.result(), _file_name(index, outcome.title)
-                    write_whole(folder / name, report.html())
-                    outcome.file, outcome.values = name, report.values
-                    for result in report.results():
-                        outcome.numbers |= result["numbers"]
-                        outcome.findings += result["findings"]
-                        outcome.warnings += result["warnings"]
-            except (ValueError, OSError) as error:
-                outcome.error = str(error)
-            tell(outcome)
+        with kernels.started(tasks, jobs) as futures:
+            for future in as_completed(futures):
+                index, o = todo[futures.index(future)]
+                try:
+                    report = future.result()
+                    o.file = _save(folder / _file_name(index, o.title), report.html())
+                except (ValueError, OSError) as error:
+                    o.error = str(error)
+                    complain(f"{table}, line {o.row.line}: {error}")
+                    continue
+                o.error, o.values = "", report.values
+                for result in report.results:
+                    o.numbers |= result["numbers"]
+                    o.findings += result["findings"]
+                    o.warnings += result["warnings"]
     finally:
-        pool.shutdown(cancel_futures=True)
-    write_whole(folder / SUMMARY, _summary(notebook, outcomes))
-    write_whole(folder / INDEX, _index(notebook, outcomes))
-    return outcomes
+        if any(o.file for o in outcomes) or not (folder / INDEX).exists():
+            _compare(notebook, outcomes, folder)
+    return not any(o.error for o in outcomes)

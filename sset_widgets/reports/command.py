@@ -1,18 +1,16 @@
 """What `sset report` does: gather the parameters, check them, and write one report or many."""
 
-import logging
-from collections.abc import Callable, Sequence
+import tempfile
+from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..files import write_whole
-from . import batch, single
+from . import SUMMARY, complain
 from .names import named
-from .reading import is_table, read_parameters
+from .reading import TABLES, read_parameters
 from .suite import Notebook, open_notebook
 from .tables import Row
-
-Complain = Callable[[str], None]
 
 
 def _checked(notebook: Notebook, row: Row, layers: dict[str, dict[str, Any]], place: str) -> Row:
@@ -32,7 +30,7 @@ def _checked(notebook: Notebook, row: Row, layers: dict[str, dict[str, Any]], pl
 def _rows(
     notebook: Notebook, files: Sequence[Path], table: Path | None, pairs: Sequence[tuple[str, str]]
 ) -> list[Row]:
-    known = list({"title": ""} | notebook.defaults)
+    known = notebook.units
     try:
         typed = named(pairs, known)
     except ValueError as error:
@@ -48,74 +46,50 @@ def _rows(
     return checked
 
 
-def _print(notebook: Notebook, rows: list[Row], complain: Complain) -> bool:
+def _make_room(folder: Path) -> None:
+    """Find out before the work, and not after it, that nothing can be written."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise ValueError(f"{folder}: no report can be written there ({error.strerror})") from None
+
+
+def run(options: Namespace) -> bool:
+    """Whether every row succeeded. A fault that stops the whole run is raised."""
+    notebook, files = open_notebook(options.notebook), options.file
+    table, *more = [path for path in files if path.suffix.lower() in TABLES] or [None]
+    if more:
+        raise ValueError(f"{more[0]}: give one table at a time")
+    rows = _rows(notebook, files, table, options.parameter)
+    default = f"{table.stem}-reports" if table else f"{notebook.path.stem}.html"
+    target = options.output or Path(default)
+    one = target.suffix.lower() in (".html", ".ipynb")
+    if rows[0].error and (not table or (one and len(rows) == 1)):
+        raise ValueError(rows[0].error)
     for row in rows:
         if row.error:
             complain(row.error)
-            continue
-        for name, value in notebook.check(row.values).items():
-            print(f"{name} = {notebook.shown(name, value)}")
-        print()
-    return not any(row.error for row in rows)
+        elif options.check:
+            values = notebook.check(row.values).items()
+            print(*(f"{name} = {notebook.shown(name, v)}\n" for name, v in values), sep="")
+    if options.check:
+        return not any(row.error for row in rows)
 
-
-def _write_one(notebook: Notebook, row: Row, output: Path, source: str, complain: Complain) -> None:
-    if row.error:
-        raise ValueError(row.error)
-    if output.suffix.lower() not in (".html", ".ipynb") or output.is_dir():
-        raise ValueError(f"{output}: -o must name a file that ends in .html or .ipynb")
-    output.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        report = single.run(notebook, row.values)
-    except ValueError as error:
-        raise ValueError(f"{source}: {error}") from None
-    write_whole(output, report.html() if output.suffix.lower() == ".html" else report.ipynb())
-    for result in report.results():
-        for warning in result["warnings"]:
-            complain(f"warning: {warning}")
-    print(output)
-
-
-def run(
-    name: str,
-    files: Sequence[Path],
-    pairs: Sequence[tuple[str, str]],
-    output: Path | None,
-    jobs: int | None,
-    only_check: bool,
-    complain: Complain,
-) -> bool:
-    """Whether every row succeeded. A fault that stops the whole run is raised."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    if jobs is not None and jobs < 1:
-        raise ValueError(f"--jobs must be at least 1; got {jobs}")
-    notebook, tables = open_notebook(name), [path for path in files if is_table(path)]
-    if len(tables) > 1:
-        raise ValueError(f"{tables[1]}: give one table at a time")
-    table = tables[0] if tables else None
-    rows = _rows(notebook, files, table, pairs)
-    if not table and rows[0].error:
-        raise ValueError(rows[0].error)
-    if only_check:
-        return _print(notebook, rows, complain)
-
-    target = output or Path(f"{table.stem}-reports" if table else f"{notebook.path.stem}.html")
     inputs = {path.resolve() for path in (notebook.path, *files)}
-    if inputs & {target.resolve(), (target / batch.SUMMARY).resolve()}:
+    if inputs & {target.resolve(), (target / SUMMARY).resolve()}:
         raise ValueError(f"{target}: the output would overwrite an input: choose another with -o")
-    if not table or target.suffix.lower() in (".html", ".ipynb"):
-        if len(rows) > 1:
-            raise ValueError(f"{table}: it has {len(rows)} rows, so -o must name a folder")
-        source = str(files[-1]) if files else notebook.path.name
-        _write_one(notebook, rows[0], target, source, complain)
-        return True
+    if one and len(rows) > 1:
+        raise ValueError(f"{table}: it has {len(rows)} rows, so -o must name a folder")
+    if target.is_dir() if one else not table:
+        raise ValueError(f"{target}: -o must name a file that ends in .html or .ipynb")
+    _make_room(target.parent if one else target)
+    from . import batch  # papermill takes seconds to load
 
-    def tell(outcome: batch.Outcome) -> None:
-        if outcome.error:
-            complain(outcome.row.error or f"{table}, line {outcome.row.line}: {outcome.error}")
-        else:
-            print(target / outcome.file, flush=True)
-
-    outcomes = batch.run(notebook, rows, target, jobs, tell)
-    print(target / batch.INDEX)
-    return not any(outcome.error for outcome in outcomes)
+    if table and not one:
+        return batch.write_all(notebook, rows, table, target, options.jobs)
+    try:
+        batch.write_one(notebook, rows[0], target)
+    except ValueError as error:
+        raise ValueError(f"{files[-1] if files else notebook.path.name}: {error}") from None
+    return True

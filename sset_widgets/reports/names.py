@@ -1,30 +1,49 @@
-"""Matching a name as it was typed, perhaps with a unit, to a notebook's parameter."""
+"""Matching a name as it was typed to a notebook's parameter, and a value to its unit."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from ..inputs import split_number, unknown_name
+from ..units import to_si
+
+Known = Mapping[str, str]  # each parameter's SI unit, which is empty for a pure number
 
 _ALIASES = {"name": "title", "q": "quality_factor"}
 _NOTES = ("note", "notes", "remark", "remarks", "comment", "comments")
 _GROUPED = re.compile(r"[-−]?[1-9]\d{0,2}\.\d{3}(?![\d.,eE])")
+_PLAIN = re.compile(r"[\W\d_eEx]*[\d.⁰¹²³⁴⁵⁶⁷⁸⁹]")  # a number with no unit
 _WITH_UNIT = re.compile(r"(.*?)(?:\((.*)\)|\[(.*)\]|/(.*))")
+# A unit that follows no number. pint would also take words such as "in", "at" and "am" for units.
+UNIT_WORD = re.compile(
+    r"(?<![^\W_])(?<!\d )((?:[afpnuµμmkg]?(?:hz|k|v|Ω|ohms?|ev)|[afpn]f|[nuµμmc]m|[afpnuµμmk]g"
+    r"|(?<![_.])(?-i:g)|(?:atto|femto|pico|nano|micro|milli|kilo|mega|giga)\w+|rad/s|1/[nuµμm]?s))"
+    r"(?!\w)",
+    re.IGNORECASE,
+)
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\s_.-]+", "", text).lower()
 
 
 def name_and_unit(label: str, known: Collection[str]) -> tuple[str, str]:
-    label = label.strip().strip("\"'“”").removeprefix("#")[:200]
+    label = label.strip().lstrip("# ").strip("\"'“”")[:200]
     match = _WITH_UNIT.fullmatch(label)
     name, unit = (match[1], match[match.lastindex or 0].strip()) if match else (label, "")
-
-    def squeezed(text: str) -> str:
-        return re.sub(r"[\s_.-]+", "", text).lower()
-
-    spellings = {squeezed(n): n for n in known}
-    spellings = {alias: n for alias, n in _ALIASES.items() if n in known} | spellings
+    spellings = {alias: n for alias, n in _ALIASES.items() if n in known}
+    spellings |= {_squeezed(n): n for n in known}
     name = name.strip()
-    name = name if name in known else spellings.get(squeezed(name), name)
+    name = name if name in known else spellings.get(_squeezed(name), name)
     return name, "" if unit in ("-", "1") else unit
+
+
+def size(unit: str, si: str) -> float | None:
+    """How many of an SI unit make one `unit`; None if that is no unit of the same kind."""
+    try:
+        return to_si(f"1 {unit}", si) if si and re.match(r"1?/|[^\W\d]", unit) else None
+    except ValueError:
+        return None
 
 
 def _joined(name: str, value: Any, unit: str) -> Any:
@@ -34,6 +53,8 @@ def _joined(name: str, value: Any, unit: str) -> Any:
         raise ValueError(f"{name} has no value: give one, or leave the name out")
     if not unit:
         return value
+    if re.match(r"(?!1/)\d", unit):
+        raise ValueError(f"{name} has {unit!r} for its unit: write any factor into the value")
     try:
         own = split_number(str(value))[1]
     except ValueError as error:
@@ -45,21 +66,39 @@ def _joined(name: str, value: Any, unit: str) -> Any:
     return value if own else f"{value} {unit}"
 
 
+def _refuse_stray_units(values: dict[str, Any], known: Known, remarks: Iterable[str]) -> None:
+    """A plain number is in SI, so a remark such as "temperatures in mK" contradicts it."""
+    for remark in remarks:
+        for unit in UNIT_WORD.findall(remark):
+            fitting = [n for n in known if size(unit, known[n]) not in (None, 1)]
+            for name in [n for n in fitting if _squeezed(n) in _squeezed(remark)] or fitting:
+                if _PLAIN.fullmatch(str(values.get(name))):
+                    raise ValueError(
+                        f"{name} has no unit, which means {known[name]}, but the file mentions "
+                        f"{unit} in {remark.strip()[:60]!r}: write the unit with the value or name"
+                    )
+
+
 def has_decimal_comma(values: Iterable[Any]) -> bool:
     return any(isinstance(value, str) and re.match(r"[-−]?\d+,\d", value) for value in values)
 
 
 def named(
-    pairs: Iterable[tuple[str, Any]], known: Collection[str], commas: bool = False
+    pairs: Iterable[tuple[str, Any]],
+    known: Known,
+    commas: bool = False,
+    remarks: Iterable[str] = (),
 ) -> dict[str, Any]:
     """Values under their proper names, with any unit in a name moved to its value.
 
-    In a file that may use decimal `commas`, a point may be there to group thousands.
+    In a file that may use decimal `commas`, a point may be there to group thousands. Its
+    `remarks` are the comments and any other text that is not otherwise read.
     """
-    values = {}
+    values, remarks = {}, list(remarks)
     for label, value in pairs:
         name, unit = name_and_unit(label, known)
         if name.lower() in _NOTES and name not in known:
+            remarks.append(str(value))
             continue
         if name not in known:
             raise ValueError(unknown_name(name, known))
@@ -71,4 +110,5 @@ def named(
                 "writing without the point, or with an exponent"
             )
         values[name] = _joined(name, value, unit)
+    _refuse_stray_units(values, known, remarks)
     return values

@@ -1,27 +1,29 @@
 """Self-contained HTML: typeset Markdown, a notebook's outputs, and the page around them."""
 
 import base64
-import functools
+import platform
 import re
-from collections.abc import Iterable
 from html import escape
-from importlib.resources import files
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
+import jinja2
 from nbconvert.filters.ansi import strip_ansi
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from ziamath.zmath import Latex
 
-# Whatever a notebook holds, the browser then runs no script and fetches nothing.
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+from ..cache import cached
+
 _SIZE = 16
+_PAGES = jinja2.Environment(loader=jinja2.PackageLoader(__package__), autoescape=True)
 
 
 def _image(kind: str, data: bytes, attributes: str) -> str:
     return f'<img src="data:{kind};base64,{base64.b64encode(data).decode()}" {attributes}>'
 
 
-@functools.lru_cache(maxsize=512)
+@cached
 def _equation(latex: str, inline: bool) -> str:
     try:
         drawn = Latex(" ".join(latex.split()), size=_SIZE, inline=inline)
@@ -45,12 +47,12 @@ class _Renderer(IPythonRenderer):
         return _equation(rf"\begin{{{name}}}{body}\end{{{name}}}", False)
 
 
-def markdown(source: str, folder: str = "", attachments: Any = None) -> str:
+def markdown(source: str, folder: Path = Path(), attachments: Any = None) -> str:
     renderer = _Renderer(
         escape=False,
         embed_images=True,
         exclude_anchor_links=True,
-        path=folder,
+        path=str(folder),
         attachments=attachments,
     )
     return str(MarkdownWithMath(renderer=renderer).render(source))
@@ -62,8 +64,8 @@ def output_html(output: Any) -> str:
         return f"<pre>{escape(strip_ansi(output.text))}</pre>" if output.text.strip() else ""
     data = output.get("data", {})
     look = f'class="figure" alt="{escape(data.get("text/plain", ""))}"'
-    if "image/svg+xml" in data:
-        return _image("image/svg+xml", data["image/svg+xml"].encode(), look)
+    if drawing := data.get("application/vnd.sset-widgets.svg") or data.get("image/svg+xml"):
+        return _image("image/svg+xml", drawing.encode(), look)
     for kind in ("image/png", "image/jpeg"):
         if kind in data:
             return _image(kind, base64.b64decode(data[kind]), look)
@@ -74,21 +76,8 @@ def output_html(output: Any) -> str:
     return f"<pre>{escape(data['text/plain'])}</pre>" if "text/plain" in data else ""
 
 
-def page(title: str, parts: Iterable[str]) -> bytes:
-    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
-    body = "\n".join(parts)
-    return f"""<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{escape(title)}</title>
-<link rel="icon" href="data:,">
-<style>{style}</style>
-</head>
-<body>
-{body}
-</body>
-</html>
-""".encode(errors="replace")
+def render(template: str, **content: Any) -> bytes:
+    """One of the pages in `templates`. Text is escaped there, unless it is marked `safe`."""
+    page = _PAGES.get_template(template)
+    python = platform.python_version()
+    return page.render(content, version=version, python=python).encode(errors="replace")

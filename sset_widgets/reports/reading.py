@@ -1,21 +1,23 @@
-"""Parameter files as people save them: YAML, TOML, JSON and CSV, in any usual encoding."""
+"""Parameter files as people save them: YAML, TOML, JSON and tables, in any usual encoding."""
 
 import codecs
 import csv
 import json
 import re
 import tomllib
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
 import yaml
 
-from .names import has_decimal_comma, named
-from .tables import Row, read_table
+from . import complain, workbook
+from .names import Known, has_decimal_comma, named
+from .tables import Row, read_table, split
 
 MAX_BYTES, MAX_DEPTH = 1_000_000, 3
+TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
+SUFFIXES = (".yaml", ".yml", ".toml", ".json", *TABLES)
 Pairs = list[tuple[str, Any]]
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
@@ -26,9 +28,12 @@ class _Section(list[tuple[str, Any]]):
     """A mapping that keeps any name given twice."""
 
 
-def _decode(data: bytes) -> str:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError("this is a spreadsheet, not text: save it as CSV")
+def _tidy(text: str) -> str:
+    text = re.sub("[\xa0\u202f\u2009]", " ", normalize("NFC", text.translate(_INVISIBLE)))
+    return re.sub("\r\r?\n|\r", "\n", text)
+
+
+def _decode(data: bytes, path: Path) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -39,12 +44,16 @@ def _decode(data: bytes) -> str:
         encodings = ["utf-8", "cp1252"]
     for encoding in encodings:
         try:
-            text = data.decode(encoding).translate(_INVISIBLE).rstrip("\0")
+            text = data.decode(encoding).rstrip("\0")
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            text = re.sub("[\xa0\u202f\u2009]", " ", normalize("NFC", text))
-            return re.sub("\r\r?\n|\r", "\n", text)
+            if encoding == "cp1252":
+                complain(
+                    f"warning: {path} is not in UTF-8, so its encoding is a guess: Windows-1252. "
+                    "If a title looks wrong, save the file as UTF-8"
+                )
+            return _tidy(text)
     raise ValueError("this is not text in UTF-8, UTF-16 or Windows-1252")
 
 
@@ -75,16 +84,15 @@ def _yaml(text: str) -> Any:
 
 
 def _flatten(tree: Any, depth: int = 1) -> Pairs:
-    """Sections such as `resonator:` only group their names."""
+    """Sections such as `resonator:` only group their names, and count as notes."""
     if depth > MAX_DEPTH:
         raise ValueError(_NESTED)
     if not isinstance(tree, _Section | dict):
         raise ValueError("it must hold names and values, such as `frequency: 100 MHz`")
     pairs: Pairs = []
     for name, value in tree.items() if isinstance(tree, dict) else tree:
-        pairs += (
-            _flatten(value, depth + 1) if isinstance(value, _Section | dict) else [(name, value)]
-        )
+        section = isinstance(value, _Section | dict)
+        pairs += [("notes", name), *_flatten(value, depth + 1)] if section else [(name, value)]
     return pairs
 
 
@@ -108,25 +116,24 @@ def _structured(text: str, suffix: str) -> Pairs:
         ) from None
 
 
-def is_table(path: Path) -> bool:
-    return path.suffix.lower() in (".csv", ".tsv")
-
-
-def read_parameters(path: Path, known: Collection[str]) -> list[Row]:
+def read_parameters(path: Path, known: Known) -> list[Row]:
     """One row for a YAML, TOML or JSON file, and one for each line of a table."""
     suffix = path.suffix.lower()
     try:
-        if not is_table(path) and suffix not in (".yaml", ".yml", ".toml", ".json"):
-            raise ValueError("the name must end in .yaml, .yml, .toml, .json, .csv or .tsv")
+        if suffix not in SUFFIXES:
+            raise ValueError(f"the name must end in one of {', '.join(SUFFIXES)}")
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
         if len(data) > MAX_BYTES:
             raise ValueError(f"a parameter file may have {MAX_BYTES:,} bytes: split it")
-        text = _decode(data)
-        if is_table(path):
-            return read_table(text, known)
+        if suffix in TABLES and data.startswith(workbook.MARKS):
+            return workbook.read(data, known, _tidy)
+        text = _decode(data, path)
+        if suffix in TABLES:
+            return read_table(*split(text, known), known, [])
         if not (pairs := _structured(text, suffix)):
             raise ValueError("it holds no parameters")
-        return [Row(0, named(pairs, known, has_decimal_comma(value for _, value in pairs)))]
+        comments = [line for line in text.splitlines() if "#" in line and suffix != ".json"]
+        return [Row(0, named(pairs, known, has_decimal_comma(v for _, v in pairs), comments))]
     except (ValueError, csv.Error) as error:
         raise ValueError(f"{path}: {error}") from None

@@ -8,7 +8,7 @@ from typing import Any
 
 import nbformat
 
-from ..device import UNITS, Device
+from ..files import at_home
 from ..inputs import read_number, read_numbers, unknown_name
 from ..lessons import NOTEBOOKS, Lesson
 from ..units import with_unit
@@ -36,10 +36,11 @@ class Notebook:
     defaults: dict[str, Any]
     lessons: tuple[type[Lesson], ...]
 
-    def unit(self, name: str) -> str:
-        """The SI unit of a parameter; empty if it is a pure number."""
-        lab = any(isinstance(lesson.subject, Device) for lesson in self.lessons)
-        return UNITS.get(name, "") if lab else ""
+    @property
+    def units(self) -> dict[str, str]:
+        """Every parameter's SI unit, which is empty if it has none."""
+        units = {n: u for of in self.lessons for n, u in getattr(of.subject, "units", {}).items()}
+        return {name: units.get(name, "") for name in ["title", *self.defaults]}
 
     def meaning(self, name: str) -> str:
         fields = (lesson.fields().get(name) for lesson in self.lessons)
@@ -48,7 +49,7 @@ class Notebook:
     def shown(self, name: str, value: Any) -> str:
         if isinstance(value, tuple | list):
             return ", ".join(self.shown(name, item) for item in value) or "(empty)"
-        return with_unit(value, self.unit(name), 8) if isinstance(value, float) else str(value)
+        return with_unit(value, self.units[name], 8) if isinstance(value, float) else str(value)
 
     def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's value, validated and in SI."""
@@ -97,8 +98,8 @@ def _defaults(node: Any) -> dict[str, Any]:
 
 
 def _find(name: str) -> Path:
-    if name.endswith(".ipynb") and Path(name).is_file():
-        return Path(name)
+    if name.endswith(".ipynb") and (path := at_home(name)).is_file():
+        return path
     wanted = name.lower().replace("-", "_").removesuffix(".ipynb").zfill(2)
     exact = [full for full in NOTEBOOKS if wanted in (full, full[3:], full[:2])]
     matches = exact or [full for full in NOTEBOOKS if wanted in full.split("_")]

@@ -1,9 +1,11 @@
+import openpyxl
 import pytest
+from openpyxl.comments import Comment
 
 import sset_widgets as sw
 from sset_widgets.reports.reading import read_parameters
 
-KNOWN = ["title", *sw.Device.model_fields]
+KNOWN = dict.fromkeys(["title", *sw.Device.model_fields], "") | sw.Device.units
 DEVICE = sw.Device(frequency=62.5e6, detuning_energy="-0.5 µeV")
 FILES = {
     "a.yaml": "frequency: 62.5 MHz\ndetuning_energy: -0.5 µeV\n",
@@ -18,6 +20,11 @@ FILES = {
     "f.csv": "name,frequency,detuning_energy,Q\nunits,MHz,µeV,-\n,62.5,-0.5,29000\n",
     "g.csv": "name,frequency,detuning_energy,Q,rates\nEinheit,MHz,µeV,1,\n,62.5,-0.5,29000,Ohmic\n",
     "h.csv": ",frequency,detuning_energy\n0,62.5 MHz,-0.5 µeV\n",
+    "i.csv": "# logger 2, bay 1\n# frequency (MHz),detuning_energy (µeV)\n62.5,-0.5\n# done\n",
+    "j.csv": "#,frequency,detuning_energy\n,MHz,µeV\n1,62.5,-0.5\n",
+    "a.dat": '# frequency\tdetuning_energy\n# "f (MHz)"\t"E (µeV)"\n# 1\n62.5\t-0.5\n',
+    "b.dat": "#\tfrequency\tdetuning_energy\n#\tMHz\tµeV\n62.5\t-0.5\n",
+    "a.txt": "# frequency detuning_energy\n# units: MHz µeV\n6.25e+01   -5.0e-01\n",
     "a.tsv": "frequency\tmass\tdetuning_energy\n62.5 MHz\t\t-0.5 µeV\n",
 }
 
@@ -78,3 +85,137 @@ def test_what_is_unclear_gets_a_message(tmp_path, name, content, reason):
 def test_a_first_row_of_values_is_not_taken_for_units(tmp_path, content):
     (tmp_path / "a.csv").write_text(content, "utf-8")
     assert len(read_parameters(tmp_path / "a.csv", KNOWN)) == 2
+
+
+def rows_of(tmp_path, table, suffix):
+    """A table with `/` between its lines, saved as CSV or as a workbook."""
+    path, lines = tmp_path / f"a{suffix}", table.split(" / ")
+    if suffix == ".csv":
+        path.write_text("\n".join(lines), "utf-8")
+    else:
+        book = openpyxl.Workbook()
+        for line in lines:
+            book.active.append([int(c) if c.isdigit() else c or None for c in line.split(",")])
+        book.save(path)
+    return read_parameters(path, KNOWN)
+
+
+both_kinds = pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+HEADER, VALUES = "title,quality_factor,temperature", "A,30000,30"
+
+
+@both_kinds
+@pytest.mark.parametrize(
+    "table",
+    [
+        f",,mK / {HEADER} / {VALUES}",
+        f"{HEADER} / name,Q,T / ,,mK / {VALUES}",
+        f"{HEADER} / sample,quality,T / units,-,[mK] / {VALUES}",
+        f"{HEADER} / ,quality,T / ,,millikelvin / {VALUES}",
+        f"{HEADER} / ,,mK / name,Q,T / {VALUES}",
+        f"{HEADER} / name,Q,T (mK) / {VALUES}",
+        f"{HEADER} / ,,in mK / {VALUES}",
+        f"Cooldown 3 / ,,(mK) / Sample,Q factor,Fridge / {HEADER} / {VALUES}",
+        f"Sample,Q,T/mK / {HEADER} / {VALUES}",
+        f"# {HEADER} / # ,,mK / {VALUES}",
+        f"# units: ,1,mK / {HEADER} / {VALUES}",
+        f"{HEADER} (mK) / ,,mK / {VALUES}",
+        "# temperature / # mK / 30",
+        "mK / temperature / 30",
+        "temperature,30,mK / Q,30000,",
+    ],
+)
+def test_a_unit_that_a_table_states_is_used(tmp_path, table, suffix):
+    (row,) = rows_of(tmp_path, table, suffix)
+    assert row.values["temperature"].split()[0] == "30"
+    assert sw.Device(temperature=row.values["temperature"]).temperature == 0.03
+
+
+@both_kinds
+@pytest.mark.parametrize(
+    "table",
+    [
+        f"{HEADER} / {VALUES} / ,,mK",
+        f"{HEADER} (K) / B,1,1 / {HEADER} (mK) / {VALUES}",
+        f",,K / {HEADER} / ,,mK / {VALUES}",
+        f"Temperatures in mK / {HEADER} / {VALUES}",
+        f"{HEADER} / {VALUES} / # T in millikelvin",
+        f",mK, / {HEADER} / {VALUES}",
+        f",1e3,mK / {HEADER} / {VALUES}",
+        f"{HEADER} / ,100,mK / {VALUES}",
+        f"{HEADER} / name,Q,T_mK / {VALUES}",
+        f"{HEADER} / name,Q (x1000),T / {VALUES}",
+        f"{HEADER} / ,,°C / {VALUES}",
+        f"{HEADER} / ,thousands, / {VALUES}",
+        f"{HEADER},unit / {VALUES},mK",
+        f"{HEADER},notes / {VALUES},mK",
+        f"{HEADER}, / {VALUES},mK",
+        "parameter,value (mK) / temperature,30 / Q,30000",
+    ],
+)
+def test_a_unit_that_cannot_be_used_is_refused(tmp_path, table, suffix):
+    with pytest.raises(ValueError, match=r"unit|column|cells|plain number|must be a number"):
+        row = [row for row in rows_of(tmp_path, table, suffix) if row.values.get("title") != "B"][
+            -1
+        ]
+        if row.error:
+            raise ValueError(row.error)
+        sw.Device(**{name: value for name, value in row.values.items() if name != "title"})
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.yaml", "temperature: 30  # mK"),
+        ("a.yaml", "# frequency in MHz and T in mK\nfrequency: 80 MHz\ntemperature: 30"),
+        ("a.yaml", "in mK:\n  temperature: 30"),
+        ("a.toml", "frequency = 6.28e8 # rad/s"),
+        ("a.toml", "mass = 6.8e-13 # g"),
+        ("a.json", '{"notes": "temperature in mK", "temperature": 30}'),
+    ],
+)
+def test_a_plain_number_beside_a_remark_on_its_unit_is_refused(tmp_path, name, content):
+    with pytest.raises(ValueError, match="has no unit, which means"):
+        read(tmp_path, name, content)
+
+
+def test_remarks_that_state_no_unit_for_a_plain_number_are_harmless(tmp_path):
+    text = "# At 9 am, e.g. 30 mK\ntemperature: 0.03 # K\nbias: 700 uV # in uV\ngate_voltage: 1"
+    assert read(tmp_path, "a.yaml", text) == sw.Device()
+
+
+@both_kinds
+@pytest.mark.parametrize("error", ["#N/A", "#DIV/0!", "#NAME?", "#WERT!", "#NV"])
+def test_an_error_cell_is_a_bad_row(tmp_path, error, suffix):
+    rows = rows_of(tmp_path, f"quality_factor / {error} / 30000 / {error} / # why? / 20000", suffix)
+    assert [(row.line, error in row.error) for row in rows] == [(2, 1), (3, 0), (4, 1), (6, 0)]
+    rows = rows_of(tmp_path, f"title,Q,notes / {error},1, / #2,2,{error}", suffix)
+    assert rows[0].error and rows[1].values == {"title": "#2", "quality_factor": "2"}
+
+
+def test_a_workbooks_formats_formulas_comments_and_sheets(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "a.xlsx"
+    book.active["A1"] = "Read me"
+    sheet = book.create_sheet("devices")
+    for row in (["temperature", "frequency"], [30, 8e7], [40, None], ["=A2*2", 8e7], [30, 8e7]):
+        sheet.append(row)
+    sheet.merge_cells("B2:B3")
+    sheet["A2"].number_format, sheet["A3"].number_format = '0.0 "mK"', r"[Blue]#,##0\ \m\K;-0"
+    sheet["B2"].number_format, sheet["B5"].number_format = '0.0,, "MHz"', "0.00E+00"
+    sheet["A5"].comment = Comment("mK", "")
+    book.save(path)
+    first, second, formula, commented = read_parameters(path, KNOWN)
+    assert sw.Device(**first.values) == sw.Device(temperature=0.03, frequency=8e7)
+    assert sw.Device(**second.values) == sw.Device(temperature=0.04, frequency=8e7)
+    assert "UNCALCULATED" in formula.error and "mentions mK" in commented.error
+    book.copy_worksheet(sheet)
+    book.save(path)
+    with pytest.raises(ValueError, match="devices, devices Copy"):
+        read_parameters(path, KNOWN)
+
+
+def test_a_guessed_encoding_is_owned_up_to(tmp_path, capsys):
+    for encoding in ("utf-8", "utf-16", "cp1251"):
+        (tmp_path / "a.csv").write_text("title,Q\nБалка,1", encoding)
+        read_parameters(tmp_path / "a.csv", KNOWN)
+        assert ("is a guess" in capsys.readouterr().err) == (encoding == "cp1251")

@@ -1,10 +1,14 @@
 import csv
 import html
 import re
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
 import papermill
+import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
@@ -26,7 +30,7 @@ def test_a_report_is_about_the_users_device():
     assert main([*words, "-p", "quality_factor", "3e3", "-p", "title", NASTY]) == 0
     report = text("r.html")
     assert "At Q = 3000 this resonator does not oscillate" in report and "sset-widgets 0." in report
-    assert html.escape(NASTY) in report
+    assert NASTY in html.unescape(report)
     assert not re.search("<script|Solution|from_parameters|widget-view|Goals|https?://", report)
 
 
@@ -73,6 +77,7 @@ def test_a_batch_finishes_around_its_bad_row(capsys):
         (["feasibility", "-f", "absent.yaml"], "absent.yaml: No such file"),
         (["feasibility", "-f", "devices.csv", "-o", "one.html"], "must name a folder"),
         (["feasibility", "-o", "report.pdf"], "ends in .html or .ipynb"),
+        (["feasibility", "-f", "devices.csv", "-o", "bad.yaml/in"], "no report can be written"),
         (["dynamics", "-p", "x_axis", "kappa"], "two parameters"),
         (["4", "-p", "mass", "-1", "--check"], "mass must be greater than 0"),
         (["damping", "-p", "gamma_ext", "0"], "-p: gamma_ext must be above 0"),
@@ -101,6 +106,38 @@ def test_a_users_own_notebook_and_a_failed_run(capsys):
     assert main(["report", "mine.ipynb", "-p", "size", "0"]) == 2
     assert "ZeroDivisionError" in capsys.readouterr().err and text("mine.html") == good
     assert main(["report", "mine.ipynb", "-o", "mine.ipynb"]) == 2
+
+
+def sleeper(*seconds):
+    """A notebook that says how it is connected and then sleeps, and a table of times for it."""
+    code = "import time, ipykernel; print(ipykernel.get_connection_info()); time.sleep(seconds)"
+    cells = [new_code_cell("seconds = 0", metadata={"tags": ["parameters"]}), new_code_cell(code)]
+    nbformat.write(new_notebook(cells=cells), "sleep.ipynb")
+    Path("times.csv").write_text("\n".join(map(str, ["seconds", *seconds])), "utf-8")
+    return ["report", "sleep.ipynb", "-f", "times.csv", "-o", "out", "-j", "2"]
+
+
+def test_ctrl_c_ends_the_kernels_and_keeps_the_finished_reports():
+    command = [sys.executable, "-m", "sset_widgets", *sleeper(3600, 0, 3600, 3600)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as batch:
+        assert b"002.html" in batch.stdout.readline()
+        kernels = psutil.Process(batch.pid).children()
+        batch.send_signal(signal.SIGINT)
+        assert batch.communicate(timeout=60)[1] == b"" and batch.returncode == 130
+    assert kernels and not any(kernel.is_running() for kernel in kernels)
+    rows = csv.DictReader(text("out/summary.csv").splitlines())
+    assert [row["error"] for row in rows] == ["interrupted", "", "interrupted", "interrupted"]
+    assert '"transport": "ipc"' in html.unescape(text("out/002.html"))
+
+
+def test_a_batch_names_earlier_reports_and_survives_a_summary_that_it_cannot_replace(capsys):
+    Path("out/summary.csv").mkdir(parents=True)
+    Path("out/002-old.html").write_text("old", "utf-8")
+    assert main(sleeper(0)) == 0
+    (summary,), said = Path("out").glob("summary-*.csv"), capsys.readouterr().err
+    assert "001.html" in text(summary) and summary.name in said
+    assert "002-old.html" in said and "002-old.html" in text("out/index.html")
+    assert text("out/002-old.html") == "old"
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

@@ -1,0 +1,62 @@
+"""Running notebooks in kernels, side by side, in a way that Ctrl-C stops at once."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import papermill
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+
+from . import use_sockets
+
+T = TypeVar("T")
+
+
+class _Manager(AsyncKernelManager):
+    latest: dict[int, "_Manager"] = {}  # for each thread
+
+    async def start_kernel(self, **options: Any) -> None:
+        use_sockets(self)
+        await super().start_kernel(**options)
+        self.latest[threading.get_ident()] = self
+
+
+@contextmanager
+def started(tasks: Sequence[Callable[[], T]], jobs: int) -> Iterator[list[Future[T]]]:
+    """Run tasks that each wait on a kernel. Leaving early, as by Ctrl-C, kills those kernels."""
+    pool = ThreadPoolExecutor(jobs)
+    futures = [pool.submit(task) for task in tasks]
+    try:
+        yield futures
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        while wait([f for f in futures if not f.done()], 0.05).not_done:  # one may be starting
+            for manager in [m for m in list(_Manager.latest.values()) if m.has_kernel]:
+                run_sync(manager.provisioner.kill)()
+
+
+def execute(node: Any, parameters: dict[str, Any], folder: Path) -> Any:
+    """The notebook with its outputs. Any failure is a one-line `ValueError`."""
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    try:
+        return papermill.execute_notebook(
+            node,
+            None,
+            parameters,
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            kernel_manager_class=_Manager,
+            resources={"metadata": {"path": str(folder)}},
+            extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
+        )
+    except papermill.PapermillExecutionError as error:
+        kind = "" if error.ename == "ValueError" else f"{error.ename}: "
+        raise ValueError(kind + " ".join(error.evalue.split())[:600]) from None
+    except (RuntimeError, KeyError, OSError) as error:  # the kernel died, or there is none
+        raise ValueError(f"the kernel failed ({error}): run `sset doctor`") from None

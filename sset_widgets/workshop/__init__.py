@@ -1,0 +1,1 @@
+"""Serving the notebooks to a class: JupyterLab, and the app."""

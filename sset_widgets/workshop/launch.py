@@ -1,0 +1,61 @@
+"""Setting up a learner's machine: copies of the notebooks, JupyterLab and the app."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import nbformat
+
+from ..files import write_whole
+from ..lessons import NOTEBOOKS
+from ..reports.suite import open_notebook, shipped
+
+# The servers read their settings here, and Voilà its pages. The command line wins over them.
+_JUPYTER = Path(__file__).with_name("jupyter")
+
+
+def copy_notebooks(folder: Path) -> None:
+    """Copy the notebooks and examples, but never over a file that is there."""
+    folder.mkdir(parents=True, exist_ok=True)
+    copied, kept = 0, []
+    for source in sorted([*shipped("notebooks").glob("*.ipynb"), *shipped("examples").glob("*.*")]):
+        target = folder / source.name
+        if not os.path.lexists(target):
+            write_whole(target, source.read_bytes())
+            copied += 1
+        elif not target.is_file() or target.read_bytes() != source.read_bytes():
+            kept.append(source.name)
+    print(f"Copied {copied} files to {folder}.", flush=True)
+    if kept:
+        print(f"Kept your own {', '.join(kept)}. Delete a file to get a fresh copy.", flush=True)
+
+
+def _serve(module: str, arguments: Sequence[str], folder: Path) -> int:
+    """Run a server until it ends. It gets Ctrl-C from the terminal, and a stop from us."""
+    settings = dict(os.environ)
+    for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH"):
+        settings[name] = os.pathsep.join(filter(None, [settings.get(name), str(_JUPYTER)]))
+    command = [sys.executable, "-m", module, *arguments]
+    with subprocess.Popen(command, cwd=folder, env=settings) as server:
+        signal.signal(signal.SIGINT, lambda *_: None)
+        signal.signal(signal.SIGTERM, lambda *_: server.terminate())
+        return server.wait()
+
+
+def lab(folder: Path, arguments: Sequence[str]) -> int:
+    return _serve("jupyterlab", [f"{next(iter(NOTEBOOKS))}.ipynb", *arguments], folder)
+
+
+def app(names: Sequence[str], host: str, port: int, arguments: Sequence[str]) -> int:
+    """Serve the notebooks through Voilà, without their code and exercises."""
+    notebooks = [open_notebook(name) for name in names or NOTEBOOKS]
+    with tempfile.TemporaryDirectory() as folder:
+        for notebook in notebooks:
+            nbformat.write(notebook.node, Path(folder, notebook.path.name))
+        target = notebooks[0].path.name if len(notebooks) == 1 else "."
+        options = [target, f"--Voila.ip={host}", f"--port={port}", *arguments]
+        return _serve("voila", options, Path(folder))
