@@ -1,88 +1,130 @@
 """The narrow lines in the spectra: where they are, how wide and how strong."""
 
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.optimize import brentq
 
+from ..cache import cached
 from ..diffusion.wells import Switching
 from ..inputs import Array
 from ..meanfield.response import charge_response
-from .spectra import Spectra
-from .state import SteadyState
+from ..model import Model
+from .poles import Poles
+from .proposal import EMPTY
+from .response import Spectrum
+from .scan import SCAN_TOLERANCE
+from .state import SteadyState, quiet_state
+from .switching import wells_of
+from .terms import Physics
 
-CURRENT, EMISSION = 0, 1
-
-
-class Line(NamedTuple):
-    centre: float
-    half_width: float
-    weight: float  # of a current harmonic Iₖ e^{ikωt}, this is |Iₖ|²
-
-
-class Lines:
-    """Spectra that remember every frequency solved, so that each joins the plotted grid."""
-
-    def __init__(self, state: SteadyState) -> None:
-        self.spectra = Spectra(state)
-        self._responses: dict[float, Array] = {}
-
-    def sample(self, frequencies: Array) -> Array:
-        for frequency in frequencies.tolist():
-            if frequency not in self._responses:
-                self._responses[frequency] = self.spectra.response(frequency)
-        return np.array([self._responses[frequency] for frequency in frequencies.tolist()])
-
-    def noise(self) -> tuple[Array, Array]:
-        """The frequencies so far, and S/2eI."""
-        frequencies = np.array(sorted(self._responses))
-        return frequencies, self.spectra.from_responses(self.sample(frequencies))[0]
-
-    def _fit(self, which: int, centre: float, spacing: float) -> Line | None:
-        """Pass  background + weight/(i(ν − ν₀) + half_width)  through three samples."""
-        below, middle, above = self.sample(centre + spacing * np.array([-1, 0, 1]))[:, which]
-        bend = below - 2 * middle + above
-        if abs(bend) <= 1e-9 * abs(middle) or abs(middle) < 1e-20:
-            return None
-        pole = spacing * (above - below) / bend
-        weight = 1j * (above - middle) * pole * (spacing - pole) / spacing
-        if not 0 < pole.imag < 50 * spacing:
-            return None
-        return Line(centre + pole.real, pole.imag, weight.real)
-
-    def emission_line(self) -> Line | None:
-        """Close in on the resonator's line, however narrow it is; None if nothing is emitted."""
-        model = self.spectra.state.model
-        line: Line | None = Line(model.omega, model.omega / 50, 0)
-        for _ in range(8):
-            assert line
-            before, line = line, self._fit(EMISSION, line.centre, line.half_width)
-            if not line or abs(complex(*line[:2]) - complex(*before[:2])) < 0.2 * line.half_width:
-                break
-        return line
-
-    def emission_shape(self, line: Line) -> tuple[Array, Array, float]:
-        """Frequencies across the line, S_a, and its full width at half maximum."""
-        knots = line.centre + line.half_width * np.sinh(np.linspace(-2.8, 2.8, 15))
-        # The reciprocal of a lone pole is straight, so few knots give the whole line.
-        inverse = CubicSpline(knots, 1 / self.sample(knots)[:, EMISSION])
-        frequencies = np.linspace(knots[0], knots[-1], 801)
-        values = 2 * (1 / inverse(frequencies)).real
-        crossings = CubicSpline(frequencies, values).solve(values.max() / 2, extrapolate=False)
-        return frequencies, values, float(np.ptp(crossings)) if crossings.size > 1 else np.nan
-
-    def current_line(self, fundamental: Line, k: int) -> Line | None:
-        """The k-th harmonic in the current noise, unless it is too broad to tell from the rest."""
-        spacing = 2 * k**2 * fundamental.half_width  # a diffusing phase widens it as k²
-        model = self.spectra.state.model
-        if spacing > 0.15 * min(model.omega, model.rate_21):
-            return None
-        line = self._fit(CURRENT, k * fundamental.centre, spacing)
-        good = line and line.weight > 0 and abs(line.centre - k * fundamental.centre) < 3 * spacing
-        return line if good else None
+HARMONICS = 4  # that a survey of the noise covers
+_AGREEMENT = 5e-5  # of a fit with the spectrum; the width's error is a few times this
+_ROUNDS = 12  # each closes in by several decades
+_ACROSS = np.sinh(np.linspace(-12, 12, 240))  # steps across a pole, in its half widths
 
 
-def harmonic_weights(state: SteadyState, wells: Switching, count: int) -> Array:
+class NoLine(ValueError):
+    """The emission has no peak."""
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A line's `frequency` and its full `width` at half maximum, both angular and in Γ."""
+
+    frequency: float
+    width: float
+    warnings: tuple[str, ...]
+    _shape: Poles = field(repr=False)
+
+
+def _marks(fit: Poles, omega: float) -> Array:
+    """The highest peak between ω/10 and 2ω, and the nearest half-height points around it."""
+    nu = np.sort((fit.poles.imag + np.outer(_ACROSS, fit.poles.real)).ravel())
+    values, rising = fit(nu).real, fit(nu, 2).imag > 0
+    tops = np.flatnonzero(rising[:-1] & ~rising[1:] & (nu[1:] > omega / 10) & (nu[1:] < 2 * omega))
+    if not tops.size:
+        raise NoLine("the emission has no peak near ω, since the resonator is overdamped")
+    i = tops[values[tops].argmax()]
+    peak = brentq(lambda x: fit(x, 2).imag, nu[i], nu[i + 1], xtol=1e-300)
+    half = fit(peak).real / 2
+    ends = np.flatnonzero(np.diff(values > half))
+    sides = (nu[j : j + 2] for j in (ends[ends < i].max(), ends[ends > i].min()))
+    low, high = (brentq(lambda x: fit(x).real - half, *side, xtol=1e-300) for side in sides)
+    return np.array([low, high, peak])
+
+
+def line_of(state: SteadyState) -> Line:
+    """Fit poles to the spectrum, and solve where the fit has its line, until the two agree."""
+    if state.mean < EMPTY:
+        raise NoLine("nothing is emitted from the ground state: raise kappa or n_thermal")
+    spectrum, omega = Spectrum(state, "emission"), state.model.omega
+    nu = omega * (1 + np.array([-5e-2, 5e-2, -5e-3, 5e-3, -5e-4, 5e-4]))
+    for _ in range(_ROUNDS):
+        fit = Poles.through(nu, spectrum(nu))
+        low, high, peak = marks = _marks(fit, omega)
+        if (error := abs(fit(marks).real / spectrum(marks).real - 1).max()) < _AGREEMENT:
+            break
+        nu = np.append(nu, marks[~np.isin(marks, nu)])
+    error = max(4 * error, np.spacing(peak) / (high - low))
+    doubts = [f"The line is at the limit of round-off: its width is good to {error:.0e} of itself."]
+    return Line(
+        float(peak), float(high - low), (*state.warnings, *doubts[: int(error > 1e-3)]), fit
+    )
+
+
+def _harmonic(noise: Spectrum, line: Line, k: int) -> tuple[Array, float]:
+    """Frequencies across the noise's line at kν₀, and its weight; none if it is too broad."""
+    model, centre = noise.state.model, k * line.frequency
+    spacing = k**2 * line.width  # a diffusing phase widens the line as k²
+    if spacing < 0.15 * min(model.omega, model.rate_21):
+        # Pass  background + weight/(i(ν − ν₀) + half_width)  through three samples.
+        below, middle, above = noise(centre + spacing * np.arange(-1, 2)) * noise.state.current / 2
+        if abs(bend := below - 2 * middle + above) > 1e-9 * abs(middle):
+            pole = spacing * (above - below) / bend
+            weight = (1j * (above - middle) * pole * (spacing - pole) / spacing).real
+            if weight > 0 and abs(pole.real) < 3 * spacing and 0 < pole.imag < 50 * spacing:
+                reach = np.arcsinh(model.omega / 4 / pole.imag)
+                steps = np.sinh(reach * np.linspace(-1, 1, 9))
+                return centre + pole.real + pole.imag * steps, weight
+    return np.zeros(0), 0
+
+
+class Survey(NamedTuple):
+    """S/2eI on a grid that resolves its lines, the weight |Iₖ|² of each, and the emission line."""
+
+    frequency: Array = np.zeros(0)
+    noise: Array = np.zeros(0)
+    weights: dict[int, float] = {}
+    line: Line | None = None
+
+
+@cached
+def drawn_state(model: Model) -> SteadyState:
+    return quiet_state(model, Physics(), tolerance=SCAN_TOLERANCE, every_well=True)
+
+
+def survey(model: Model) -> Survey:
+    state, omega, line = drawn_state(model), model.omega, None
+    with suppress(NoLine):
+        line = line_of(state)
+    slowest = min(wells_of(state).rate or np.inf, model.gamma_ext or np.inf, omega / 30)
+    nu = np.append(0, np.geomspace(max(slowest / 30, 1e-30), omega / 2, 20))
+    nu = np.append(nu, omega * np.linspace(0.1, HARMONICS + 0.49, 23))
+    noise = Spectrum(state, "current")
+    found = {k: _harmonic(noise, line, k) for k in range(1, HARMONICS + 1) if line}
+    nu = np.sort(np.concatenate([nu, *(across for across, _ in found.values())]))
+    return Survey(nu, noise(nu).real, {k: w for k, (_, w) in found.items() if w}, line)
+
+
+def zero_frequency_noise(model: Model) -> float:
+    state = quiet_state(model, Physics(), tolerance=SCAN_TOLERANCE)
+    return float(Spectrum(state, "current").direct(0).real)
+
+
+def harmonic_weights(state: SteadyState, wells: Switching) -> Array:
     """[well, k − 1]: the mean field's |Iₖ|², summed over that well's share of P(n)."""
     model, total = state.model, np.cumsum(abs(state.distribution))
     edges = np.append(0, np.cumsum(wells.occupation))
@@ -90,5 +132,5 @@ def harmonic_weights(state: SteadyState, wells: Switching, count: int) -> Array:
     n = np.searchsorted(total, quantiles * total[-1])
     harmonics = charge_response(model, np.sqrt(n) / (model.eta or np.inf))._harmonics
     current = model.rate_10 * harmonics[2] + model.rate_21 * harmonics[3]
-    power = np.pad(abs(current[1:]) ** 2, ((0, count), (0, 0)))[:count]
-    return np.asarray(power.reshape(count, *n.shape).mean(axis=2).T * wells.occupation[:, None])
+    power = np.pad(abs(current[1:]) ** 2, ((0, HARMONICS), (0, 0)))[:HARMONICS]
+    return np.asarray(power.reshape(-1, *n.shape).mean(axis=2).T * wells.occupation[:, None])

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..diffusion.table import Diffusion
 from ..diffusion.wells import Switching, diffusion_wells, wells
+from ..inputs import Array
 from ..model import Model
 from .cutoffs import require_steady_state
 from .state import SteadyState, quiet_state, warn
@@ -22,6 +23,13 @@ def wells_of(state: SteadyState) -> Switching:
     step = n + 1.0  # the rate from n to n + 1 goes as n + 1
     log_variance = np.log(solution.table.rates(np.sqrt(step))[1] * step)
     return wells(n, np.zeros(len(n)), log_p, log_variance)
+
+
+def potentials(state: SteadyState) -> tuple[Array, Array]:
+    """−ln P(n) from the master equation, and in the diffusion approximation."""
+    solution = state._solution
+    rough = -solution.table.log_p(np.sqrt(np.arange(solution.trusted)))
+    return -solution.band.log_p[: solution.trusted], rough + np.logaddexp.reduce(-rough)
 
 
 def switching(model: Model, method: Literal["exact", "diffusion"] = "exact") -> Switching:

@@ -5,8 +5,7 @@ from reference import cases, denominator
 
 import sset_widgets as sw
 from sset_widgets.diffusion.wells import wells
-from sset_widgets.quantum.lines import Lines, harmonic_weights
-from sset_widgets.quantum.switching import wells_of
+from sset_widgets.quantum import lines
 
 
 @cases("spectra")
@@ -41,7 +40,7 @@ def test_the_emission_sum_rule():
 @pytest.mark.filterwarnings("ignore::sset_widgets.AccuracyWarning")
 def test_emission_with_every_option_against_qutip():
     model, options = (
-        sw.Model(gamma_ext=0.05, n_thermal=0.3, rate_10=0.6),
+        sw.Model(gamma_ext=0.05, n_thermal=0.3, rate_10=0.6, dephasing=0.2),
         {"levels": 8, "bath": "optical", "rate_slopes": (1, 0.5)},
     )
     generator = sw.liouvillian(model, **options)
@@ -59,21 +58,52 @@ def test_emission_with_every_option_against_qutip():
         )
 
 
-def test_a_bare_line_is_found_with_its_width_however_narrow():
-    lines = Lines(sw.steady_state(sw.Model(kappa=0, gamma_ext=1e-7, n_thermal=0.5, omega=0.7)))
-    line = lines.emission_line()
-    assert line.centre == pytest.approx(0.7, abs=1e-10)
-    assert lines.emission_shape(line)[2] == pytest.approx(1e-7, rel=1e-3)
+@cases("dephasing")
+def test_reference_noise_with_dephasing(case):
+    found = sw.current_noise(sw.Model(**case["model"]), case["frequency"])
+    np.testing.assert_allclose(found, case["current_noise"], 1e-5)
 
 
-@pytest.mark.parametrize("gamma_ext", [3.2e-5, 2e-5])
-def test_each_cycle_leaves_its_own_harmonics_in_the_noise(gamma_ext):
-    """The inner cycle holds the resonator at the first damping, and the outer at the second."""
-    state = sw.steady_state(sw.Model(kappa=0.001, gamma_ext=gamma_ext))
-    lines = Lines(state)
-    fundamental = lines.emission_line()
-    found = [lines.current_line(fundamental, k).weight for k in (1, 2)]
-    np.testing.assert_allclose(found, harmonic_weights(state, wells_of(state), 2).sum(axis=0), 0.2)
+@cases("emission_line")
+def test_reference_emission_line(case):
+    line = sw.emission_line(sw.Model(**case["model"]))
+    assert line.frequency == pytest.approx(case["frequency"], abs=1e-3 * case["width"])
+    assert line.width == pytest.approx(case["width"], rel=1e-3)
+
+
+@pytest.mark.parametrize("gamma_ext", [0.05, 1e-7, 1e-12])
+def test_a_bare_line_has_the_width_of_its_damping_however_narrow(gamma_ext):
+    model = sw.Model(kappa=0, gamma_ext=gamma_ext, n_thermal=0.2, omega=0.7)
+    line = sw.emission_line(model, bath="optical")
+    assert line.frequency == pytest.approx(0.7, abs=1e-3 * gamma_ext)
+    assert line.width == pytest.approx(gamma_ext, rel=1e-3, abs=0)
+
+
+def test_a_line_past_round_off_warns():
+    with pytest.warns(sw.AccuracyWarning, match="round-off"):
+        sw.emission_line(sw.Model(kappa=0, gamma_ext=1e-14, n_thermal=0.05))
+
+
+def test_two_wells_give_the_peak_and_half_height_of_their_overlapping_lines():
+    model = sw.Model(omega=0.5, detuning=-0.3, kappa=0.01, gamma_ext=0.002)
+    line = sw.emission_line(model)
+    offsets = np.array([-0.5, 0.5, -1e-3, 1e-3, 0])
+    *halves, below, above, peak = sw.emission_spectrum(model, line.frequency + line.width * offsets)
+    assert below < peak > above
+    assert np.mean(halves) == pytest.approx(peak / 2, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("fields", "reason"),
+    [
+        ({"kappa": 0}, "nothing is emitted"),
+        ({"josephson": 0}, "nothing is emitted"),
+        ({"kappa": 0, "gamma_ext": 10, "n_thermal": 0.5}, "overdamped"),
+    ],
+)
+def test_no_line_is_refused_with_the_reason(fields, reason):
+    with pytest.raises(ValueError, match=reason):
+        sw.emission_line(sw.Model(**fields))
 
 
 @cases("switching")
@@ -106,3 +136,13 @@ def test_one_well_lasts_for_ever_and_a_shallow_one_warns():
     assert (alone.rate, alone.lifetimes.tolist()) == (0, [np.inf])
     with pytest.warns(sw.AccuracyWarning, match="only rough"):
         sw.switching(sw.Model())
+
+
+@pytest.mark.parametrize("gamma_ext", [3.2e-5, 2e-5])
+def test_each_cycle_leaves_its_own_harmonics_in_the_noise(gamma_ext):
+    """The inner cycle holds the resonator at the first damping, and the outer at the second."""
+    state = sw.steady_state(sw.Model(kappa=0.001, gamma_ext=gamma_ext))
+    noise, line = lines.Spectrum(state, "current"), lines.line_of(state)
+    found = [lines._harmonic(noise, line, k)[1] for k in (1, 2)]
+    expected = lines.harmonic_weights(state, lines.wells_of(state)).sum(axis=0)
+    np.testing.assert_allclose(found, expected[:2], 0.2)
