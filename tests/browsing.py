@@ -30,7 +30,7 @@ def chromium():
 @contextlib.contextmanager
 def offline_page(browser, allowed):
     """A page at laptop width. Requests for anything but `allowed` are stopped and recorded."""
-    context = browser.new_context(viewport={"width": 1366, "height": 900})
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
     page = context.new_page()
     page.blocked = []
 

@@ -1,7 +1,9 @@
-"""Charts drawn by bqplot. A redraw reuses the marks and sends only what has changed."""
+"""Charts drawn by bqplot. A redraw reuses the marks and sends only what has changed.
+
+No widget is closed before its plot is: a page that is still fetching one would be left blank.
+"""
 
 import io
-from collections.abc import Callable
 from html import escape
 from typing import Any
 
@@ -12,27 +14,18 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from ..inputs import Array
-from .spec import INK, LINES, WIDTHS, Axis, Chart, Series, Shade, decade, figures
+from .spec import INK, LINES, WIDTHS, Axis, Chart, Series, Shade, figures, log_ticks
+from .text import html
 
-_MARGIN = {"top": 8, "bottom": 44, "left": 74, "right": 22}
-_SQUARE_MARGIN = {"top": 14, "bottom": 60, "left": 70, "right": 4}  # bqplot's ratio includes them
+_MARGIN = {"top": 8, "bottom": 24, "left": 66, "right": 18}
+_SQUARE_MARGIN = {"top": 8, "bottom": 56, "left": 54, "right": 10}  # as much across as down
+_PARTS = ("children", "owned", "scale_x", "scale_y", "layout", "style")
 
 
 def close_all(widget: Any) -> None:
     """Close a widget and those that belong to it; widgets left open pile up in the kernel."""
-    for name in (
-        "children",
-        "marks",
-        "axes",
-        "scale",
-        "scale_x",
-        "scale_y",
-        "image",
-        "layout",
-        "style",
-    ):
-        owned = getattr(widget, name, None)
-        for part in owned if isinstance(owned, list | tuple) else [owned]:
+    for parts in (getattr(widget, name, None) for name in _PARTS):
+        for part in parts if isinstance(parts, list | tuple) else [parts]:
             if isinstance(part, ipywidgets.Widget):
                 close_all(part)
     ipywidgets.Widget.close(widget)
@@ -44,149 +37,105 @@ def _assign(widget: Any, **values: Any) -> None:
             return old is None or not np.array_equal(old, new, equal_nan=True)
         return bool(old != new)
 
-    if changes := {
-        name: new for name, new in values.items() if differs(getattr(widget, name), new)
-    }:
+    if changes := {n: new for n, new in values.items() if differs(getattr(widget, n), new)}:
         with widget.hold_sync():
             for name, value in changes.items():
                 setattr(widget, name, value)
 
 
-def _png(pixels: Array) -> bytes:
-    buffer = io.BytesIO()
-    Image.fromarray(pixels[::-1]).save(buffer, "png", compress_level=1)
-    return buffer.getvalue()
-
-
-_CLEAR = _png(np.zeros((1, 1, 4), np.uint8))
-
-
 class Plot(ipywidgets.VBox):
-    """One chart: its title, the bqplot figure, and a legend that cannot cover a curve."""
+    """One chart. Its words are HTML, since bqplot has no subscripts and its legend hides curves."""
 
-    def __init__(self, on_click: Callable[[float, float], None]) -> None:
-        self._on_click = on_click
+    def __init__(self) -> None:
         self._scales = {name: bqplot.LinearScale(allow_padding=False) for name in "xy"}
         self.canvas = bqplot.Figure(fig_margin=_MARGIN, padding_y=0, display_toolbar=False)
-        self._axes: dict[tuple[str, bool], Any] = {}
-        self.canvas.layout.min_width = "0"
-        self._title, self._legend = ipywidgets.HTML(), ipywidgets.HTML()
-        self._marks: dict[tuple[str, int], Any] = {}
-        super().__init__([self._title, self.canvas, self._legend])
+        self._above, self._below = ipywidgets.HTML(), ipywidgets.HTML()
+        self._images = [ipywidgets.Image(format="png") for _ in range(2)]
+        self._made: dict[Any, Any] = {}
+        super().__init__([self._above, self.canvas, self._below])
+
+    @property
+    def owned(self) -> list[Any]:
+        return [*self._made.values(), *self._images, *self._scales.values()]
 
     def show(self, chart: Chart) -> None:
-        self._chart = chart
-        wide, square = chart.shape == "wide", chart.shape == "square"
-        _assign(self.layout, flex="1 1 100%" if wide else "1 1 40%", min_width="340px")
-        _assign(self.canvas.layout, height="320px" if wide or square else "290px")
-        width, margin = ("324px", "0 auto") if square else ("auto", None)
-        _assign(self.canvas.layout, width=width, margin=margin)
-        _assign(self._title, value=f'<div class="sset-title">{escape(chart.title)}</div>')
-        _assign(self._legend, value=_legend(chart))
+        self.chart = chart
+        _assign(self, _dom_classes=("sset-plot", f"sset-{chart.shape}"))
+        title = f'<div class="sset-title" title="{escape(chart.caption)}">{html(chart.title)}</div>'
+        _assign(self._above, value=f'{title}<div class="sset-y">{html(chart.y.label)}</div>')
+        _assign(self._below, value=f'<div class="sset-x">{html(chart.x.label)}</div>{_legend(chart)}')
         axes = [self._axis(name, getattr(chart, name), grid=not chart.map) for name in "xy"]
-        _assign(self.canvas, axes=axes)
-        for stale in [key for key, axis in self._axes.items() if axis not in axes]:
-            self._axes.pop(stale).close()
-        marks = []
-        if chart.map:
-            marks.append(self._image(0, _png(chart.map.pixels()), chart.extent()))
+        marks = [self._image(chart.map.pixels(), chart.extent())] if chart.map else []
         marks += [self._shade(i, shade) for i, shade in enumerate(chart.shades)]
         marks += [self._series(i, series) for i, series in enumerate(chart.series)]
-        if chart.click:  # only an image tells where it was clicked
-            x, y = self._scales.values()
-            marks.append(self._image(1, _CLEAR, [x.min, x.max, y.min, y.max]))
-        _assign(self.canvas, fig_margin=_SQUARE_MARGIN if square else _MARGIN)
-        ratios = (1.0, 1.0) if square else (0.01, 100.0)
-        _assign(self.canvas, marks=marks, min_aspect_ratio=ratios[0], max_aspect_ratio=ratios[1])
-        for key in [key for key, mark in self._marks.items() if mark not in marks]:
-            close_all(self._marks.pop(key))
+        margin = _SQUARE_MARGIN if chart.shape == "square" else _MARGIN
+        _assign(self.canvas, axes=axes, marks=marks, fig_margin=margin)
 
     def _axis(self, name: str, axis: Axis, grid: bool) -> Any:
-        """bqplot reads `tick_labels` only once, so a log axis is born with every decade's."""
-        if (name, axis.log) not in self._axes:
-            self._axes[name, axis.log] = bqplot.Axis(
+        """bqplot reads `tick_labels` only once, so a log axis is born with all that it may need."""
+        if (name, axis.log) not in self._made:
+            labels = {f"{place:g}": label for place, label in log_ticks(-60, 60).items()}
+            self._made[name, axis.log] = bqplot.Axis(
                 scale=self._scales[name],
                 side="bottom" if name == "x" else "left",
-                label_offset="36px" if name == "x" else "56px",
                 tick_format="~g",
-                tick_labels={str(p): decade(p) for p in range(-100, 100)} if axis.log else None,
+                tick_labels=labels if axis.log else None,
             )
-        widget = self._axes[name, axis.log]
-        low, high = axis.place([axis.low, axis.high]).tolist()
+        widget, (low, high) = self._made[name, axis.log], axis.ends()
         _assign(widget.scale, min=low, max=high)
-        lines = "solid" if grid else "none"
-        _assign(widget, label=axis.label, tick_values=axis.ticks()[0], grid_lines=lines)
+        ticks = axis.ticks(5 if name == "x" and self.chart.shape != "wide" else 7)[0]
+        _assign(widget, tick_values=ticks, grid_lines="solid" if grid else "none")
         return widget
 
-    def _mark(self, kind: str, index: int, **values: Any) -> Any:
-        if (kind, index) in self._marks:
-            _assign(self._marks[kind, index], **values)
-        else:
-            maker = getattr(bqplot, kind.split()[0])
-            self._marks[kind, index] = mark = maker(scales=self._scales, **values)
-            if kind == "Image":
-                mark.on_element_click(self._clicked)
-        return self._marks[kind, index]
+    def _mark(self, maker: Any, key: Any, **values: Any) -> Any:
+        if (maker, key) not in self._made:
+            self._made[maker, key] = maker(scales=self._scales, **values)
+        _assign(self._made[maker, key], **values)
+        return self._made[maker, key]
 
-    def _clicked(self, _mark: Any, event: dict[str, Any]) -> None:
-        x, y = event["data"]["click_x"], event["data"]["click_y"]
-        if self._chart.click:
-            self._on_click(self._chart.x.value(x), self._chart.y.value(y))
-
-    def _image(self, index: int, png: bytes, extent: list[float]) -> Any:
-        old = getattr(self._marks.get(("Image", index)), "image", None)
-        # bqplot redraws for a new image widget, and not for new bytes in the old one.
-        new = old if old and old.value == png else ipywidgets.Image(value=png, format="png")
-        mark = self._mark("Image", index, image=new, x=np.array(extent[:2]), y=np.array(extent[2:]))
-        if old and old is not new:
-            close_all(old)
-        return mark
+    def _image(self, pixels: Array, extent: list[float]) -> Any:
+        Image.fromarray(pixels[::-1]).save(png := io.BytesIO(), "png", compress_level=1)
+        # bqplot redraws for another image widget, and not for new bytes in the same one.
+        if self._images[0].value != png.getvalue():
+            self._images.reverse()
+            self._images[0].value = png.getvalue()
+        x, y = np.reshape(extent, (2, 2))
+        return self._mark(bqplot.Image, "map", image=self._images[0], x=x, y=y)
 
     def _shade(self, index: int, shade: Shade) -> Any:
-        low, high = self._scales["y"].min, self._scales["y"].max
-        x = self._chart.x.place(np.repeat(np.ravel(shade.spans), 2))
+        low, high = self.chart.y.ends()
+        x = self.chart.x.place(np.repeat(np.ravel(shade.spans), 2))
         y = np.tile([low, high, high, low], len(shade.spans))
         look = {"fill": "inside", "fill_colors": [shade.colour], "fill_opacities": [0.2]}
-        return self._mark("Lines shade", index, x=x, y=y, stroke_width=0.0, **look)
+        return self._mark(bqplot.Lines, ("shade", index), x=x, y=y, stroke_width=0.0, **look)
 
     def _series(self, index: int, series: Series) -> Any:
-        x, y, style = self._chart.x.place(series.x), self._chart.y.place(series.y), series.style
+        x, y, style = self.chart.x.place(series.x), self.chart.y.place(series.y), series.style
+        look: dict[str, Any] = {"colors": [series.colour]}
         if style in LINES:
-            dashes = style if style in ("dashed", "dotted") else "solid"
-            look = {"line_style": dashes, "stroke_width": WIDTHS.get(style, 2.0)}
-            return self._mark("Lines", index, x=x, y=y, colors=[series.colour], **look)
-        real = np.isfinite(x + y)
-        return self._mark(
-            f"Scatter {style}",
-            index,
-            x=x[real],
-            y=y[real],
-            colors=[series.colour],
-            fill=style != "hollow",
-            marker="diamond" if style == "diamond" else "circle",
-            default_size=10 if style == "small" else 64,
-        )
+            look |= {"line_style": series.dashes, "stroke_width": WIDTHS.get(style, 2.0)}
+            return self._mark(bqplot.Lines, index, x=x, y=y, **look)
+        look |= {"fill": style != "hollow", "default_size": 10 if style == "small" else 64}
+        real, marker = np.isfinite(x + y), "diamond" if style == "diamond" else "circle"
+        return self._mark(bqplot.Scatter, (style, index), x=x[real], y=y[real], marker=marker, **look)
+
+
+def _swatch(series: Series) -> str:
+    colour, style = series.colour, series.style
+    halo = ";box-shadow:0 0 0 2px white" if colour == INK else ""  # for a dark page
+    if style in LINES:
+        return f"width:20px;border-top:{WIDTHS.get(style, 2)}px {series.dashes} {colour}{halo}"
+    size, fill = 2 if style == "small" else 6, "none" if style == "hollow" else colour
+    shape = "transform:rotate(45deg)" if style == "diamond" else "border-radius:50%"
+    return f"width:{size}px;height:{size}px;border:1.5px solid {colour};background:{fill};{shape}{halo}"
 
 
 def _legend(chart: Chart) -> str:
     def entry(css: str, label: str, before: str = "") -> str:
-        return f'<span>{escape(before)} <i style="{css}"></i> {escape(label)}</span>'
-
-    def swatch(series: Series) -> str:
-        colour, style = series.colour, series.style
-        halo = ";box-shadow:0 0 0 2px white" if colour == INK else ""  # for a dark page
-        if style in LINES:
-            dashes = style if style in ("dashed", "dotted") else "solid"
-            return f"width:22px;border-top:{WIDTHS.get(style, 2)}px {dashes} {colour}{halo}"
-        size, fill = 2 if style == "small" else 6, "none" if style == "hollow" else colour
-        shape = "transform:rotate(45deg)" if style == "diamond" else "border-radius:50%"
-        shape += halo
-        return (
-            f"width:{size}px;height:{size}px;border:1.5px solid {colour};background:{fill};{shape}"
-        )
+        return f'<span>{html(before)} <i style="{css}"></i> {html(label)}</span>'
 
     block = "width:16px;height:11px;background:"
-    entries = [entry(swatch(series), series.label) for series in chart.legend()]
+    entries = [entry(_swatch(series), series.label) for series in chart.legend()]
     entries += [entry(f"{block}{s.colour}44", s.label) for s in chart.shades if s.spans]
     if image := chart.map:
         entries += [entry(block + colour, label) for label, colour in image.shown_kinds()]

@@ -68,15 +68,15 @@ class Axis:
     def value(self, place: float) -> float:
         return float(10**place if self.log else place)
 
-    def ticks(self) -> tuple[Array, list[str]]:
+    def ticks(self, most: int = 7) -> tuple[Array, list[str]]:
         """Places and labels."""
         low, high = self.ends()
-        step = _step(high - low, 7)
-        step = max(step, 1) if self.log else step
+        if self.log and high - low < 2:
+            labels = {p: text for p, text in log_ticks(low, high).items() if low <= p <= high}
+            return np.array(list(labels)), list(labels.values())
+        step = max(_step(high - low, most), float(self.log))
         places = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        if self.log:
-            return places, [decade(round(p)) for p in places]
-        return places, [figures(p, 6) for p in places]
+        return places, [decade(round(p)) if self.log else figures(p, 6) for p in places]
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,6 +178,15 @@ class Chart:
 
 def decade(power: int) -> str:
     return "10" + str(power).translate(str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"))
+
+
+def log_ticks(low: float, high: float) -> dict[float, str]:
+    """The place and label of 1, 2 and 5 times each power of ten, from about `low` to `high`."""
+    return {
+        round(power + math.log10(times), 3): f"{times}×" * (times > 1) + decade(power)
+        for power in range(math.floor(low), math.ceil(high) + 1)
+        for times in (1, 2, 5)
+    }
 
 
 def figures(value: float, digits: int = 4) -> str:

@@ -125,6 +125,7 @@ class DetuningSweep(Lesson):
             cycle_charts.cycles_if_any(model),
             f"ΔE/eV_ds = {figures(model.detuning, 3)}",
         )
+        mean_field = f"At {where}: {cycle_charts.cycles_sentence(model, cycles)}"
         scans: list[_Scan] = []
         state = None
 
@@ -137,7 +138,7 @@ class DetuningSweep(Lesson):
             }
             for i in range(0, len(omegas) - 1, 2):
                 tabs[f"ω/Γ = {', '.join(map(figures, omegas[i + 1 : i + 3]))}"] = others[i : i + 2]
-            return Figure(tabs, pending=pending)
+            return Figure(tabs, [mean_field], pending=pending)
 
         for omega in omegas:
             scans.append(
@@ -157,7 +158,7 @@ class DetuningSweep(Lesson):
             if found[0]["largest_mean"]
             else f"At ω/Γ = {figures(model.omega)} no steady state of the scan holds any quanta.",
             *([f"At {where}: {state_charts.state_sentence(state)}"] if state else []),
-            f"At {where}: {cycle_charts.cycles_sentence(model, cycles)}",
+            mean_field,
         ]
         rows = [
             [figures(f["omega"]), *(ranges(f[n], 2) or "nowhere" for n in _REGIONS)] for f in found

@@ -29,9 +29,9 @@ class Row(ipywidgets.Box):
     """One labelled control. `changed` hears what the user does, and not what `show` does."""
 
     def __init__(
-        self, name: str, field: Any, kind: Control, unit: str, changed: Callable[[Any], None]
+        self, name: str, field: Any, kind: Control, unit: str, changed: Callable[..., None]
     ) -> None:
-        self._kind, self._unit, self._changed = kind, unit, changed
+        self._name, self._kind, self._unit, self._changed = name, kind, unit, changed
         self._quiet, self._sliding, self._unit_shown = False, False, ""
         self.slider: Any = None
         self._placed: list[tuple[float, float]] = []  # when and where `show` put the slider
@@ -88,7 +88,7 @@ class Row(ipywidgets.Box):
         self._sliding = True
         try:
             place = change.new if self._kind.log else round(change.new, 12)
-            self._changed(float(f"{place:.3g}") * self._kind.unit)
+            self._changed({self._name: float(f"{place:.3g}") * self._kind.unit})
         finally:
             self._sliding = False
 
@@ -100,4 +100,4 @@ class Row(ipywidgets.Box):
         if self._unit_shown:
             with suppress(ValueError):
                 value = f"{read_number(value)} {self._unit_shown}"
-        self._changed(value)
+        self._changed({self._name: value})

@@ -13,25 +13,33 @@ import ipywidgets
 from IPython.display import display
 
 from .. import workers
-from ..charts.figure import FORMATS, Figure, paragraphs
-from ..charts.live import Plot, close_all
+from ..charts.figure import FORMATS, Figure
+from ..charts.live import close_all
 from ..lessons import Lesson
 from ..units import to_si, with_unit
 from . import notebook
 from .controls import Row
+from .view import View, box
 from .worker import Worker
 
 _CUSTOM = "(your own values)"
 
 
-def _row(children: list[Any], css: str = "sset-row") -> Any:
-    return ipywidgets.HBox(children, _dom_classes=[css])
-
-
-def button(label: str, action: Any) -> Any:
+def _button(label: str, action: Any, *arguments: Any) -> Any:
     widget = ipywidgets.Button(description=label)
-    widget.on_click(lambda _: action())
+    widget.on_click(lambda _: action(*arguments))
     return widget
+
+
+def _assets(key: str) -> Any:
+    """The style, which also hides this panel's snapshot, and the script that its loading starts."""
+    style, script = (
+        files(__package__).joinpath(name).read_text(encoding="utf-8")
+        for name in ("style.css", "pointer.js")
+    )
+    style += f".sset-{key}, .jp-OutputArea-child:has(.sset-{key}) {{ display: none; }}"
+    text = f'<style onload="{escape(script)}">{style}</style>'
+    return ipywidgets.HTML(text, _dom_classes=["sset-assets"])
 
 
 class Panel(ipywidgets.VBox):
@@ -57,13 +65,10 @@ class Panel(ipywidgets.VBox):
             kind: property(lambda panel: panel._subject),
         }
         for name in lesson.results:
-            method = getattr(lesson, name)
-            members[name] = property(lambda p, method=method: method(p._options, p._subject))  # type: ignore[misc]
+            members[name] = property(partial(cls._result, name=name))
         return type(cls)(lesson.__name__, (cls,), members)
 
     def __init__(self, subject: Any = None, /, **options: Any) -> None:
-        self._plots: list[Plot] = []
-        self._worker = Worker(self._show, self._report, self._fail)
         subject, wanted = options.pop(self._kind, subject), type(self._lesson.subject)
         subject = getattr(subject, self._kind, subject)  # a device serves for its model
         if not isinstance(subject, wanted | None):
@@ -75,8 +80,10 @@ class Panel(ipywidgets.VBox):
         self._error: Exception | None = None
         if self._lesson.parallel:
             workers.warm()
-        super().__init__(_dom_classes=["sset-panel"])
-        self._build()
+        self._view, self._snapshot = View(self._asked), notebook.Snapshot()
+        self._worker = Worker(self._view.lock, self._show, self._view.report, self._fail)
+        body = box("sset-body", self._side(), self._view)
+        super().__init__([_assets(self._snapshot.key), body], _dom_classes=["sset-panel"])
         try:
             self._start(insist=True)
             # papermill neither waits for a thread nor sees it fail, and a page of Voilà's misses
@@ -105,7 +112,10 @@ class Panel(ipywidgets.VBox):
         self._worker.wait()
         if self._error:
             raise self._error
-        return self._figure
+        return self._view.figure
+
+    def _result(self, name: str) -> Any:
+        return getattr(self._options, name)(self._subject)
 
     def update(self, **changes: Any) -> None:
         """Change fields or options. A bad value raises `ValueError` and changes nothing."""
@@ -114,72 +124,47 @@ class Panel(ipywidgets.VBox):
 
     def close(self) -> None:
         """Stop any work, and free the widgets."""
-        if hasattr(self, "_worker"):
-            self._worker.cancel()
         if getattr(self, "comm", None) is not None:
+            self._worker.cancel()
             close_all(self)
 
-    def _build(self) -> None:
+    def _side(self) -> Any:
+        """The presets, the controls and the buttons."""
         lesson, fields, units = self._lesson, self._lesson.fields(), self._lesson.units()
-        names = [n for n in dict.fromkeys([*lesson.main, *fields]) if n != "title"]
         self._controls = {
-            n: Row(n, fields[n], lesson.control(n), units.get(n, ""), partial(self._moved, n))
-            for n in names
+            name: Row(name, fields[name], lesson.control(name), units.get(name, ""), self._asked)
+            for name in [*lesson.main, *(name for name in fields if name not in lesson.main)]
+            if name != "title"
         }
-        self._preset = ipywidgets.Dropdown(options=[_CUSTOM, *lesson.presets], description="Preset")
-        self._preset.layout.width, self._preset.style.description_width = "400px", "auto"
+        self._preset = ipywidgets.Dropdown(options=[_CUSTOM, *lesson.presets])
+        self._preset.observe(self._chose_preset, "value")
         self._preset_values = {
-            label: {n: v for part in self._lesson.read(changes) for n, v in part if n != "title"}
+            label: {n: v for part in lesson.read(changes) for n, v in part if n != "title"}
             for label, changes in lesson.presets.items()
         }
-        self._preset.observe(self._chose_preset, "value")
-        self._status, self._problem, self._findings, self._tables, self._download = (
-            ipywidgets.HTML() for _ in range(5)
-        )
-        controls = list(self._controls.values())
-        more = ipywidgets.Accordion(
-            [_row(controls[len(lesson.main) :])], titles=["More parameters"]
-        )
-        self._plot_box = _row([], "sset-plots")
-        exports = [button(kind.upper(), partial(self._export, kind)) for kind in FORMATS]
-        style = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
-        self.children = [
-            _row(
-                [
-                    self._preset,
-                    button("Reset", lambda: self._set(self._first_values)),
-                    *(button(label, partial(self._set, c)) for label, c in lesson.buttons.items()),
-                    self._status,
-                ]
-            ),
-            _row(controls[: len(lesson.main)]),
-            more,
-            self._problem,
-            self._plot_box,
-            self._findings,
-            self._tables,
-            _row(
-                [
-                    ipywidgets.HTML(f"<style>{style}</style>Export"),
-                    *exports,
-                    button("Python", self._export_line),
-                ]
-            ),
-            self._download,
-        ]
+        rows, count = list(self._controls.values()), len(lesson.main)
+        more = ipywidgets.Accordion([box("sset-group", *rows[count:])], titles=["More parameters"])
+        self._pin = _button("Pin", self._toggle_pin)
+        own = [_button(label, self._set, changes) for label, changes in lesson.buttons.items()]
+        actions = box("sset-buttons", self._pin, _button("Reset", self._set, self._first_values), *own)
+        exports = [_button(kind.upper(), self._export, kind) for kind in FORMATS]
+        exporting = box("sset-buttons", *exports, _button("Python", self._export_line))
+        self._download = ipywidgets.HTML(_dom_classes=["sset-download"])
+        controls = box("sset-controls", *rows[:count], more)
+        return box("sset-side", self._preset, controls, actions, exporting, self._download)
 
-    def _clicked(self, chart: int, x: float, y: float) -> None:
-        if click := self._figure.charts[chart].click:
-            changes = click(float(f"{x:.4g}"), float(f"{y:.4g}"))
-            self._set(changes | self._lesson.along_with(changes))
+    def _toggle_pin(self) -> None:
+        pinning = not self._view.pinned.tabs
+        self._pin.description = "Unpin" if pinning else "Pin"
+        self._view.pin(pinning)
 
     def _chose_preset(self, change: Any) -> None:
         values = self._preset_values.get(change.new, {})
         if not values.items() <= self._values.items():
             self._set(values)
 
-    def _moved(self, name: str, value: Any) -> None:
-        self._set({name: value} | self._lesson.along_with({name: value}))
+    def _asked(self, changes: dict[str, Any]) -> None:
+        self._set(changes | self._lesson.along_with(changes))
 
     def _set(self, changes: dict[str, Any]) -> None:
         """An exception in a callback shows nowhere, so every one is put on the page."""
@@ -195,55 +180,33 @@ class Panel(ipywidgets.VBox):
     def _start(self, insist: bool = False) -> None:
         for name, control in self._controls.items():
             control.show(self._values[name])
-        self._name_preset()
+        presets = self._preset_values.items()
+        same = [label for label, values in presets if values.items() <= self._values.items()]
+        self._preset.value = same[0] if same else _CUSTOM
         self._error, self._download.value = None, ""
         self._worker.start(self._options.draw(self._subject), insist)
 
-    def _name_preset(self) -> None:
-        same = (
-            label
-            for label, values in self._preset_values.items()
-            if values.items() <= self._values.items()
-        )
-        self._preset.value = next(same, _CUSTOM)
-
-    def _show(self, figure: Figure) -> None:
-        self._figure = figure = replace(figure, title=self._options.title)
-        spare, count = self._plots[len(figure.charts) :], len(self._plots)
-        self._plots = self._plots[: len(figure.charts)]
-        self._plots += [Plot(partial(self._clicked, i)) for i in range(count, len(figure.charts))]
-        for plot, chart in zip(self._plots, figure.charts, strict=True):
-            plot.show(chart)
-        self._plot_box.children = self._plots
-        for plot in spare:
-            close_all(plot)
-        self._findings.value, self._tables.value = (
-            paragraphs(figure.warnings, "sset-warning") + paragraphs(figure.findings),
-            figure.tables_html(),
-        )
-        self._problem.value = ""
-        self._plot_box.remove_class("sset-stale")
-        self._report(f"Computing {figure.pending}…" if figure.pending else "")
-
-    def _report(self, text: str) -> None:
-        self._status.value = f'<i class="sset-busy">{escape(text)}</i>' if text else ""
+    def _show(self, figure: Figure | None) -> None:
+        if not figure:
+            self._view.add_class("sset-stale")
+            self._view.report("Computing…")
+            return
+        self._view.show(figure := replace(figure, title=self._options.title))
+        if not figure.pending:
+            self._snapshot.update(figure, self._view.tab)
+        self._view.report(figure.pending and f"Computing {figure.pending}…")
 
     def _fail(self, error: Exception) -> None:
-        """What is still drawn belongs to other values, so it fades and its numbers go."""
         text = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
-        with self._worker.lock:
-            self._error = error
-            self._problem.value = f'<p class="sset-error">{escape(text)}</p>'
-            self._plot_box.add_class("sset-stale")
-            for text_box in (self._findings, self._tables, self._status, self._download):
-                text_box.value = ""
-            self._preset.value = _CUSTOM
+        with self._view.lock:
+            self._error, self._download.value, self._preset.value = error, "", _CUSTOM
+            self._view.fail(text)
 
     def _export(self, kind: str) -> None:
-        if self._error or self._status.value:
+        if self._error or self._view.status.value:
             self._download.value = "There is no finished figure to export yet."
             return
-        data = base64.b64encode(self._figure.export(kind)).decode()
+        data = base64.b64encode(self.figure.export(kind)).decode()
         name = f"{type(self).__name__}.{kind}"
         link = f'href="data:{FORMATS[kind]};base64,{data}" download="{name}"'
         self._download.value = f"<a {link}>Download {name}</a>"
@@ -274,3 +237,5 @@ class Panel(ipywidgets.VBox):
             notebook.display_still(self.figure)
             return
         display(self._repr_mimebundle_(), raw=True)
+        if not notebook.served():
+            self._snapshot.display()

@@ -1,22 +1,30 @@
 """The notebook around a panel: its parameters, whether anyone is watching, and still outputs."""
 
 import ast
+import asyncio
 import base64
 import json
 import os
 import re
+import uuid
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 from IPython.core.getipython import get_ipython
-from IPython.display import display
+from IPython.display import display, update_display
 
 from ..charts.figure import NUMBERS, SVG, Figure, Table, paragraphs
-from ..charts.spec import Chart
+from ..charts.static import render
 from ..inputs import unknown_name
 
 _VERDICT = 3  # findings
+_QUIET = 1.0  # seconds without a change before a snapshot is drawn, since that slows a drag
+# JupyterLab would put "model not found" where the panel was.
+_HIDE_THE_DEAD = (
+    ".jp-OutputArea-child:has(+ * .sset-snapshot):not(:has(.sset-panel)) { display: none; }"
+)
 
 
 def served() -> bool:
@@ -58,12 +66,6 @@ def refuse_misspelt(namespace: Mapping[str, Any], fields: Collection[str]) -> No
                     raise ValueError(unknown_name(name, declared))
 
 
-def picture(charts: Sequence[Chart], title: str, *kinds: str) -> list[bytes]:
-    from ..charts.static import render
-
-    return render([charts], title, kinds)
-
-
 def _text(html: str, plain: Sequence[str], **more: Any) -> None:
     if any(plain):
         display({"text/html": html, "text/plain": "\n".join(plain)} | more, raw=True)
@@ -81,7 +83,7 @@ def display_still(figure: Figure) -> None:
         opening + paragraphs(figure.warnings, "sset-warning"), [repr(figure)], **{NUMBERS: results}
     )
     for charts in filter(None, figure.tabs.values()):
-        png, svg = picture(charts, "", "png", "svg")
+        png, svg = render([charts], "", ["png", "svg"])
         data = {"image/png": base64.b64encode(png).decode(), SVG: svg.decode()}
         data["text/plain"] = "; ".join(chart.title for chart in charts)
         display(data, metadata={"image/png": {"width": 950}}, raw=True)
@@ -92,3 +94,40 @@ def display_still(figure: Figure) -> None:
         _text(paragraphs(caption, "sset-caption"), caption)
     rows = ["\t".join(r) for t in figure.tables if t.rows for r in ([t.title], t.header, *t.rows)]
     _text(f"<h3>In detail</h3>{paragraphs(detail)}{figure.tables_html()}", [*detail, *rows])
+
+
+class Snapshot:
+    """The last finished picture, in an output that its panel hides for as long as it lives."""
+
+    def __init__(self) -> None:
+        self.key = uuid.uuid4().hex
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._latest: tuple[Figure, str] | None = None
+        self._delay = 0.0
+
+    def display(self) -> None:
+        with suppress(RuntimeError):  # outside a kernel there is no loop, and no notebook to save
+            self._loop = asyncio.get_running_loop()
+            display(self._output(), display_id=self.key, raw=True)
+
+    def update(self, figure: Figure, tab: str) -> None:
+        """It is drawn between cells, since matplotlib's settings are shared with the user's."""
+        self._latest = latest = figure, tab
+
+        def draw() -> None:
+            if self._latest is latest:
+                update_display(self._output(), display_id=self.key, raw=True)
+
+        if loop := self._loop:
+            loop.call_soon_threadsafe(loop.call_later, self._delay, draw)
+
+    def _output(self) -> dict[str, str]:
+        body, data = "", {"text/plain": ""}
+        if self._latest:
+            (figure, tab), self._delay = self._latest, _QUIET
+            charts = figure.tabs.get(tab) or next(iter(figure.tabs.values()))
+            png = base64.b64encode(render([charts], figure.title, ["png"])[0]).decode()
+            body = f'{paragraphs(figure.findings[:1])}<img width="950" src="data:image/png;base64,{png}">'
+            data = {"text/plain": repr(figure), "image/png": png}
+        note = f"<style>{_HIDE_THE_DEAD}</style><p><i>Run this cell for the live panel.</i></p>"
+        return data | {"text/html": f'<div class="sset-snapshot sset-{self.key}">{body}{note}</div>'}

@@ -1,11 +1,16 @@
 """Runs a lesson: the first picture at once, the rest in a thread that a new setting cancels."""
 
 import threading
-from collections.abc import Callable, Iterator
-from functools import partial
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
+from typing import Any, cast
 
 from ..charts.figure import Figure
 from ..progress import watched
+
+Figures = Iterator[Figure | None]
+_PATIENCE = 0.7  # seconds without a new picture before the progress is told
 
 
 class _Superseded(BaseException):
@@ -13,73 +18,64 @@ class _Superseded(BaseException):
 
 
 class Worker:
+    """`show` gets None when the first picture is slow in coming. `lock` is held for each call."""
+
     def __init__(
         self,
-        show: Callable[[Figure], None],
+        lock: Any,
+        show: Callable[[Figure | None], None],
         report: Callable[[str], None],
         fail: Callable[[Exception], None],
     ) -> None:
-        self._show, self._report, self._fail = show, report, fail
-        self.lock = threading.RLock()  # held while widgets change
-        self._job: object = None
+        self._lock, self._show, self._report, self._fail = lock, show, report, fail
+        self._job: Figures | None = None
         self._thread: threading.Thread | None = None
 
     def cancel(self) -> None:
-        with self.lock:
+        with self._lock:
             self._job = None
 
-    def start(self, figures: Iterator[Figure | None], insist: bool = False) -> None:
+    def start(self, job: Figures, insist: bool = False) -> None:
         """Errors of the first step are raised. With `insist` that step must give a picture."""
-        with self.lock:
-            self._job = job = object()
+        with self._lock:
+            self._job = job
         with watched():
-            first = next(filter(None, figures)) if insist else next(figures)
-        with self.lock:
+            first = next(filter(None, job)) if insist else next(job)
+        with self._lock:
             if self._job is not job:
                 return
-            if first:
-                self._show(first)
-                if not first.pending:
-                    return
-            else:
-                self._report("Computing…")
-            self._thread = threading.Thread(
-                target=self._finish, args=(job, figures, self._thread), daemon=True
-            )
-            self._thread.start()
+            self._show(first)
+            if not first or first.pending:
+                arguments = job, self._thread
+                self._thread = threading.Thread(target=self._finish, args=arguments, daemon=True)
+                self._thread.start()
 
-    def _finish(
-        self, job: object, figures: Iterator[Figure | None], previous: threading.Thread | None
-    ) -> None:
-        calls = 0
+    def _finish(self, job: Figures, previous: threading.Thread | None) -> None:
+        told = time.monotonic()
 
-        def if_current(action: Callable[[], None] = lambda: None) -> None:
-            with self.lock:
+        def if_current(action: Callable[..., None], *arguments: Any) -> None:
+            nonlocal told
+            with self._lock:
                 if self._job is not job:
                     raise _Superseded
-                action()
+                action(*arguments)
+                told = time.monotonic()
 
         def watch(task: str, fraction: float) -> None:
-            nonlocal calls
-            calls += 1  # a task that reports this often is long enough to need a figure
-            slow = calls > 100 and calls % 20 == 0
-            if_current(
-                lambda: self._report(f"Computing the {task}: {fraction:.0%}") if slow else None
-            )
+            if self._job is not job or time.monotonic() - told > _PATIENCE:
+                if_current(self._report, f"Computing the {task}: {fraction:.0%}")
 
         if previous:
             previous.join()
-        try:
+        with suppress(_Superseded), watched(watch):
             try:
-                if_current()
-                with watched(watch):
-                    for figure in filter(None, figures):
-                        calls = 0
-                        if_current(partial(self._show, figure))
+                watch("figure", 0)
+                for figure in filter(None, job):
+                    if_current(self._show, figure)
             except Exception as error:
-                if_current(partial(self._fail, error))
-        except _Superseded:
-            pass
+                if_current(self._fail, error)
+            finally:
+                cast(Generator[Any, None, None], job).close()  # and so any work on other cores
 
     def wait(self) -> None:
         while (thread := self._thread) and thread.is_alive():
