@@ -17,7 +17,7 @@ from ..inputs import Array
 from .spec import INK, LINES, WIDTHS, Axis, Chart, Series, Shade, figures, log_ticks
 from .text import html
 
-_MARGIN = {"top": 8, "bottom": 24, "left": 66, "right": 18}
+_MARGIN = {"top": 8, "bottom": 24, "left": 64, "right": 16}
 _SQUARE_MARGIN = {"top": 8, "bottom": 56, "left": 54, "right": 10}  # as much across as down
 _PARTS = ("children", "owned", "scale_x", "scale_y", "layout", "style")
 
@@ -111,12 +111,13 @@ class Plot(ipywidgets.VBox):
 
     def _series(self, index: int, series: Series) -> Any:
         x, y, style = self.chart.x.place(series.x), self.chart.y.place(series.y), series.style
-        look: dict[str, Any] = {"colors": [series.colour]}
+        real, look = np.isfinite(x + y), dict[str, Any](colors=[series.colour])
         if style in LINES:
             look |= {"line_style": series.dashes, "stroke_width": WIDTHS.get(style, 2.0)}
-            return self._mark(bqplot.Lines, index, x=x, y=y, **look)
+            end = np.flatnonzero(real).max(initial=-1) + 1  # bqplot logs an error for a last NaN
+            return self._mark(bqplot.Lines, index, x=x[:end], y=y[:end], **look)
         look |= {"fill": style != "hollow", "default_size": 10 if style == "small" else 64}
-        real, marker = np.isfinite(x + y), "diamond" if style == "diamond" else "circle"
+        marker = "diamond" if style == "diamond" else "circle"
         return self._mark(bqplot.Scatter, (style, index), x=x[real], y=y[real], marker=marker, **look)
 
 
