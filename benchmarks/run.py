@@ -11,10 +11,10 @@ from pathlib import Path
 
 import numpy as np
 from scipy.constants import e
+from sset_widgets.lessons.phases import Phases
 from threadpoolctl import threadpool_limits
 
 import sset_widgets as sw
-from sset_widgets.lessons.phases import Phases
 from sset_widgets.progress import watched
 from sset_widgets.quantum import cold
 from sset_widgets.quantum.blocks import Equations

@@ -32,7 +32,9 @@ def offline_page(browser, allowed):
     """A page at laptop width. Requests for anything but `allowed` are stopped and recorded."""
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     page = context.new_page()
-    page.blocked = []
+    page.blocked, page.errors = [], []
+    page.on("console", lambda said: said.type == "error" and page.errors.append(said.text))
+    page.on("pageerror", lambda error: page.errors.append(str(error)))
 
     def stop(route):
         page.blocked.append(route.request.url)
@@ -118,8 +120,37 @@ def curves(panel):
     )
 
 
-def drag(page, panel, name, pixels):
-    handle = panel.locator(f".sset-{name} .noUi-handle")
+# For each chart on show: whether it is large enough, and a mark of some width lies in it.
+_MARKS = """panel => [...panel.querySelectorAll(".sset-plot")].map(plot => {
+    const area = plot.querySelector(".plotarea_background")?.getBoundingClientRect();
+    const marks = [...plot.querySelectorAll("path.line[d], path.dot, image[href]")];
+    const boxes = marks.map(mark => mark.getBoundingClientRect());
+    const seen = box => box.right >= area.left && box.left <= area.right && box.width > 20;
+    return area?.width > 150 && area.height > 200 && boxes.some(seen);
+})"""
+
+
+def see_marks(page, panel):
+    """Wait until every chart of the open tab is large enough to read, and has marks on it."""
+    until(page, lambda: (drawn := panel.evaluate(_MARKS)) and all(drawn))
+
+
+def see_every_chart(page, panel):
+    """Open each tab of charts in turn, and end on the first."""
+    panel.scroll_into_view_if_needed()
+    see_marks(page, panel)
+    settled(page)
+    tabs = panel.locator(".lm-TabBar-tab").all()[:-1]
+    for tab in [*tabs[1:], *tabs[:1]] if len(tabs) > 1 else []:
+        before = curves(panel), panel.locator(".sset-title").all_inner_texts()
+        tab.click()
+        until(page, lambda b=before: curves(panel) != b[0])
+        assert panel.locator(".sset-title").all_inner_texts() != before[1]
+        see_marks(page, panel)
+
+
+def drag(page, row, pixels):
+    handle = row.locator(".noUi-handle")
     handle.hover()
     box = handle.bounding_box()
     page.mouse.down()
@@ -128,7 +159,7 @@ def drag(page, panel, name, pixels):
 
 
 def until(page, condition):
-    for _ in range(1200):
+    for _ in range(900):
         if condition():
             return
         page.wait_for_timeout(100)

@@ -63,7 +63,9 @@ class Plot(ipywidgets.VBox):
         _assign(self, _dom_classes=("sset-plot", f"sset-{chart.shape}"))
         title = f'<div class="sset-title" title="{escape(chart.caption)}">{html(chart.title)}</div>'
         _assign(self._above, value=f'{title}<div class="sset-y">{html(chart.y.label)}</div>')
-        _assign(self._below, value=f'<div class="sset-x">{html(chart.x.label)}</div>{_legend(chart)}')
+        _assign(
+            self._below, value=f'<div class="sset-x">{html(chart.x.label)}</div>{_legend(chart)}'
+        )
         axes = [self._axis(name, getattr(chart, name), grid=not chart.map) for name in "xy"]
         marks = [self._image(chart.map.pixels(), chart.extent())] if chart.map else []
         marks += [self._shade(i, shade) for i, shade in enumerate(chart.shades)]
@@ -118,7 +120,9 @@ class Plot(ipywidgets.VBox):
             return self._mark(bqplot.Lines, index, x=x[:end], y=y[:end], **look)
         look |= {"fill": style != "hollow", "default_size": 10 if style == "small" else 64}
         marker = "diamond" if style == "diamond" else "circle"
-        return self._mark(bqplot.Scatter, (style, index), x=x[real], y=y[real], marker=marker, **look)
+        return self._mark(
+            bqplot.Scatter, (style, index), x=x[real], y=y[real], marker=marker, **look
+        )
 
 
 def _swatch(series: Series) -> str:

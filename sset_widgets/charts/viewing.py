@@ -33,7 +33,9 @@ def reading(chart: Chart, point: Point) -> str:
         inside = 0 <= column < len(image.x) and 0 <= row < len(image.y)
         if inside and np.isfinite(value := image.values[row, column]):
             shown = image.meaning(value)
-            parts.append(shown if isinstance(shown, str) else f"{image.scale.label} = {figures(shown, 3)}")
+            parts.append(
+                shown if isinstance(shown, str) else f"{image.scale.label} = {figures(shown, 3)}"
+            )
     return ", ".join(parts)
 
 
@@ -48,7 +50,9 @@ def zoomed(axis: Axis, start: float, stop: float) -> Axis:
 
 def alike(one: Chart, other: Chart) -> bool:
     """Whether two charts plot the same quantities in the same way."""
-    return all((a.label, a.log) == (b.label, b.log) for a, b in ((one.x, other.x), (one.y, other.y)))
+    return all(
+        (a.label, a.log) == (b.label, b.log) for a, b in ((one.x, other.x), (one.y, other.y))
+    )
 
 
 def over(chart: Chart, pinned: Chart) -> Chart:

@@ -146,7 +146,9 @@ class Panel(ipywidgets.VBox):
         more = ipywidgets.Accordion([box("sset-group", *rows[count:])], titles=["More parameters"])
         self._pin = _button("Pin", self._toggle_pin)
         own = [_button(label, self._set, changes) for label, changes in lesson.buttons.items()]
-        actions = box("sset-buttons", self._pin, _button("Reset", self._set, self._first_values), *own)
+        actions = box(
+            "sset-buttons", self._pin, _button("Reset", self._set, self._first_values), *own
+        )
         exports = [_button(kind.upper(), self._export, kind) for kind in FORMATS]
         exporting = box("sset-buttons", *exports, _button("Python", self._export_line))
         self._download = ipywidgets.HTML(_dom_classes=["sset-download"])

@@ -130,4 +130,6 @@ class Snapshot:
             body = f'{paragraphs(figure.findings[:1])}<img width="950" src="data:image/png;base64,{png}">'
             data = {"text/plain": repr(figure), "image/png": png}
         note = f"<style>{_HIDE_THE_DEAD}</style><p><i>Run this cell for the live panel.</i></p>"
-        return data | {"text/html": f'<div class="sset-snapshot sset-{self.key}">{body}{note}</div>'}
+        return data | {
+            "text/html": f'<div class="sset-snapshot sset-{self.key}">{body}{note}</div>'
+        }

@@ -38,7 +38,9 @@ class View(ipywidgets.VBox):
         self.plots, self._pages = [Plot(), Plot()], [box("sset-page") for _ in range(_MOST_TABS)]
         self.tabs, self._stage = ipywidgets.Tab(), box("sset-plots")
         self.tabs.observe(lambda _: self.draw(), "selected_index")
-        self.hover, self.gesture = (ipywidgets.Text(_dom_classes=[f"sset-{n}"]) for n in ("hover", "gesture"))
+        self.hover, self.gesture = (
+            ipywidgets.Text(_dom_classes=[f"sset-{n}"]) for n in ("hover", "gesture")
+        )
         self.hover.observe(self._pointed, "value")
         self.gesture.observe(self._pointed, "value")
         self.owned = [*self.plots, *self._pages, self.findings]
@@ -47,7 +49,9 @@ class View(ipywidgets.VBox):
 
     @property
     def tab(self) -> str:
-        return [*self.figure.tabs, _FINDINGS][min(self.tabs.selected_index or 0, len(self.figure.tabs))]
+        return [*self.figure.tabs, _FINDINGS][
+            min(self.tabs.selected_index or 0, len(self.figure.tabs))
+        ]
 
     def show(self, figure: Figure) -> None:
         names, opened = (*figure.tabs, _FINDINGS), self.tab if self.figure.tabs else ""

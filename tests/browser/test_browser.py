@@ -1,16 +1,34 @@
+import base64
+import io
+
 import browsing
+import nbformat
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from sset_widgets.cli import main
 from sset_widgets.lessons import NOTEBOOKS
 
 pytestmark = pytest.mark.xdist_group("browser")
+expect.set_options(timeout=browsing.LONG)
 
 
 @pytest.fixture(scope="module")
-def lab(browser, tmp_path_factory):
-    with browsing.served_lab(tmp_path_factory.mktemp("lab")) as url:
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("lab")
+
+
+@pytest.fixture(scope="module")
+def lab(browser, folder):
+    with browsing.served_lab(folder) as url:
+        yield url
+
+
+@pytest.fixture(scope="module")
+def app(browser, tmp_path_factory):
+    with browsing.served(tmp_path_factory.mktemp("app"), "app") as url:
         yield url
 
 
@@ -18,57 +36,121 @@ def lab(browser, tmp_path_factory):
 def page(browser, lab):
     with browsing.offline_page(browser, lab) as page:
         yield page
+        assert not page.blocked and not page.errors
         browsing.shut_down_kernels(page)
-        assert not page.blocked
 
 
-def slide_and_see(page, panel, name):
-    box = panel.locator(f".sset-{name} input")
-    value, before = box.input_value(), browsing.curves(panel)
-    browsing.drag(page, panel, name, -12)
-    browsing.until(page, lambda: box.input_value() != value and browsing.curves(panel) != before)
+def slide_and_see(page, panel):
+    """Drag the first slider, and see its box and the curves follow."""
+    row = panel.locator(".sset-control:has(.noUi-handle)").first
+    value, before = row.locator("input").input_value(), browsing.curves(panel)
+    browsing.drag(page, row, -12)
+    browsing.until(page, lambda: row.locator("input").input_value() != value)
+    browsing.until(page, lambda: browsing.curves(panel) != before)
     expect(panel.locator(".sset-error")).to_have_count(0)
 
 
+def panels(page, name):
+    return [page.locator(".sset-panel").nth(i) for i in range(len(NOTEBOOKS[name]))]
+
+
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_a_slider_moves_the_plot(page, lab, name):
+def test_in_jupyterlab_each_panel_fits_draws_and_follows_a_slider(page, lab, name):
     browsing.run_notebook(page, lab, name)
-    for i in range(len(NOTEBOOKS[name])):
-        panel = page.locator(".sset-panel").nth(i)
-        panel.locator("path.line").first.wait_for(state="attached")
+    for panel in panels(page, name):
+        browsing.see_every_chart(page, panel)
+        assert panel.bounding_box()["height"] <= 640
+        for part in ("controls", "plots", "answer"):
+            hidden = panel.locator(f".sset-{part}").evaluate("e => e.scrollHeight - e.clientHeight")
+            assert hidden <= 1, part
         # The sliders have been drawn, and have not rounded the paper's values away.
         assert panel.locator("select").first.evaluate("select => select.selectedIndex") == 1
-        sliders = {"03_kappa_sweep": "gamma_ext", "04_feasibility": "quality_factor"}
-        slide_and_see(page, panel, "omega" if i else sliders.get(name, "kappa"))
+        slide_and_see(page, panel)
     expect(page.locator(".jp-RenderedText[data-mime-type*=stderr]")).to_have_count(0)
+    expect(page.locator(".sset-snapshot:visible")).to_have_count(0)
 
 
-def test_a_click_an_error_and_a_download(page, lab):
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_in_the_app_every_chart_is_drawn(browser, app, name):
+    with browsing.offline_page(browser, app) as page:
+        page.goto(f"{app}/voila/render/{name}.ipynb")
+        for panel in panels(page, name):
+            browsing.see_every_chart(page, panel)
+        page.set_viewport_size({"width": 390, "height": 800})
+        browsing.until(page, lambda: page.evaluate("document.documentElement.scrollWidth") <= 390)
+        browsing.see_marks(page, panel)
+        assert "import sset_widgets" not in page.inner_text("body")
+        assert not page.blocked and not page.errors
+        page.goto("about:blank")  # which ends its kernel
+
+
+def test_a_preheated_kernel_serves_a_live_panel(browser, tmp_path):
+    with (
+        browsing.served(tmp_path, "app", "damping", "--preheat_kernel=True") as url,
+        browsing.offline_page(browser, url) as page,
+    ):
+        page.goto(url)
+        browsing.see_marks(page, panel := page.locator(".sset-panel"))
+        slide_and_see(page, panel)
+
+
+def test_the_pointer_a_zoom_a_click_a_pin_an_error_and_a_download(page, lab):
     browsing.run_notebook(page, lab, "02_effective_damping")
-    panel = page.locator(".sset-panel")
-    panel.locator(".bqplot image").click()  # the middle of an axis that ends at 45
-    expect(panel.locator(".sset-title").last).to_contain_text("A = 22.", timeout=browsing.LONG)
+    browsing.see_every_chart(page, panel := page.locator(".sset-panel"))
+    plot = panel.locator(".sset-plot").first
+    area, whole = plot.locator(".plotarea_background").bounding_box(), browsing.curves(plot)
+
+    def go(across, down):
+        page.mouse.move(area["x"] + across * area["width"], area["y"] + down * area["height"])
+
+    go(0.5, 0.5)  # the middle of an axis that ends at 45
+    expect(panel.locator(".sset-reading")).to_contain_text("x = 22.")
+    page.mouse.down()
+    go(0, 0.9)
+    page.mouse.up()
+    browsing.until(page, lambda: browsing.curves(plot) != whole)
+    go(0.5, 0.5)
+    expect(panel.locator(".sset-reading")).to_contain_text("x = 11.")
+    for _ in range(2):  # the first click only zooms out
+        expect(panel.locator(".sset-title").last).to_contain_text("A = 2.4")
+        page.mouse.down()
+        page.mouse.up()
+        browsing.until(page, lambda: browsing.curves(plot) == whole)
+    expect(panel.locator(".sset-title").last).to_contain_text("A = 22.")
+    expect(plot.locator(".sset-y sub").first).to_have_text("SSET")
+
+    lines = plot.locator("path.line").count()
+    panel.get_by_role("button", name="Pin").click()
+    browsing.until(page, lambda: plot.locator("path.line").count() == 2 * lines)
     panel.get_by_role("button", name="CSV").click()
     with page.expect_download() as download:
         panel.get_by_role("link").click()
     assert b"gain, Fourier" in download.value.path().read_bytes()
     panel.locator(".sset-kappa input").fill("-1")
     page.keyboard.press("Enter")
-    expect(panel.locator(".sset-error")).to_contain_text("kappa must be", timeout=browsing.LONG)
+    expect(panel.locator(".sset-error")).to_contain_text("kappa must be")
 
 
-def test_the_app_serves_a_panel_without_code(browser, tmp_path):
-    with (
-        browsing.served(tmp_path, "app", "damping", "noise") as url,
-        browsing.offline_page(browser, url) as page,
-    ):
-        page.goto(url)
-        page.get_by_text("08_noise").wait_for()
-        page.goto(f"{url}/voila/render/02_effective_damping.ipynb")
-        panel = page.locator(".sset-panel")
-        panel.locator("path.line").first.wait_for(state="attached")
-        slide_and_see(page, panel, "kappa")
-        assert "import sset_widgets" not in page.inner_text("body") and not page.blocked
+def test_a_notebook_reopened_without_its_kernel_shows_the_last_picture(page, lab, folder):
+    name = "03_kappa_sweep"
+    browsing.run_notebook(page, lab, name)
+    page.locator(".sset-kappa input").fill("0.01")
+    page.locator(".sset-gamma_ext input").fill("0.005")
+    page.keyboard.press("Enter")
+    expect(page.locator(".sset-snapshot")).to_contain_text("has 1 stable branch")
+    page.evaluate("window.jupyterapp.commands.execute('docmanager:save')")
+    browsing.shut_down_kernels(page)
+    page.goto(f"{lab}/lab/workspaces/again/tree/{name}.ipynb")
+    expect(page.locator(".sset-snapshot img")).to_be_visible()
+    page.wait_for_function("document.body.textContent.includes('model not found')")
+    assert "model not found" not in page.inner_text("body")
+    page.errors.clear()  # JupyterLab logs that the widget is dead
+    cells = nbformat.read(folder / "work" / f"{name}.ipynb", 4).cells
+    (png,) = [o.data["image/png"] for c in cells for o in c.get("outputs", [])[1:]]
+    red, _, blue, _ = np.asarray(Image.open(io.BytesIO(base64.b64decode(png))), int).T
+    assert np.mean(red - blue > 30) > 0.15  # the map of P(n) is there
+    (folder / "work" / f"{name}.ipynb").unlink()
+    assert main(["lab", str(folder / "work"), "--copy-only"]) == 0
 
 
 def test_a_report_needs_no_network(browser, tmp_path):
@@ -79,4 +161,4 @@ def test_a_report_needs_no_network(browser, tmp_path):
         for kind in ("figure", "math"):
             widths = page.locator(f"img.{kind}").evaluate_all("all => all.map(i => i.naturalWidth)")
             assert widths and min(widths) > 0
-        assert not page.blocked
+        assert not page.blocked and not page.errors

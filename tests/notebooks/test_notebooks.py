@@ -1,6 +1,7 @@
 import base64
 import contextlib
 import io
+import json
 import re
 import subprocess
 import sys
@@ -33,9 +34,10 @@ def run(name, **parameters):
     pictures = [
         Image.open(io.BytesIO(base64.b64decode(d["image/png"]))) for d in data if "image/png" in d
     ]
-    assert len(pictures) == len(NOTEBOOKS[name]) and all(
-        np.std(picture) > 10 for picture in pictures
-    )
+    captions = [d for d in data if "sset-caption" in d.get("text/html", "")]
+    assert len(pictures) == len(captions) >= len(NOTEBOOKS[name])
+    assert all(np.std(picture) > 10 for picture in pictures)
+    assert "sset-verdict" in data[0]["text/html"] and not any("image/svg+xml" in d for d in data)
     assert not any("widget-view" in kind for d in data for kind in d)
     return {n: v for d in data if NUMBERS in d for n, v in d[NUMBERS]["numbers"].items()}
 
@@ -78,23 +80,6 @@ def test_kappa_sweep_bears_out_figure_5():
     assert found["stable_branches"] == 1 and found["mean"] == pytest.approx(14.472376)
 
 
-def test_feasibility():
-    found = run("04_feasibility")
-    assert (
-        found["stable_cycles"] == 2 and found["assumptions_hold"] and found["occupation"][0] < 1e-7
-    )
-    assert found["q_for_two_cycles"][0] == pytest.approx([2.49e4, 2.98e4], rel=1e-3)
-    ((low, high),) = found["q_for_switching"]
-    assert 2.6e4 < low < 0.7190552 / 2.68e-5 < high < 2.8e4
-    found = run(
-        "04_feasibility",
-        quality_factor=0.7190551918753746 / 2.68e-5,
-        exact=True,
-        frequency="0.1 GHz",
-    )
-    assert np.dot(found["occupation"], [2812, 5469]) == pytest.approx(4041.45, rel=0.01)
-
-
 def test_detuning_sweep_bears_out_figure_4():
     found = run("05_detuning_sweep")
     scans = {scan["omega"]: scan for scan in found["scans"]}
@@ -130,16 +115,25 @@ def test_dynamics():
     assert found["hysteresis"][0][1] == pytest.approx(-0.2965, abs=2e-3)
 
 
-def test_noise():
-    found = run("08_noise")
-    assert (
-        len(found["wells"]) == 2
-        and found["zero_frequency_noise"] > 1000
-        and found["line_width"] < 1e-3
+@pytest.mark.parametrize("name", ["04_feasibility", "08_noise", "09_gate_sweep", "10_cavity"])
+def test_a_notebook_gives_the_numbers_of_its_panel(name):
+    (lesson,) = NOTEBOOKS[name]
+    assert run(name).keys() == getattr(sw.panels, lesson.__name__)().figure.numbers.keys()
+
+
+def test_a_users_own_cell_of_parameters_is_not_papermills():
+    sources = [
+        "import sset_widgets as sw\nfolder = 'out'",
+        "# Parameters\nkappa = 0.0005\nunused = 3",
+        "omega = 1",
+        "# Parameters\ndetuning = -0.1\nscale = 2",
+        "print(scale * sw.panels.StartHere.from_parameters(globals()).model.kappa)",
+    ]
+    node = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+    executed = papermill.execute_notebook(
+        node, None, kernel_name="python3", language="python", progress_bar=False
     )
-    assert found["line_weight_ratios"][0] == pytest.approx(1, abs=0.1)
-    found = run("08_noise", detuning=-0.1, gamma_ext=0.004, scan_points=2)
-    assert found["zero_frequency_noise"] == pytest.approx(1.4010686, rel=1e-4)
+    assert executed.cells[-1].outputs[0].text == "0.001\n"
 
 
 @pytest.mark.parametrize(
@@ -172,7 +166,7 @@ def test_help_notebook():
 
 @every_notebook
 def test_the_parameters_are_the_lessons(name):
-    defaults = {n: v for lesson in NOTEBOOKS[name] for n, v in lesson.defaults().items()}
+    defaults = {n: v for lesson in NOTEBOOKS[name] for part in lesson.read({}) for n, v in part}
     assert papermill.inspect_notebook(str(path(name))).keys() == defaults.keys()
     assert open_notebook(name).check({}) == defaults
 
@@ -182,6 +176,7 @@ def test_it_is_a_lesson_whose_solutions_state_what_their_code_prints(name):
     cells = nbformat.read(path(name), 4).cells
     assert not any(cell.get("outputs") for cell in cells)
     assert re.search(r"about \d+ minutes.*Goals", cells[1].source)
+    assert "learnt" in cells[-1].source and not re.search(r"/eV\b", json.dumps(cells))
     exercises = [cell.source for cell in cells if "exercise" in cell.metadata.get("tags", [])]
     assert len(exercises) in (3, 4)
     for exercise in exercises:

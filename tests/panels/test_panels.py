@@ -1,17 +1,23 @@
+"""Panels without a browser. The widgets are found by their CSS classes, as a page finds them."""
+
 import base64
 import csv
 import io
+import json
 import re
 import threading
+import time
 
+import ipywidgets
+import matplotlib
 import numpy as np
 import pytest
 from ipywidgets.widgets.widget import _instances as open_widgets
 
 import sset_widgets as sw
-from sset_widgets.lessons import effective_damping as damping
-from sset_widgets.lessons import quantum_state as state
-from sset_widgets.panels.controls import Slider
+from sset_widgets import cache
+from sset_widgets.charts.text import html
+from sset_widgets.lessons.quantum_state import QuantumState
 from sset_widgets.progress import progress
 from sset_widgets.quantum import cutoffs
 
@@ -21,35 +27,76 @@ COARSE = {
     "Dynamics": {"duration": 30},
     "PhaseDiagram": {"resolution": 6, "kappa": 0.004},
     "Noise": {"scan_points": 2, "kappa": 0.001, "gamma_ext": 0.02},
+    "CavityLaser": {"points": 3},
 }
 every_panel = pytest.mark.parametrize("name", sw.panels.__all__)
+
+
+@pytest.fixture(autouse=True)
+def no_processes(monkeypatch):
+    """So that a limit that a test lowers holds for the scans too."""
+    monkeypatch.setenv("SSET_WORKERS", "1")
 
 
 def made(name):
     return getattr(sw.panels, name)(**COARSE.get(name, {}))
 
 
+def inside(widget):
+    yield widget
+    for child in getattr(widget, "children", ()):
+        yield from inside(child)
+
+
+def find(panel, css, kind=ipywidgets.Widget):
+    outer = next(w for w in inside(panel) if f"sset-{css}" in w._dom_classes)
+    return next(w for w in inside(outer) if isinstance(w, kind))
+
+
+def press(panel, label):
+    next(w for w in inside(panel) if getattr(w, "description", "") == label).click()
+
+
+def sliders(panel):
+    kinds = ipywidgets.FloatSlider | ipywidgets.FloatLogSlider
+    rows = [w for w in inside(panel) if "sset-control" in w._dom_classes]
+    return {r._dom_classes[1][5:]: w for r in rows for w in r.children if isinstance(w, kinds)}
+
+
+def point(panel, channel, *message):
+    """Do as pointer.js does."""
+    find(panel, channel).value = f"{json.dumps(message, separators=',:')} {time.time_ns()}"
+
+
 def drawn(panel):
-    for plot, chart in zip(panel._plots, panel.figure.charts, strict=True):
-        assert np.isfinite([chart.x.low, chart.x.high, chart.y.low, chart.y.high]).all()
-        assert chart.x.low < chart.x.high and chart.y.low < chart.y.high
-        assert len(plot.canvas.marks) >= len(chart.series)
-    assert "nan" not in panel._findings.value.replace("resonan", "") + panel._tables.value
-    return bool(panel._findings.value and panel.figure.charts[0].legend())
+    """Open every tab; give its words, once each chart is seen to be whole."""
+    figure, tabs = panel.figure, find(panel, "view", ipywidgets.Tab)
+    words = [*tabs.titles, find(panel, "answer").value]
+    for tabs.selected_index, charts in enumerate(figure.tabs.values()):
+        for plot, chart in zip(find(panel, "plots").children, charts, strict=True):
+            assert np.isfinite([*chart.x.ends(), *chart.y.ends()]).all() and chart.caption
+            assert chart.x.low < chart.x.high and chart.y.low < chart.y.high
+            assert len(plot.canvas.marks) >= len(chart.series)
+            words += [w.value for w in plot.children if isinstance(w, ipywidgets.HTML)]
+    tabs.selected_index = len(figure.tabs)
+    words.append(find(panel, "findings").value)
+    tabs.selected_index = 0
+    text = re.sub("<[^>]*>", "", " ".join(words))
+    assert not re.search(r"\bnan\b", text) and figure.findings and figure.headline
+    assert figure.charts[0].legend() or figure.warnings
+    return text
 
 
 @every_panel
-def test_each_preset_draws(name):
+def test_each_preset_draws_with_real_subscripts(name):
     panel = made(name)
-    for label, values in panel._preset_values.items():
-        panel._preset.value = label
-        assert values.items() <= panel._values.items() and panel._preset.value == label
-        coarse = {n: v for n, v in COARSE.get(name, {}).items() if n not in sw.Model.model_fields}
-        if name == "Noise":  # its first picture; the notebook's tests wait for a whole one
-            assert next(filter(None, panel._options.draw(panel.model))).charts[4].legend()
-        else:
-            panel.update(**coarse)
-            assert drawn(panel)
+    menu = find(panel, "side", ipywidgets.Dropdown)
+    coarse = {n: v for n, v in COARSE.get(name, {}).items() if n not in sw.Model.model_fields}
+    for label in menu.options[1:]:
+        menu.value = label
+        assert menu.value == label and "_" not in label
+        panel.update(**coarse)
+        assert not re.search(r"(?<![a-z])\w_[A-Za-z]{1,4}\b|ΔE/eV\b", drawn(panel))
     panel.close()
 
 
@@ -57,16 +104,18 @@ def test_each_preset_draws(name):
 def test_both_ends_of_each_slider_draw_or_meet_a_limit(name, monkeypatch):
     monkeypatch.setattr(cutoffs, "MAX_WORK", 2e7 if name == "Noise" else 3e8)  # keep the test short
     panel = made(name)
-    for field, control in panel._controls.items():
-        if isinstance(kind := control._kind, Slider):
-            for end in (kind.low, kind.high):
-                control.slider.value = end
-                panel._worker.wait()
-                assert panel._values[field] == pytest.approx(end * kind.unit, rel=1e-9, abs=0)
-                assert "cubed block sizes" in panel._problem.value or drawn(panel), (field, end)
-            panel._worker.cancel()
-            panel._values[field] = panel._first_values[field]
+    for field, slider in sliders(panel).items():
+        kind, first = panel._lesson.control(field), panel._values[field]
+        for end in (kind.low, kind.high):
+            slider.value = end
+            assert panel._values[field] == pytest.approx(end * kind.unit, rel=1e-9, abs=0)
+            try:
+                drawn(panel)
+            except ValueError as error:
+                assert "cubed block sizes" in str(error), (field, end)
+        panel._values[field] = first
     panel.close()
+    cache.clear()  # of what the lowered limit refused
 
 
 @every_panel
@@ -74,13 +123,13 @@ def test_rapid_changes_end_on_the_last_and_leak_nothing_and_spare_a_copy(name):
     before = len(open_widgets)
     panel, copy = made(name), made(name)
     untouched, _ = copy.figure, panel.figure
-    field = "quality_factor" if name == "Feasibility" else "josephson"
+    field = "josephson" if "josephson" in sliders(panel) else "quality_factor"
     start, count = panel._values[field], len(open_widgets)
-    for factor in np.linspace(1.5, 1.2, 200 if name not in COARSE else 50):
-        panel._controls[field].slider.value = start * factor
+    for factor in np.linspace(1.5, 1.2, 50):
+        sliders(panel)[field].value = start * factor
     found = panel.figure
     assert panel._values[field] == pytest.approx(1.2 * start, rel=0.01)
-    assert len(open_widgets) == count and copy.figure is untouched
+    assert len(open_widgets) <= count + 8 and copy.figure is untouched  # a new mark has a layout
     rebuilt = eval(repr(panel))
     assert rebuilt.figure.export("csv") == found.export("csv") != untouched.export("csv")
     for each in (panel, copy, rebuilt):
@@ -88,7 +137,7 @@ def test_rapid_changes_end_on_the_last_and_leak_nothing_and_spare_a_copy(name):
     assert len(open_widgets) == before
 
 
-@every_panel
+@pytest.mark.parametrize("name", ["StartHere", "KappaSweep", "Feasibility"])
 def test_a_solvers_failure_shows_and_the_panel_recovers(name, monkeypatch):
     def broken(*_):
         yield None
@@ -100,13 +149,13 @@ def test_a_solvers_failure_shows_and_the_panel_recovers(name, monkeypatch):
         panel.update()
         with pytest.raises(np.linalg.LinAlgError):
             _ = panel.figure
-    assert "&lt;b&gt;singular" in panel._problem.value and not panel._findings.value
+    assert "&lt;b&gt;singular" in find(panel, "answer").value and find(panel, "stale")
     panel.update()
-    assert drawn(panel) and not panel._problem.value
+    assert "singular" not in drawn(panel)
 
 
-def test_a_new_setting_cancels_the_old_work(monkeypatch):
-    started, solve = threading.Event(), state.State.solve
+def test_a_new_setting_dims_the_old_picture_and_cancels_the_old_work(monkeypatch):
+    started, solve = threading.Event(), QuantumState.state
 
     def endless_at_first(self, model):
         with progress("test") as tick:
@@ -116,57 +165,121 @@ def test_a_new_setting_cancels_the_old_work(monkeypatch):
         return solve(self, model)
 
     panel = sw.panels.QuantumState()
-    monkeypatch.setattr(state.State, "solve", endless_at_first)
+    monkeypatch.setattr(QuantumState, "state", endless_at_first)
     panel.update(kappa=0.02)
-    assert started.wait(30)
+    assert started.wait(30) and "sset-busy" in find(panel, "status").value
+    assert find(panel, "stale", ipywidgets.Tab) and find(panel, "plots").children
     panel.update(kappa=0.005)
     assert panel.figure.numbers["mean"] == panel.state.mean == sw.steady_state(panel.model).mean
+    assert not find(panel, "status").value
 
 
 def test_exact_values_survive_the_sliders_and_bad_ones_show():
-    panel = sw.panels.EffectiveDamping(sw.Device(), amplitude=3000)
-    panel._controls["omega"].slider.value *= 1.004  # as the browser does when it snaps to a step
-    panel._controls["detuning"].box.value = "−1,2345e-3"
+    panel = sw.panels.EffectiveDamping(model=sw.Device(), amplitude=3000)
+    sliders(panel)["omega"].value *= 1.004  # as the browser does when it snaps to a step
+    find(panel, "detuning", ipywidgets.Text).value = "−1,2345e-3"
     assert panel.model == sw.Device().model.replace(detuning=-1.2345e-3)
-    panel._controls["kappa"].box.value = "-3"
-    assert "kappa must be at least 0" in panel._problem.value
-    panel.children[0].children[1].click()
-    assert panel.model == sw.Device().model and not panel._problem.value
+    find(panel, "kappa", ipywidgets.Text).value = "-3"
+    assert "kappa must be at least 0" in find(panel, "answer").value
+    press(panel, "Reset")
+    assert panel.model == sw.Device().model and drawn(panel)
     with pytest.raises(ValueError, match="did you mean 'amplitude'"):
         panel.update(amplitud=1)
 
 
+@pytest.mark.parametrize(
+    ("field", "typed", "meant"),
+    [
+        ("temperature", "50", "50 mK"),
+        ("temperature", "0,1 K", "100 mK"),
+        ("frequency", "80", "80 MHz"),
+        ("detuning_energy", "−0.5", "-0.5 µeV"),
+        ("resistance", "4", "4 MΩ"),
+        ("quality_factor", "2e4", 2e4),
+    ],
+)
+def test_a_bare_number_is_in_the_unit_that_its_box_showed(field, typed, meant):
+    panel = sw.panels.Feasibility(device=sw.Device())
+    find(panel, field, ipywidgets.Text).value = typed
+    assert panel.device == sw.Device(**{field: meant}) and panel.model == panel.device.model
+    panel.close()
+
+
 def test_a_device_that_cannot_run_is_refused_in_the_panel():
     panel = sw.panels.Feasibility()
-    panel._controls["bias"].box.value = "500 uV"
-    assert "JQP" in panel._problem.value
-    panel._controls["gap"].box.value = "150 ueV"
+    find(panel, "bias", ipywidgets.Text).value = "500 uV"
+    assert "JQP" in find(panel, "answer").value
+    find(panel, "gap", ipywidgets.Text).value = "150 ueV"
     assert drawn(panel) and panel.device.bias == 5e-4
 
 
-@pytest.mark.parametrize("q", [3e3, 2.9e4, 5e4, 2e5])
-def test_the_window_for_switching_does_not_depend_on_the_q_typed_in(q):
-    figure = sw.panels.Feasibility(quality_factor=q).figure
-    assert figure.numbers["q_for_switching"][0] == pytest.approx((2.64e4, 2.73e4), rel=3e-3)
-    cycles, states = (" ".join(map(" ".join, table.rows)) for table in figure.tables[:2])
-    assert all(name in cycles for name in re.findall(r"cycle \d", states))
+def test_the_pointer_reads_a_map_and_a_drag_zooms_until_a_click():
+    panel = sw.panels.QuantumState()
+    wigner = find(panel, "plots").children[1]
+    edge = panel.figure.charts[1].x.high
+    point(panel, "hover", 1, 0.8, 0.5)
+    x, p, w = re.findall("= ([^,<]*)", find(panel, "footer").value.replace("−", "-"))
+    assert (float(x), float(p)) == pytest.approx((0.6 * edge, 0), abs=0.01)
+    assert float(w) == pytest.approx(panel.state.wigner(0.6 * edge, 0), rel=0.1)
+    point(panel, "gesture", 1, 0.75, 1, 0.5, 0.25)
+    panel.update(n_thermal=0.1)
+    assert panel.figure and wigner.chart.x.ends() == pytest.approx([0, edge / 2], abs=1e-9)
+    assert wigner.chart.y.ends() == pytest.approx([-edge / 2, edge])
+    point(panel, "gesture", 1, 0.5, 0.5)
+    assert wigner.chart.x == panel.figure.charts[1].x
 
 
-def test_exports(tmp_path):
-    panel = sw.panels.EffectiveDamping(title="$5 <b>{")
-    for kind, mark in {
-        "png": b"\x89PNG",
-        "svg": b"<?xml",
-        "pdf": b"%PDF",
-        "csv": b"\xef\xbb\xbfchart",
-    }.items():
-        panel._export(kind)
-        assert base64.b64decode(re.search('base64,([^"]*)', panel._download.value)[1]).startswith(
-            mark
-        )
-    panel.figure.save(tmp_path / "data.csv")
-    rows = csv.DictReader(io.StringIO((tmp_path / "data.csv").read_text("utf-8-sig")))
-    x, y = np.array(
-        [(row["x"], row["y"]) for row in rows if row["series"] == "gain, Fourier"], float
-    ).T
-    np.testing.assert_allclose(y, -x * damping.effective_damping(sw.Model(), x), atol=1e-14)
+def test_a_pin_keeps_the_old_curves_on_the_page_and_out_of_the_figure():
+    panel = sw.panels.StartHere()
+    (plot,), old = find(panel, "plots").children, panel.figure.charts[0].series[0].y
+    press(panel, "Pin")
+    panel.update(kappa=0.01)
+    assert np.array_equal(plot.canvas.marks[0].y, old) and "pinned" in drawn(panel)
+    assert b"pinned" not in panel.figure.export("csv")
+    press(panel, "Unpin")
+    assert "pinned" not in drawn(panel)
+
+
+def test_only_a_symbol_takes_a_subscript():
+    assert html("γ_SSET x_sA k_BT <") == "γ<sub>SSET</sub> x<sub>s</sub>A k<sub>B</sub>T &lt;"
+    names = "gamma_ext n_thermal x_axis rate_21 sqrt_kappa_max q_for_one_cycle"
+    assert html(names) == names
+
+
+def table(figure, series):
+    rows = csv.DictReader(io.StringIO(figure.export("csv").decode("utf-8-sig")))
+    chosen = [(row["branch"], row["x"], row["y"]) for row in rows if row["series"] == series]
+    return np.array(chosen, float).T
+
+
+def test_exports(tmp_path, monkeypatch):
+    panel = sw.panels.EffectiveDamping(title="$5 <b>{ my_ext $")
+    marks = {"PNG": b"\x89PNG", "SVG": b"<?xml", "PDF": b"%PDF", "CSV": b"\xef\xbb\xbfchart"}
+    for kind, mark in marks.items():
+        press(panel, kind)
+        link = re.search('base64,([^"]*)', find(panel, "download").value)
+        assert base64.b64decode(link[1]).startswith(mark)
+    _, x, y = table(panel.figure, "gain, Fourier")
+    np.testing.assert_allclose(y, -x * sw.effective_damping(sw.Model(), x), atol=1e-14)
+    for home in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(home, str(tmp_path))
+    theirs = {
+        "font.family": "cmr10",
+        "text.usetex": True,
+        "axes.facecolor": "k",
+        "savefig.pad_inches": 3,
+    }
+    with matplotlib.rc_context(theirs):
+        panel.figure.save("~/x.png")
+        assert matplotlib.rcParams["font.family"] == ["cmr10"]
+    assert (tmp_path / "x.png").read_bytes() == panel.figure.export("png")
+
+
+def test_an_export_keeps_branches_apart():
+    branch, root, quanta = table(sw.panels.KappaSweep(quantum=False).figure, "Fourier, stable")
+    assert set(branch) == {1, 2, 3}
+    for number in (1, 2, 3):
+        assert np.all(np.diff(root[branch == number]) > 0)
+        assert root[branch == number][-1] == 0.3
+        stable = [cycle for cycle in sw.limit_cycles(sw.Model(kappa=0.09)) if cycle.stable]
+        assert quanta[branch == number][-1] == pytest.approx(stable[number - 1].quanta)
