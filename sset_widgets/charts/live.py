@@ -132,7 +132,8 @@ def _swatch(series: Series) -> str:
         return f"width:20px;border-top:{WIDTHS.get(style, 2)}px {series.dashes} {colour}{halo}"
     size, fill = 2 if style == "small" else 6, "none" if style == "hollow" else colour
     shape = "transform:rotate(45deg)" if style == "diamond" else "border-radius:50%"
-    return f"width:{size}px;height:{size}px;border:1.5px solid {colour};background:{fill};{shape}{halo}"
+    look = f"border:1.5px solid {colour};background:{fill};{shape}{halo}"
+    return f"width:{size}px;height:{size}px;{look}"
 
 
 def _legend(chart: Chart) -> str:

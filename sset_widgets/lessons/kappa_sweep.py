@@ -124,9 +124,12 @@ class KappaSweep(Lesson):
                 found.reverse()
                 yield figure("P(n)")
             state, warnings = state_charts.try_state(model)
-        points = bifurcations(model.replace(kappa=0), kappa=(low**2, high**2))
+        try:
+            points = bifurcations(model.replace(kappa=0), kappa=(low**2, high**2))
+        except ValueError as error:
+            points, warnings = [], [*warnings, f"The folds were not placed: {error}."]
         if folds := [point.value**0.5 for point in points if point.kind == "fold"]:
-            findings[0] = f"{findings[0][:-1]}, with a fold at √κ = {listed(folds)}."
+            findings[0] = f"{findings[0][:-1]}, and pairs of cycles meet in folds at √κ = {listed(folds)}."
         findings += [state_charts.state_sentence(state)] if state else []
         findings += cycle_charts.coupling_note(model)
         strongest = cycle_charts.caveats(model.replace(kappa=high**2))

@@ -127,7 +127,8 @@ class Snapshot:
             (figure, tab), self._delay = self._latest, _QUIET
             charts = figure.tabs.get(tab) or next(iter(figure.tabs.values()))
             png = base64.b64encode(render([charts], figure.title, ["png"])[0]).decode()
-            body = f'{paragraphs(figure.findings[:1])}<img width="950" src="data:image/png;base64,{png}">'
+            image = f'<img width="950" src="data:image/png;base64,{png}">'
+            body = paragraphs(figure.findings[:1]) + image
             data = {"text/plain": repr(figure), "image/png": png}
         note = f"<style>{_HIDE_THE_DEAD}</style><p><i>Run this cell for the live panel.</i></p>"
         return data | {
