@@ -58,8 +58,8 @@ class Plot(ipywidgets.VBox):
     def owned(self) -> list[Any]:
         return [*self._made.values(), *self._images, *self._scales.values()]
 
-    def show(self, chart: Chart) -> None:
-        self.chart = chart
+    def show(self, chart: Chart, alone: bool) -> None:
+        self.chart, self._roomy = chart, alone or chart.shape == "wide"
         _assign(self, _dom_classes=("sset-plot", f"sset-{chart.shape}"))
         title = f'<div class="sset-title" title="{escape(chart.caption)}">{html(chart.title)}</div>'
         _assign(self._above, value=f'{title}<div class="sset-y">{html(chart.y.label)}</div>')
@@ -85,7 +85,7 @@ class Plot(ipywidgets.VBox):
             )
         widget, (low, high) = self._made[name, axis.log], axis.ends()
         _assign(widget.scale, min=low, max=high)
-        ticks = axis.ticks(5 if name == "x" and self.chart.shape != "wide" else 7)[0]
+        ticks = axis.ticks(7 if name == "y" or self._roomy else 5)[0]
         _assign(widget, tick_values=ticks, grid_lines="solid" if grid else "none")
         return widget
 

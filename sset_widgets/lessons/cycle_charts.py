@@ -115,12 +115,12 @@ def detuning_range(model: Model) -> tuple[float, float]:
     return float(f"{low:.2g}"), float(f"{-low / 7:.1g}")
 
 
-def cycles_sentence(model: Model, cycles: Sequence[LimitCycle]) -> str:
+def cycles_sentence(model: Model, cycles: Sequence[LimitCycle], at: str = "") -> str:
     stable = [cycle.amplitude for cycle in cycles if cycle.stable]
     rest = "stable" if fixed_points(model)[0].stable else "unstable"
     where = f", at A = {listed(stable)} x_s" if stable else ""
     found = count(len(stable), "stable limit cycle")
-    return f"Rest is {rest}, and the mean field has {found}{where}."
+    return f"{f'At {at}, rest' if at else 'Rest'} is {rest}, and the mean field has {found}{where}."
 
 
 def cycles_headline(cycles: Sequence[LimitCycle]) -> dict[str, str]:

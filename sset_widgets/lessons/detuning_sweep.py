@@ -125,17 +125,16 @@ class DetuningSweep(Lesson):
             cycle_charts.cycles_if_any(model),
             f"ΔE/eV_ds = {figures(model.detuning, 3)}",
         )
-        mean_field = f"At {where}: {cycle_charts.cycles_sentence(model, cycles)}"
+        mean_field = cycle_charts.cycles_sentence(model, cycles, where)
         scans: list[_Scan] = []
         state = None
 
         def figure(pending: str) -> Figure:
             first, *others = [scan.quanta_chart() for scan in scans]
             chosen = state_charts.distribution_chart(state, cycles, where=f" at {where}")
-            tabs = {
-                "Quanta": [replace(first, shape="wide", click=choose_detuning), chosen],
-                "Current": [scans[0].current_chart()],
-            }
+            marked = [*first.series, upright("chosen ΔE", model.detuning, first.y, style="dashed")]
+            first = replace(first, series=marked, shape="wide", click=choose_detuning)
+            tabs = {"Quanta": [first, chosen], "Current": [scans[0].current_chart()]}
             for i in range(0, len(omegas) - 1, 2):
                 tabs[f"ω/Γ = {', '.join(map(figures, omegas[i + 1 : i + 3]))}"] = others[i : i + 2]
             return Figure(tabs, [mean_field], pending=pending)
@@ -144,10 +143,9 @@ class DetuningSweep(Lesson):
             scans.append(
                 scan := _Scan(model.replace(omega=omega), self.detuning_range, self.points)
             )
-            yield figure(pending := f"P(n) at ω/Γ = {figures(omega)}")
             models = [scan.model.replace(detuning=value) for value in scan.detuning.tolist()]
             for scan.found in sharpening(columns, models, "scan"):
-                yield figure(pending)
+                yield figure(f"P(n) at ω/Γ = {figures(omega)}")
             state, warnings = state_charts.try_state(model)
 
         found = [scan.numbers() for scan in scans]
@@ -157,7 +155,7 @@ class DetuningSweep(Lesson):
             f"the mean number of quanta is {largest}."
             if found[0]["largest_mean"]
             else f"At ω/Γ = {figures(model.omega)} no steady state of the scan holds any quanta.",
-            *([f"At {where}: {state_charts.state_sentence(state)}"] if state else []),
+            *([f"At {where}, {state_charts.state_sentence(state)}"] if state else []),
             mean_field,
         ]
         rows = [

@@ -103,7 +103,7 @@ class KappaSweep(Lesson):
         branches = count(len(births), "stable branch", "stable branches")
         findings = [
             f"Between √κ = {figures(low)} and {figures(high)} the mean field has {branches}.",
-            f"For the chosen κ: {cycle_charts.cycles_sentence(model, cycles)}",
+            cycle_charts.cycles_sentence(model, cycles, "the chosen κ"),
         ]
         found: list[Column | None] = [None] * self.columns
         state, warnings = None, []
@@ -117,8 +117,9 @@ class KappaSweep(Lesson):
                 tabs["Wigner function"] = [state_charts.wigner_chart(state, cycles, where)]
             return Figure(tabs, findings, pending=pending)
 
-        yield figure("P(n)" if self.quantum else "the folds")
-        if self.quantum:
+        if not self.quantum:
+            yield figure("the folds")
+        else:
             models = [model.at("sqrt_kappa", root) for root in self.roots[::-1].tolist()]
             for found in sharpening(columns, models, "map"):
                 found.reverse()
@@ -129,7 +130,9 @@ class KappaSweep(Lesson):
         except ValueError as error:
             points, warnings = [], [*warnings, f"The folds were not placed: {error}."]
         if folds := [point.value**0.5 for point in points if point.kind == "fold"]:
-            findings[0] = f"{findings[0][:-1]}, and pairs of cycles meet in folds at √κ = {listed(folds)}."
+            findings[0] = (
+                f"{findings[0][:-1]}, and pairs of cycles meet in folds at √κ = {listed(folds)}."
+            )
         findings += [state_charts.state_sentence(state)] if state else []
         findings += cycle_charts.coupling_note(model)
         strongest = cycle_charts.caveats(model.replace(kappa=high**2))

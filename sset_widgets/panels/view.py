@@ -95,7 +95,7 @@ class View(ipywidgets.VBox):
                     chart = viewing.over(chart, pinned) if viewing.alike(chart, pinned) else chart
                 if (zoom := self._zooms.pop((tab, i), None)) and viewing.alike(chart, zoom):
                     self._zooms[tab, i] = chart = replace(chart, x=zoom.x, y=zoom.y)
-                self.plots[i].show(chart)
+                self.plots[i].show(chart, alone=len(figure.tabs[tab]) == 1)
             self._stage.children = self.plots[: len(figure.tabs[tab])]
 
     def _pointed(self, change: Any) -> None:

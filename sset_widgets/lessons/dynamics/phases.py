@@ -125,7 +125,7 @@ class PhaseDiagram(Lesson):
         at = np.array([model.kappa**0.5 if n == "sqrt_kappa" else getattr(model, n) for n in names])
         chosen = Series("chosen point", at[:1], at[1:], INK, "diamond")
         gain = cycle_charts.gain_chart(model, cycles, cycle_charts.amplitude_grid(model, cycles))
-        findings = [f"At the chosen point: {cycle_charts.cycles_sentence(model, cycles)}"]
+        findings = [cycle_charts.cycles_sentence(model, cycles, "the chosen point")]
         kind, lines, state = np.full((len(y), len(x)), np.nan), [], None
 
         def figure(pending: str) -> Figure:
@@ -139,6 +139,8 @@ class PhaseDiagram(Lesson):
         corner = model.replace(**self._point(x[0], y[0]))  # so that a click solves nothing again
         solve = partial(_rows, corner, self.x_axis, tuple(x.tolist()), self.y_axis)
         for found in sharpening(solve, y[::-1].tolist(), "phase diagram"):
+            if found[0] is None:
+                continue
             table = np.stack(nearest(found)[::-1], axis=1)
             kind = 2 * np.minimum(table[1], 3) + (table[0] < 0)
             lines = [] if any(row is None for row in found) else _boundaries(x, y, table)
