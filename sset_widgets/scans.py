@@ -23,8 +23,8 @@ def sharpening(
     runs += [slice(i + 1, i + stride) for i in starts if i + 1 < len(items)]
     results: list[Any] = [None] * len(items)
     for run in runs.copy():
-        if (known := cache.recall(cache.key(solve, tuple(items[run])))) is not cache.MISSING:
-            results[run] = known
+        if known := cache.recall(cache.key(solve, tuple(items[run]))):
+            results[run] = known[0]
             runs.remove(run)
     yield results.copy()
     shown = time.monotonic()

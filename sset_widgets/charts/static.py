@@ -40,7 +40,7 @@ def _draw(chart: Chart, frame: Any, share: float) -> None:
         axes.imshow(image.pixels(), interpolation="none", **place)
         patches = [Patch(color=colour, label=label) for label, colour in image.shown_kinds()]
         if not image.kinds:
-            limits = Normalize(*image.scale.ends())
+            limits = Normalize(image.scale.ends()[0], image.scale.ends()[1])
             colours = ScalarMappable(limits, image.colour_map())
             bar = frame.colorbar(colours, ax=axes, label=mathtext(image.scale.label), pad=0.02)
             places, labels = image.scale.ticks()
@@ -74,9 +74,10 @@ def render(rows: Sequence[Sequence[Chart]], title: str, kinds: Sequence[str]) ->
     with _lock, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a title in a script that the font lacks
         page = Figure(figsize=(9.5, 3.9 * len(rows)), layout="constrained")
-        for place, row in zip(page.add_gridspec(len(rows)), rows, strict=True):
+        grid = page.add_gridspec(len(rows))
+        for i, row in enumerate(rows):
             widths = [chart.width for chart in row]
-            cells = place.subgridspec(1, len(row), width_ratios=widths)
+            cells = grid[i].subgridspec(1, len(row), width_ratios=widths)
             for cell, chart in zip(cells, row, strict=True):
                 _draw(chart, page.add_subfigure(cell), chart.width / sum(widths))
         if title:

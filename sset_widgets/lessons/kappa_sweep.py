@@ -92,8 +92,8 @@ class KappaSweep(Lesson):
 
         x = Axis("coupling √κ", self.sqrt_kappa_min, self.sqrt_kappa_max)
         caption = "Lines are the mean field's cycles, and colour is the exact probability P(n)."
-        look = {"map": self._map(filled, y.high), "click": choose_a_column, "caption": caption}
-        return Chart("Limit cycles against coupling", x, y, series, shape="wide", **look)
+        title, image = "Limit cycles against coupling", self._map(filled, y.high)
+        return Chart(title, x, y, series, (), image, "wide", choose_a_column, caption)
 
     def draw(self, model: Model) -> Iterator[Figure | None]:
         yield None
@@ -106,7 +106,7 @@ class KappaSweep(Lesson):
             cycle_charts.cycles_sentence(model, cycles, "the chosen κ"),
         ]
         found: list[Column | None] = [None] * self.columns
-        state, warnings = None, []
+        state, warnings = None, list[str]()
 
         def figure(pending: str) -> Figure:
             tabs = {"Map": [self._chart(model, found)]}

@@ -66,7 +66,7 @@ class Panel(ipywidgets.VBox):
         }
         for name in lesson.results:
             members[name] = property(partial(cls._result, name=name))
-        return type(cls)(lesson.__name__, (cls,), members)
+        return type(lesson.__name__, (cls,), members)
 
     def __init__(self, subject: Any = None, /, **options: Any) -> None:
         subject, wanted = options.pop(self._kind, subject), type(self._lesson.subject)

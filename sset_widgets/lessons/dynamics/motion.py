@@ -19,6 +19,7 @@ from ..controls import Slider
 from ..cycle_charts import DETUNING, FIGURE_4, branch_series
 
 _MOST_ORBITS = 9
+_START = Slider(0.01, 100)
 _HEADER = ["averaged A/x_s", "exact A/x_s", "difference", "period·ω/2π", "largest multipliers", ""]
 
 
@@ -130,7 +131,7 @@ class Dynamics(Lesson):
     duration: Number = Field(default=1500.0, ge=1e-6, description="duration Γt")
 
     main = ("amplitude", "second_amplitude", "duration", "detuning", "kappa", "gamma_ext")
-    controls = dict.fromkeys(main[:2], Slider(0.01, 100)) | {"duration": Slider(10, 1e4)}
+    controls = {"amplitude": _START, "second_amplitude": _START, "duration": Slider(10, 1e4)}
     presets = {
         "Two starts, two cycles": {},
         "Growth onto a cycle": {"amplitude": 0.1, "second_amplitude": 7, "duration": 250},

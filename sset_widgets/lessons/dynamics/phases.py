@@ -126,13 +126,13 @@ class PhaseDiagram(Lesson):
         chosen = Series("chosen point", at[:1], at[1:], INK, "diamond")
         gain = cycle_charts.gain_chart(model, cycles, cycle_charts.amplitude_grid(model, cycles))
         findings = [cycle_charts.cycles_sentence(model, cycles, "the chosen point")]
-        kind, lines, state = np.full((len(y), len(x)), np.nan), [], None
+        kind, lines, state = np.full((len(y), len(x)), np.nan), list[Series](), None
 
         def figure(pending: str) -> Figure:
             image = Map(x, y, kind, Axis("stable states", -0.5, len(KINDS) - 0.5), kinds=KINDS)
             caption = "Which states are stable at each pair of values, in the mean field."
-            look = (), image, "wide", self._point, caption
-            chart = Chart("Stable states", x_axis, y_axis, [*lines, chosen], *look)
+            axes, series = (x_axis, y_axis), [*lines, chosen]
+            chart = Chart("Stable states", *axes, series, (), image, "wide", self._point, caption)
             tabs = {"Map": [chart, gain], "P(n)": [state_charts.distribution_chart(state, cycles)]}
             return Figure(tabs, findings, pending=pending)
 

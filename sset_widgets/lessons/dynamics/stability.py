@@ -79,7 +79,7 @@ class Stability(Lesson):
             f"From {figures(low)} to {figures(high)} it has {count(len(points), 'Hopf point')}.",
         ]
         rows = [
-            [figures(p.value, 6), figures(p.frequency, 5), _KINDS[bool(p.supercritical)]]
+            [figures(p.value, 6), figures(p.frequency or 0, 5), _KINDS[bool(p.supercritical)]]
             for p in points
         ]
         tables = [Table("Hopf points", ["ΔE/eV_ds", "frequency/Γ", "kind"], rows)]
