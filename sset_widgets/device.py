@@ -20,9 +20,10 @@ _PLAUSIBLE: dict[str, tuple[float, float]] = {
     "m": (0, 1e-2),
     "kg": (0, 1e-3),
     "bias": (0, 1),
+    "e": (0, 1),
     "Hz": (1e3, math.inf),
 }
-_MAY_BE_ZERO = ("temperature", "josephson_energy")
+_MAY_BE_ZERO = ("temperature", "josephson_energy", "dephasing_rate", "charge_noise")
 _MAY_BE_NEGATIVE = ("gate_voltage", "detuning_energy")
 
 
@@ -44,6 +45,8 @@ class Transistor(Parameters):
         "josephson_energy": "J",
         "gap": "J",
         "detuning_energy": "J",
+        "dephasing_rate": "1/s",
+        "charge_noise": "e",
     }
     length_unit: ClassVar[str]
     bath: ClassVar[Literal["brownian", "optical"]]
@@ -60,6 +63,8 @@ class Transistor(Parameters):
     rates: Annotated[Literal["ohmic", "bcs"], ANY_CASE] = Field(
         default="ohmic", description="quasiparticle rates"
     )
+    dephasing_rate: float = default(0, "dephasing rate Γ_φ")
+    charge_noise: float = default(1e-3, "r.m.s. drift of the offset charge")
 
     @pydantic.field_validator("*", mode="before")
     @classmethod
@@ -142,6 +147,7 @@ class Transistor(Parameters):
             n_thermal=math.exp(-quantum) / -math.expm1(-quantum),
             rate_21=self._rate(ev + self.charging_energy),
             rate_10=self._rate(ev - self.charging_energy),
+            dephasing=self.dephasing_rate / self.tunnel_rate,
         )
 
     def _rate(self, energy: float) -> float:
@@ -161,6 +167,8 @@ class Device(Transistor):
     `frequency` is ω/2π. `resistance` is that of the junction the quasiparticles cross, and
     `josephson_energy` that of the other. `rates="bcs"` gives the two quasiparticle rates
     their zero-temperature BCS values; "ohmic" sets both to Γ = V_ds/eR, as the paper does.
+    `dephasing_rate`, in 1/s, is fast charge noise. `charge_noise` is slow: the r.m.s. drift of
+    the island's offset charge during a measurement, in e. It is no part of the `model`.
 
     >>> round(Device(frequency="100 MHz", resistance="5 MΩ").model.omega, 4)
     0.7191

@@ -88,11 +88,11 @@ def to_si(value: Any, unit: str) -> float:
 
 def prefixed(value: float, unit: str) -> tuple[float, str]:
     """The unit in which a physicist would write an SI value: its size in SI, and its symbol."""
-    size, unit = (e, "eV") if unit == "J" else (1, "Ω" if unit == "ohm" else unit)
+    size, unit = (e, "eV") if unit == "J" else (1, {"ohm": "Ω", "1/s": "/s"}.get(unit, unit))
     value = abs(value / size) * (1 + 1e-14)
     power = 3 * math.floor(math.log10(value) / 3) if 0 < value < math.inf else 0
     power = -6 if unit == "eV" and power == -9 else power  # the field thinks in µeV
-    if unit in ("kg", "") or power not in _PREFIXES or (unit == "s" and power > 0):
+    if unit in ("kg", "/s", "e", "") or power not in _PREFIXES or (unit == "s" and power > 0):
         power = 0
     return size * 10.0**power, _PREFIXES[power] + unit
 

@@ -4,6 +4,7 @@ import numpy as np
 import pint
 import pytest
 import xarray
+from reference import cases
 from scipy.constants import e
 
 import sset_widgets as sw
@@ -67,3 +68,43 @@ def test_the_temperature_of_the_thermal_quanta_is_that_of_the_surroundings():
     device = sw.Device()
     found = device.temperature_of([device.model.n_thermal, 0, np.nan])
     assert found == pytest.approx([0.03, 0, np.nan], nan_ok=True)
+
+
+@cases("devices")
+def test_reference_devices(case):
+    device = sw.Device(**case["device"])
+    cycles, bath = sw.limit_cycles(device.model), sw.effective_bath(device.model)
+    found = [cycle.amplitude * device.length for cycle in cycles]
+    assert found == pytest.approx(case["amplitude"], rel=1e-7, abs=0)
+    hertz = bath.frequency_shift * device.tunnel_rate / (2 * math.pi)
+    assert hertz == pytest.approx(case["frequency_shift"])
+    kelvin = case["mode_temperature"] or np.nan
+    assert device.temperature_of(bath.quanta) == pytest.approx(kelvin, nan_ok=True)
+
+
+def test_slow_charge_noise_is_no_part_of_the_model_and_fast_noise_is():
+    device = sw.Device(charge_noise="1e-5 e", dephasing_rate="200 /µs")
+    assert (device.charge_noise, device.dephasing_rate) == (1e-5, 2e8)
+    assert device.model == sw.Device().model.replace(dephasing=2e8 / device.tunnel_rate)
+    assert sw.Device(dephasing_rate=2e8 * ureg.rad / ureg.s).dephasing_rate == 2e8
+    for name in ("charge_noise", "dephasing_rate"):
+        with pytest.raises(ValueError, match=f"{name} must not be negative"):
+            sw.Device(**{name: -1e-3})
+
+
+@cases("cavity")
+def test_reference_cavity(case):
+    cavity = sw.Cavity(**case["cavity"])
+    assert cavity == sw.Cavity() == eval(repr(cavity), {"Cavity": sw.Cavity})
+    model, state = cavity.model, sw.steady_state(cavity.model, bath=cavity.bath)
+    found = [model.kappa, model.omega, cavity.coupling, state.mean, state.current]
+    names = ["kappa", "omega", "coupling", "mean_with_optical_bath", "current"]
+    assert found == pytest.approx([case[name] for name in names], rel=2e-6, abs=0)
+
+
+def test_a_cavity_holds_the_energy_of_its_capacitor_and_loses_it_at_omega_over_q():
+    cavity = sw.Cavity(frequency="6 GHz", impedance="1 kΩ")
+    omega = 2 * math.pi * 6e9
+    energy = (100 * cavity.length) ** 2 / (2 * omega * 1e3)  # CV²/2, with C = 1/ωZ
+    quanta = (100 * cavity.model.eta) ** 2
+    assert cavity.power(quanta) == pytest.approx(energy * omega / 5000, rel=1e-12, abs=0)
