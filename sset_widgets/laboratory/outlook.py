@@ -1,6 +1,7 @@
 """Which limit cycles a resonator has, and which it would have at other quality factors."""
 
 import functools
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,11 +14,13 @@ from ..meanfield.cycles import LimitCycle, cycles_on
 from ..meanfield.equations import Batch
 from ..meanfield.harmonics import damping_and_current
 from ..meanfield.phases import damping_windows
-from ..meanfield.response import drive_of
+from ..meanfield.response import drive_of, effective_damping
 from ..model import Model
 
 Spans = list[tuple[float, float]]
 _MOST_SCANS = 3  # ranges of Q, beside the nearest, in which switching is looked for
+# A partial search stops at so many cycles, or when its next step would take several seconds.
+_FIRST_CYCLES, MOST_PIECES = 20, 250
 
 
 def joined(spans: Spans) -> Spans:
@@ -51,23 +54,39 @@ class Outlook:
     windows: list[tuple[float, float, int]]  # from Q, to Q, the number of stable cycles
 
     @classmethod
+    def up_to(cls, model: Model, limit: float) -> "Outlook":
+        curves, windows = _windows(model.replace(gamma_ext=model.omega / limit))
+        return cls(model, curves, cycles_on(curves, [model])[0], limit, windows)
+
+    @classmethod
     def of(cls, model: Model) -> "Outlook":
+        """Search well past the model's own Q, or as far towards it as the solver can."""
         q = model.omega / model.gamma_ext
-
-        def up_to(limit: float) -> "Outlook":
-            curves, windows = _windows(model.replace(gamma_ext=model.omega / limit))
-            return cls(model, curves, cycles_on(curves, [model])[0], limit, windows)
-
-        # Strong coupling has hundreds of cycles long before Q = 3e5; weak coupling has none.
-        nearby = up_to(2.5 * q) if model.g > 3e-3 * model.omega else None
-        if nearby and nearby.windows and (nearby.windows[-1][2] > 3 or nearby.q_limit > 3e5):
-            return nearby
-        outlook = up_to(max(2.5 * q, 3e5))
-        while model.detuning < 0 and outlook.q_limit < 1e9:
-            if outlook.windows and outlook.q_limit > 10 * outlook.windows[0][0]:
-                break
-            outlook = up_to(10 * outlook.q_limit)
+        with suppress(ValueError):
+            # Strong coupling has hundreds of cycles long before Q = 3e5; weak coupling has none.
+            nearby = cls.up_to(model, 2.5 * q) if model.g > 3e-3 * model.omega else None
+            if nearby and nearby.windows and (nearby.windows[-1][2] > 3 or nearby.q_limit > 3e5):
+                return nearby
+            outlook = cls.up_to(model, max(2.5 * q, 3e5))
+            while model.detuning < 0 and outlook.q_limit < 1e9:
+                if outlook.windows and outlook.q_limit > 10 * outlook.windows[0][0]:
+                    break
+                outlook = cls.up_to(model, 10 * outlook.q_limit)
+            return outlook
+        # A search for a lower Q ends at a smaller amplitude, and what it finds there is exact.
+        outlook = cls(model, _windows(model.replace(kappa=0))[0], [], 0, [])
+        limit = min(q, model.omega / (abs(effective_damping(model, 0)) + model.gamma_ext)) / 10
+        with suppress(ValueError):
+            while outlook.q_limit < q and len(outlook.cycles) < _FIRST_CYCLES:
+                if outlook.curves.owner.size > MOST_PIECES:
+                    break
+                outlook, limit = cls.up_to(model, limit), min(10 * limit, 1.01 * q)
         return outlook
+
+    @property
+    def complete(self) -> bool:
+        """Whether `cycles` are all that there are, and not just the first."""
+        return self.q_limit >= self.model.omega / self.model.gamma_ext
 
     def ranges(self, states: int, with_rest: bool = False) -> Spans:
         """The ranges of Q with at least so many stable cycles, or states if rest counts too."""

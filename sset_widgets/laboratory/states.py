@@ -17,6 +17,8 @@ from .outlook import Outlook, rung
 # for their currents to differ by this many standard deviations of shot noise, and no longer
 # than an experimenter would wait, in seconds.
 LEAST_SHARE, SIGNAL_TO_NOISE, LONGEST_WAIT = 0.01, 5, 3600
+OBSTACLES = ("uneven", "slow", "faint")  # the three ways to fail that test
+NEVER = -690.0  # the margin where there is nothing to switch between
 _SHOT_FANO = 2  # charge crosses in pairs
 _SAMPLES, _FINE = 28, 400  # values of Q in a scan: those solved, and those interpolated
 
@@ -42,16 +44,29 @@ class States:
         labels = outlook.label(wells.quanta)
         return cls(q, labels, wells.occupation, wells.lifetimes / rate, current, exact)
 
-    @property
-    def visible(self) -> Array:
-        """Whether switching between some two neighbours could be seen, were the gate still."""
+    def _margins(self) -> Array:
+        """For each of OBSTACLES and each pair of neighbours, ln of the factor to spare."""
         share, life, current = self.occupation, self.lifetimes, self.current
         step = np.maximum(abs(np.diff(current, axis=0)), 1e-100)
         resolving = SIGNAL_TO_NOISE**2 * _SHOT_FANO * e * (current[1:] + current[:-1]) / step**2
-        seen = np.minimum(share[1:], share[:-1]) > LEAST_SHARE
-        seen &= np.minimum(life[1:], life[:-1]) > resolving
-        seen &= np.maximum(life[1:], life[:-1]) < LONGEST_WAIT
-        return np.asarray(seen.any(axis=0))
+        factors = [
+            np.minimum(share[1:], share[:-1]) / LEAST_SHARE,
+            LONGEST_WAIT / np.maximum(life[1:], life[:-1]),
+            np.minimum(life[1:], life[:-1]).clip(0, 1e100) / resolving,
+        ]
+        return np.log(np.fmax(factors, 1e-300))  # NaN is a well that is absent, or lasts for ever
+
+    def margin(self, in_current: bool = True) -> Array:
+        """Above 0 where some two neighbours switch, and, if asked, the current shows it."""
+        margins = self._margins()[: None if in_current else -1]
+        return np.asarray(margins.min(axis=0).max(axis=0, initial=NEVER))
+
+    @property
+    def obstacles(self) -> list[str]:
+        """Which of OBSTACLES hide the two neighbours that share the time most evenly."""
+        margins = self._margins().reshape(len(OBSTACLES), -1)
+        best = margins[:, margins[0].argmax()] if margins.size else np.ones(len(OBSTACLES))
+        return [name for name, margin in zip(OBSTACLES, best, strict=True) if margin <= 0]
 
 
 _table = cached(Diffusion.of)

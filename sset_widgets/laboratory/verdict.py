@@ -13,6 +13,7 @@ from ..quantum.state import quiet_state
 from ..quantum.switching import wells_of
 from ..quantum.terms import Physics
 from .assumptions import Assumption, assumptions
+from .drift import Window, oscillation_window, switching_window
 from .outlook import Outlook, Spans, joined
 from .states import States, against_q
 
@@ -26,6 +27,8 @@ class Verdict:
     cycles: with amplitudes in m and currents in A.  starts: whether rest is unstable.
     states: at its own Q, by diffusion and then, if asked for, by the master equation.
     scans: the states against Q, the nearest range first.
+    left_out: what passes a solver's limits, of "far cycles", "lifetimes" and "switching window".
+    oscillation, switching: the nearest windows of ΔE, or None if none was found or asked for.
     """
 
     device: Device
@@ -36,6 +39,9 @@ class Verdict:
     scans: list[States]
     assumptions: list[Assumption]
     warnings: list[str]
+    left_out: list[str]
+    oscillation: Window | None = None
+    switching: Window | None = None
 
     @property
     def stable(self) -> list[LimitCycle]:
@@ -47,35 +53,54 @@ class Verdict:
         cells = []
         for scan in self.scans:
             edges = np.concatenate([scan.q[:1], (scan.q[1:] + scan.q[:-1]) / 2, scan.q[-1:]])
-            cells += [(float(edges[i]), float(edges[i + 1])) for i in np.flatnonzero(scan.visible)]
-        return joined(cells)
+            cells += [(edges[i], edges[i + 1]) for i in np.flatnonzero(scan.margin() > 0)]
+        return [(float(low), float(high)) for low, high in joined(cells)]
+
+    @property
+    def obstacle(self) -> str:
+        """What hides the switching: "alone", one of `OBSTACLES`, "drift", "unknown", or ""."""
+        if self.outlook.complete and all(cycle.stable for cycle in self.cycles):
+            return "alone"
+        if not self.states or self.states[-1].margin() > 0:
+            window = self.switching if self.states else None
+            return "unknown" if not window else "" if window.steady else "drift"
+        return [*self.states[-1].obstacles, "alone"][0]
 
 
 @cached
-def verdict(device: Device, exact: bool = False) -> Verdict:
-    """With `exact`, the master equation is solved too, which takes some seconds."""
-    model, warnings = device.model, []
-    outlook, ampere = Outlook.of(model), e * device.tunnel_rate
+def verdict(device: Device, drift: bool = True, exact: bool = False) -> Verdict:
+    """`drift` adds the windows of ΔE, in about a second; `exact`, the master equation, in a few."""
+    model, outlook = device.model, Outlook.of(device.model)
+    wells, scans, warnings, windows = {}, list[States](), list[str](), {}
+    left_out = [] if outlook.complete else ["far cycles", "lifetimes", "switching window"]
     try:
-        here, scans = against_q(device, outlook)
-        wells = {False: here}
-    except ValueError as error:
-        wells, scans, warnings = {}, [], [f"No occupations or lifetimes: {error}."]
+        if outlook.complete:
+            wells[False], scans = against_q(device, outlook)
+    except ValueError:
+        left_out.append("lifetimes")
+    try:
+        if drift:
+            windows["oscillation"] = oscillation_window(device)
+            windows["switching"] = switching_window(device) if outlook.complete else None
+    except ValueError:
+        left_out.append("switching window")
     if exact:
         state = quiet_state(model, Physics(), every_well=True)
-        wells[True], warnings = wells_of(state), [*warnings, *state.warnings]
-    elif wells and len(n := here.quanta) > 1 and n[n > 0].min() < _MANY_QUANTA:
+        wells[True], warnings = wells_of(state), [*state.warnings]
+    elif wells and len(n := wells[False].quanta) > 1 and n[n > 0].min() < _MANY_QUANTA:
         warnings.append(
             f"With under {_MANY_QUANTA} quanta in a cycle, the diffusion approximation can "
             "misjudge a share many times over: use the exact master equation."
         )
     warnings += list(wells.values())[-1].warnings if wells else []
     states = [States.of(device, outlook, found, method) for method, found in wells.items()]
+    ampere, starts = e * device.tunnel_rate, not fixed_points(model)[0].stable
     cycles = [
         replace(cycle, amplitude=cycle.amplitude * device.x_s, current=cycle.current * ampere)
         for cycle in outlook.cycles
     ]
     largest = max([0, *(cycle.amplitude for cycle in outlook.cycles)])
     checks = assumptions(device, largest, abs(outlook.curves.gamma).sum(axis=0).max(initial=0))
-    starts = not fixed_points(model)[0].stable
-    return Verdict(device, outlook, cycles, starts, states, scans, checks, warnings)
+    return Verdict(
+        device, outlook, cycles, starts, states, scans, checks, warnings, left_out, **windows
+    )
