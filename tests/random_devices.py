@@ -19,7 +19,8 @@ def random_device(seed):
 
     size = rng.uniform()  # 0 is a nanotube and 1 a drum: heavier, slower, and with a larger gate
     charging, gap = between(80e-6, 250e-6), between(180e-6, 220e-6)
-    josephson = between(0.2e-6, 20e-6)
+    josephson, resistance = between(0.2e-6, 20e-6), between(4e4, 1e7)
+    width = np.hypot(josephson, 1.4 / resistance)  # of the resonance, in eV: ħΓ/2 is 1.4 eV Ω/R
     return sw.Device(
         mass=1e-21 * 1e8**size * between(0.3, 3),
         frequency=300e6 * 0.02**size * between(0.3, 3),
@@ -28,12 +29,12 @@ def random_device(seed):
         gate_voltage=between(0.05, 10),
         quality_factor=between(1e3, 3e6),
         temperature=between(0.01, 0.3),
-        resistance=between(4e4, 1e7),
+        resistance=resistance,
         bias=2 * gap + charging + between(20e-6, 180e-6),
         charging_energy=charging * e,
         gap=gap * e,
         josephson_energy=josephson * e,
-        detuning_energy=josephson * between(0.3, 3) * rng.choice([-1, -1, -1, 1]) * e,
+        detuning_energy=width * between(0.3, 3) * rng.choice([-1, -1, -1, 1]) * e,
         dephasing_rate=rng.choice([0, between(1e7, 3e9)]),
         charge_noise=between(1e-5, 3e-3),
         rates=rng.choice(["ohmic", "bcs"]),

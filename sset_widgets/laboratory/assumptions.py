@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from scipy.constants import e, h, k
 
-from ..device import Device
+from ..device import Device, Transistor
 
 
 class Assumption(NamedTuple):
@@ -26,12 +26,11 @@ def thermal_spread(device: Device) -> float:
     return math.sqrt(k * device.temperature / device.mass) / (2 * math.pi * device.frequency)
 
 
-def assumptions(device: Device, amplitude: float, gain: float) -> list[Assumption]:
+def assumptions(device: Transistor, amplitude: float, gain: float) -> list[Assumption]:
     """`amplitude` is the largest cycle's in x_s, or 0. `gain` is the largest |γ_SSET|, in Γ."""
-    model, ev = device.model, e * device.bias
+    model, ev, energy = device.model, e * device.bias, device.coupling_energy
     headroom = ev - device.charging_energy - 2 * device.gap
-    swing = max(amplitude * device.x_s, thermal_spread(device))
-    shift = device.mass * (2 * math.pi * device.frequency) ** 2 * device.x_s * swing
+    shift = max(energy * amplitude, math.sqrt(energy * k * device.temperature))  # mω²x_s A
     damping = max(gain, model.gamma_ext) / min(model.omega, model.rate_21)
     pair = max(device.josephson_energy, abs(device.detuning_energy))
     heat = k * device.temperature / min(headroom, device.gap)
@@ -44,8 +43,10 @@ def assumptions(device: Device, amplitude: float, gain: float) -> list[Assumptio
         ("no current without Cooper pairs", "eV_ds/4Δ", ev / (4 * device.gap), 1),
         ("cold leads", "k_B T/min(Δ, eV_ds − E_C − 2Δ)", heat, 0.2),
         ("rates that ignore the motion", "(mω²x_s A + ħω)/(eV_ds − E_C − 2Δ)", motion, 0.2),
-        ("a linear gate", "A/d", swing / device.distance, 0.01),
     ]
+    if isinstance(device, Device):
+        swing = max(amplitude * device.x_s, thermal_spread(device))
+        checks.append(("a linear gate", "A/d", swing / device.distance, 0.01))
     if amplitude:
         checks.append(("a swing well above x_s", "x_s/A", 1 / amplitude, 0.2))
     return [Assumption(*check) for check in checks]

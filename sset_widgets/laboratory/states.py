@@ -36,13 +36,14 @@ class States:
     lifetimes: Array
     current: Array
     exact: bool = False  # whether P(n) is the master equation's, and not the diffusion's
+    rough: bool = False  # whether a well is too shallow for the lifetimes to be good
 
     @classmethod
     def of(cls, device: Device, outlook: Outlook, wells: Switching, exact: bool = False) -> Self:
         q, rate = np.array(device.quality_factor), device.tunnel_rate
         current = outlook.currents(wells.quanta) * e * rate
-        labels = outlook.label(wells.quanta)
-        return cls(q, labels, wells.occupation, wells.lifetimes / rate, current, exact)
+        labels, rough = outlook.label(wells.quanta), bool(wells.warnings)
+        return cls(q, labels, wells.occupation, wells.lifetimes / rate, current, exact, rough)
 
     def _margins(self) -> Array:
         """For each of OBSTACLES and each pair of neighbours, ln of the factor to spare."""

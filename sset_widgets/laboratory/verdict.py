@@ -1,6 +1,7 @@
 """Will this device oscillate by itself, will it switch, and could it be seen to?"""
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.constants import e
@@ -29,6 +30,7 @@ class Verdict:
     scans: the states against Q, the nearest range first.
     left_out: what passes a solver's limits, of "far cycles", "lifetimes" and "switching window".
     oscillation, switching: the nearest windows of ΔE, or None if none was found or asked for.
+    at_other_q: if it does not switch at its own Q, a Q at which it does, and the window there.
     """
 
     device: Device
@@ -42,6 +44,7 @@ class Verdict:
     left_out: list[str]
     oscillation: Window | None = None
     switching: Window | None = None
+    at_other_q: dict[float, Window] = field(default_factory=dict)
 
     @property
     def stable(self) -> list[LimitCycle]:
@@ -68,22 +71,14 @@ class Verdict:
 
 
 @cached
-def verdict(device: Device, drift: bool = True, exact: bool = False) -> Verdict:
-    """`drift` adds the windows of ΔE, in about a second; `exact`, the master equation, in a few."""
+def without_drift(device: Device, exact: bool = False) -> Verdict:
+    """All of the verdict but its windows, in some tens of milliseconds unless `exact`."""
     model, outlook = device.model, Outlook.of(device.model)
-    wells, scans, warnings, windows = {}, list[States](), list[str](), {}
-    left_out = [] if outlook.complete else ["far cycles", "lifetimes", "switching window"]
-    try:
-        if outlook.complete:
+    wells, scans, warnings = {}, list[States](), []
+    if outlook.complete:
+        with suppress(ValueError):
             wells[False], scans = against_q(device, outlook)
-    except ValueError:
-        left_out.append("lifetimes")
-    try:
-        if drift:
-            windows["oscillation"] = oscillation_window(device)
-            windows["switching"] = switching_window(device) if outlook.complete else None
-    except ValueError:
-        left_out.append("switching window")
+    left_out = ["far cycles"] * (not outlook.complete) + ["lifetimes"] * (not wells and not exact)
     if exact:
         state = quiet_state(model, Physics(), every_well=True)
         wells[True], warnings = wells_of(state), [*state.warnings]
@@ -92,7 +87,6 @@ def verdict(device: Device, drift: bool = True, exact: bool = False) -> Verdict:
             f"With under {_MANY_QUANTA} quanta in a cycle, the diffusion approximation can "
             "misjudge a share many times over: use the exact master equation."
         )
-    warnings += list(wells.values())[-1].warnings if wells else []
     states = [States.of(device, outlook, found, method) for method, found in wells.items()]
     ampere, starts = e * device.tunnel_rate, not fixed_points(model)[0].stable
     cycles = [
@@ -101,6 +95,18 @@ def verdict(device: Device, drift: bool = True, exact: bool = False) -> Verdict:
     ]
     largest = max([0, *(cycle.amplitude for cycle in outlook.cycles)])
     checks = assumptions(device, largest, abs(outlook.curves.gamma).sum(axis=0).max(initial=0))
-    return Verdict(
-        device, outlook, cycles, starts, states, scans, checks, warnings, left_out, **windows
-    )
+    return Verdict(device, outlook, cycles, starts, states, scans, checks, warnings, left_out)
+
+
+def verdict(device: Device, exact: bool = False) -> Verdict:
+    """It takes about a second. With `exact` the master equation is solved too, in a few more."""
+    found = replace(without_drift(device, exact), oscillation=oscillation_window(device))
+    with suppress(ValueError):
+        if found.outlook.complete:
+            found = replace(found, switching=switching_window(device))
+            if found.obstacle in ("", "drift") or not found.q_for_switching:
+                return found
+            q = float(f"{np.mean(found.q_for_switching[0]):.3g}")
+            there = switching_window(device.replace(quality_factor=q))
+            return replace(found, at_other_q={q: there} if there else {})
+    return replace(found, left_out=found.left_out + ["switching window"] * (not found.switching))

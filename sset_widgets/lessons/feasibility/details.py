@@ -6,18 +6,15 @@ from ...charts.figure import Table
 from ...charts.spec import BLUE, GREY, PALETTE, RED, Axis, Chart, Series, Shade, figures, upright
 from ...laboratory.assumptions import thermal_spread
 from ...laboratory.verdict import Verdict
-from ...units import prefixed, with_unit
+from ...units import prefixed
 from ..cycle_charts import amplitude_grid, gain_chart
+from ..devices import si
 
 METHODS = {False: "diffusion approximation", True: "master equation"}
 
 
 def name(label: int) -> str:
     return f"cycle {label}" if label else "rest"
-
-
-def duration(seconds: float) -> str:
-    return "for ever" if seconds > 1e18 else with_unit(seconds, "s", 2)
 
 
 def gain(verdict: Verdict) -> Chart:
@@ -34,7 +31,7 @@ def gain(verdict: Verdict) -> Chart:
     dx, length = prefixed(amplitude[-1] * device.x_s, "m")
     dy, speed = prefixed((chart.y.high - chart.y.low) * device.x_s * device.tunnel_rate, "m/s")
     dx, dy = device.x_s / dx, device.x_s * device.tunnel_rate / dy
-    labels = {BLUE: "gain from the SSET", GREY: f"loss at Q = {figures(device.quality_factor, 3)}"}
+    labels = {BLUE: "gain from the SSET", GREY: f"loss at Q = {figures(device.quality_factor)}"}
     series = [
         Series(labels.get(s.colour, s.label), s.x * dx, s.y * dy, s.colour, s.style)
         for s in chart.series
@@ -62,7 +59,7 @@ def switching(verdict: Verdict) -> list[Chart]:
             series.append(Series(METHODS[True], here * len(values), values, RED, "diamond"))
         shades = [Shade("visible with a still gate", seen, BLUE)]
         click = lambda x, _: {"quality_factor": x}  # noqa: E731
-        return Chart(field.capitalize(), x, y, series, shades, click=click, caption=caption)
+        return Chart(f"{field.capitalize()} against Q", x, y, series, shades, click=click, caption=caption)
 
     share = Axis("share of the time", -0.03, 1.03)
     seconds = Axis.around("lifetime, in s", 1, scan.lifetimes[main].clip(1e-12, 9e8), log=True)
@@ -80,24 +77,24 @@ def tables(verdict: Verdict) -> list[Table]:
     cycles = [
         [
             f"stable: {name(label)}" if cycle.stable else "unstable",
-            with_unit(cycle.amplitude, "m", 4),
+            si(cycle.amplitude, "m", 4),
             figures(cycle.quanta),
-            with_unit(cycle.current, "A", 4),
+            si(cycle.current, "A", 4),
         ]
         for cycle, label in zip(verdict.cycles, labels, strict=True)
     ]
     states = [
-        [METHODS[s.exact], name(label), figures(share, 3), duration(life), with_unit(i, "A", 4)]
+        [METHODS[s.exact], name(label), figures(share, 3), si(life, "s", 2), si(i, "A", 4)]
         for s in verdict.states
         for label, share, life, i in zip(
             s.labels, s.occupation, s.lifetimes, s.current, strict=True
         )
     ]
     scales = [
-        ["tunnel rate Γ = V_ds/eR", f"{figures(device.tunnel_rate)} /s"],
+        ["tunnel rate Γ = V_ds/eR", si(device.tunnel_rate, "1/s", 4)],
         ["quasiparticle rates Γ₂/Γ, Γ₁/Γ", f"{figures(model.rate_21)}, {figures(model.rate_10)}"],
-        ["shift per electron x_s", with_unit(device.x_s, "m", 4)],
-        ["thermal spread √(k_B T/mω²)", with_unit(thermal_spread(device), "m")],
+        ["shift per electron x_s", si(device.x_s, "m", 4)],
+        ["thermal spread √(k_B T/mω²)", si(thermal_spread(device), "m")],
         ["coupling κ", figures(model.kappa)],
         ["ω/Γ, γ_ext/Γ", f"{figures(model.omega)}, {figures(model.gamma_ext)}"],
         ["E_J/ħΓ, ΔE/ħΓ", f"{figures(model.e_j)}, {figures(model.delta)}"],
@@ -107,9 +104,16 @@ def tables(verdict: Verdict) -> list[Table]:
         [a.name, a.measure, figures(a.value, 2), f"< {a.limit:g}", "holds" if a.holds else "FAILS"]
         for a in verdict.assumptions
     ]
+    windows = [
+        [what, " to ".join(si(end, "J") for end in (w.low, w.high)), figures(w.charge, 2)]
+        + [si(volts, "V", 2) if volts > 0 else "–" for volts in (w.gate, w.bias)]
+        for what, w in (("oscillation", verdict.oscillation), ("switching", verdict.switching))
+        if w
+    ]
     return [
         Table("States at this Q", ["by", "state", "share of time", "lifetime", "current"], states),
         Table("Limit cycles, by peak of the gain", ["", "amplitude", "quanta", "current"], cycles),
+        Table("Windows at this Q", ["for", "ΔE", "width in e", "on the gate", "on the bias"], windows),
         Table("Derived scales", ["scale", "value"], scales),
         Table("The model's assumptions", ["assumption", "measure", "value", "wanted", ""], checks),
     ]
