@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.constants import e
+from scipy.constants import e, h
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import ndtr
 
@@ -43,6 +43,11 @@ def widest_scale(device: Transistor) -> float:
     """Roughly the largest of ħω, ħΓ_c and E_J, in J: how far in ΔE the resonances reach."""
     model = device.model
     return float(math.hypot(model.omega, model.rate_02, model.e_j) / model.ev * e * device.bias)
+
+
+def sideband(device: Transistor) -> float:
+    """The |ΔE|, in J, at which a pair's √(ΔE² + E_J²) is one quantum ħω; 0 if there is none."""
+    return math.sqrt(max((h * device.frequency) ** 2 - device.josephson_energy**2, 0))
 
 
 def _nearest_window(device: Device, margins_of: Callable[[Device], list[float]]) -> Window | None:
@@ -80,7 +85,9 @@ def _nearest_window(device: Device, margins_of: Callable[[Device], list[float]])
     junction = (e**2 / (2 * device.charging_energy) - device.gate_capacitance) / 2
     volts = e * charge / device.gate_capacitance, e * charge / junction if junction > 0 else np.nan
     (low, high), noise = ends[1], max(device.charge_noise, 1e-100)
-    below = ndtr((np.array(ends[1]) - device.detuning_energy) / (4 * device.charging_energy * noise))
+    below = ndtr(
+        (np.array(ends[1]) - device.detuning_energy) / (4 * device.charging_energy * noise)
+    )
     return Window(low, high, charge, *volts, charge >= 2 * noise, float(np.ptp(below)), clear)
 
 

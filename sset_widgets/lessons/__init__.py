@@ -1,11 +1,13 @@
 """A module for each notebook, named as it is, with the lessons that its panels show."""
 
 from . import (
+    cavity,
     charge_oscillations,
     detuning_sweep,
     dynamics,
     effective_damping,
     feasibility,
+    gate_sweep,
     kappa_sweep,
     noise,
     quantum_state,
@@ -23,5 +25,7 @@ NOTEBOOKS: dict[str, tuple[type[Lesson], ...]] = {
     "06_quantum_state": (quantum_state.QuantumState,),
     "07_dynamics": (dynamics.Dynamics, dynamics.Stability, dynamics.PhaseDiagram),
     "08_noise": (noise.Noise,),
+    "09_gate_sweep": (gate_sweep.GateSweep,),
+    "10_cavity": (cavity.CavityLaser,),
 }
 __all__ = ["NOTEBOOKS", "Lesson"]

@@ -1,8 +1,13 @@
-"""The controls, preset and words that the lessons in laboratory units share."""
+"""The controls, preset, charts and words that the lessons in laboratory units share."""
 
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 from scipy.constants import e
 
-from ..charts.spec import figures
+from ..charts.spec import Axis, Chart, Series, Shade, figures, upright
+from ..inputs import Array
 from ..laboratory.assumptions import Assumption
 from ..units import prefixed
 from .base import listed
@@ -43,10 +48,34 @@ NAIK = {
 }
 
 
+class Scan(NamedTuple):
+    """The x axis that several charts share: its values, the chosen one, and what a click does."""
+
+    label: str
+    x: Array
+    chosen: float
+    click: Callable[[float, float], dict[str, Any]]
+    shades: Sequence[Shade] = ()
+
+    def chart(
+        self, title: str, label: str, unit: str, lines: list[Any], caption: str, top: float = np.inf
+    ) -> Chart:
+        """Each line is a label, values in SI, and a look. The y axis ends at `top` at most."""
+        values = np.fmin(np.nan_to_num([line[1] for line in lines]), top)
+        size, symbol = prefixed(abs(values).max(), unit)
+        y = Axis.around(f"{label}, in {symbol}" if unit else label, 0, values / size)
+        x = Axis(self.label, self.x.min(), self.x.max())
+        series = [Series(name, self.x, row / size, *look) for name, row, *look in lines]
+        series.append(upright("chosen", [self.chosen] * bool(x.low <= self.chosen <= x.high), y))
+        return Chart(title, x, y, series, self.shades, click=self.click, caption=caption)
+
+
 def si(value: float, unit: str, digits: int = 3) -> str:
     """An SI value for a sentence or a table. A time beyond the age of the world is for ever."""
+    if unit == "s" and value > 1e18:
+        return "for ever"
     size, symbol = prefixed(value, unit)
-    return "for ever" if unit == "s" and value > 1e18 else f"{figures(value / size, digits)} {symbol}"
+    return f"{figures(value / size, digits)} {symbol}".strip() if np.isfinite(value) else "unknown"
 
 
 def percent(share: float) -> str:
@@ -59,4 +88,6 @@ def failures(checks: list[Assumption]) -> list[str]:
     """A warning that names the assumptions that fail, if any do."""
     failing = [f"{a.name} ({a.measure} = {figures(a.value, 2)})" for a in checks if not a.holds]
     text = f"Take this only as a guide: the model assumes {listed(failing, 9)}, which fail here."
-    return [text.replace("which fail", "which fails") if len(failing) == 1 else text] * bool(failing)
+    return [text.replace("which fail", "which fails") if len(failing) == 1 else text] * bool(
+        failing
+    )

@@ -59,7 +59,9 @@ def switching(verdict: Verdict) -> list[Chart]:
             series.append(Series(METHODS[True], here * len(values), values, RED, "diamond"))
         shades = [Shade("visible with a still gate", seen, BLUE)]
         click = lambda x, _: {"quality_factor": x}  # noqa: E731
-        return Chart(f"{field.capitalize()} against Q", x, y, series, shades, click=click, caption=caption)
+        return Chart(
+            f"{field.capitalize()} against Q", x, y, series, shades, click=click, caption=caption
+        )
 
     share = Axis("share of the time", -0.03, 1.03)
     seconds = Axis.around("lifetime, in s", 1, scan.lifetimes[main].clip(1e-12, 9e8), log=True)
@@ -113,7 +115,9 @@ def tables(verdict: Verdict) -> list[Table]:
     return [
         Table("States at this Q", ["by", "state", "share of time", "lifetime", "current"], states),
         Table("Limit cycles, by peak of the gain", ["", "amplitude", "quanta", "current"], cycles),
-        Table("Windows at this Q", ["for", "ΔE", "width in e", "on the gate", "on the bias"], windows),
+        Table(
+            "Windows at this Q", ["for", "ΔE", "width in e", "on the gate", "on the bias"], windows
+        ),
         Table("Derived scales", ["scale", "value"], scales),
         Table("The model's assumptions", ["assumption", "measure", "value", "wanted", ""], checks),
     ]

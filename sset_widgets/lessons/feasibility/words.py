@@ -57,8 +57,14 @@ def _switching(found: Verdict, pending: bool) -> str:
         return "Whether its switching could be seen is " + ("to come." if pending else "left out.")
     if window and obstacle in ("", "drift"):
         noise, most = si(found.device.charge_noise, "e", 2), si(window.charge / 2, "e", 2)
-        end = f"would have to fall from {noise} to" if obstacle else f"of {noise} is within the allowed"
-        return f"It switches only within a window of {_charge(window)}: the charge noise {end} {most}."
+        end = (
+            f"would have to fall from {noise} to"
+            if obstacle
+            else f"of {noise} is within the allowed"
+        )
+        return (
+            f"It switches only within a window of {_charge(window)}: the charge noise {end} {most}."
+        )
     text = f"Switching cannot be seen because {_OBSTACLES[obstacle]}"
     places = {f"Q = {figures(q, 3)}": there for q, there in found.at_other_q.items()}
     places |= {f"ΔE = {si((window.low + window.high) / 2, 'J')}": window} if window else {}
