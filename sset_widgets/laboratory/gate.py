@@ -89,6 +89,7 @@ def gate_trace(device: Device) -> GateTrace:
         (rest.current + extra) * e * rate,
         np.diff(ndtr((edges - x[:, None]) / noise)),
     )
+    unknown = np.isnan(current) @ weights.T
     bath = baths(models := [model.replace(detuning=value) for value in x])
     amplitude = np.sqrt(quanta[:, inner]) / (model.eta or 1)
     own = bath.heating / np.where(bath.damping > 0, bath.damping, np.nan)
@@ -96,7 +97,7 @@ def gate_trace(device: Device) -> GateTrace:
         detuning=x * ev,
         here=int(np.searchsorted(x, model.detuning)),
         current=current[:, inner],
-        smeared=current @ weights.T,
+        smeared=np.where(unknown > 1e-3, np.nan, np.nan_to_num(current) @ weights.T),
         amplitude=amplitude * device.x_s,
         damping=bath.damping * rate,
         frequency_shift=bath.frequency_shift * rate / (2 * math.pi),

@@ -13,7 +13,7 @@ from ..laboratory.lasing import Light
 from ..scans import nearest, sharpening
 from .base import Lesson
 from .controls import Slider
-from .devices import CONTROLS, MICRO_EV, Scan, failures, si
+from .devices import CONTROLS, MICRO_EV, Scan, failures, finite, si
 
 _DETUNINGS, _COUPLINGS = 41, 25  # points in the two scans
 _QUANTITIES = {
@@ -88,13 +88,9 @@ class CavityLaser(Lesson):
         }
         found = {field: [Light()] * len(x) for field, x in axes.items()}
         findings = _findings(cavity, light, ratio, threshold)
-        numbers = {
-            "lases": bool(ratio > 1),
-            "gain_over_loss": float(ratio),
-            "threshold_F": threshold,
-        }
-        for key, value in zip(("photons", "fano", "power_W", "linewidth_Hz"), light, strict=False):
-            numbers[key] = float(value) if np.isfinite(value) else None
+        numbers = finite(photons=light.photons, fano=light.fano, power_W=light.power)
+        numbers |= finite(linewidth_Hz=light.linewidth, gain_over_loss=ratio)
+        numbers |= {"lases": bool(ratio > 1), "threshold_F": threshold}
         headline = {
             "lases": "yes" if ratio > 1 else "no",
             "photons": si(light.photons, ""),

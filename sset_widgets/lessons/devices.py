@@ -78,6 +78,11 @@ def si(value: float, unit: str, digits: int = 3) -> str:
     return f"{figures(value / size, digits)} {symbol}".strip() if np.isfinite(value) else "unknown"
 
 
+def finite(**values: float) -> dict[str, Any]:
+    """For a figure's numbers, in which what is unknown is None."""
+    return {name: float(value) if np.isfinite(value) else None for name, value in values.items()}
+
+
 def percent(share: float) -> str:
     if 0.005 < share < 0.995:
         return f"{100 * share:.0f} %"

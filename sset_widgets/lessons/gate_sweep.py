@@ -13,8 +13,8 @@ from ..device import Device
 from ..inputs import ANY_CASE, Array
 from ..laboratory.gate import GateTrace, gate_trace
 from ..units import prefixed
-from .base import Lesson, listed
-from .devices import CONTROLS, NAIK, Scan, failures, si
+from .base import Lesson, count, listed
+from .devices import CONTROLS, NAIK, Scan, failures, finite, si
 
 _STILL = "Raising the gate lowers ΔE. Where the two sweeps differ, there is hysteresis."
 _SMEARED = "The same sweeps, each averaged over the slow drift of the offset charge."
@@ -74,7 +74,7 @@ class GateSweep(Lesson):
             ("surroundings", warm, GREY),
         ]
         top = 1.5 * max(np.fmin.reduce(line[1]) for line in kelvins[::-1])
-        rough = [Shade("over 5 % off", spans(x[cool], trace.rough[cool]), ORANGE)]
+        rough = [Shade("may be over 5 % off", spans(x[cool], trace.rough[cool]), ORANGE)]
         cold = whole._replace(x=x[cool], shades=rough)
         return {
             "Current": [
@@ -97,51 +97,53 @@ class GateSweep(Lesson):
         (name, symbol, joules), i = self._axis(device, trace), trace.here
 
         def at(*energies: float) -> str:
-            return f"{name} = {' to '.join(figures(v / joules, 3) for v in energies)} {symbol}"
+            ends = " to ".join(figures(end, 3) for end in sorted(np.divide(energies, joules)))
+            return f"{name} = {ends} {symbol}"
 
-        up, down = (spans(trace.detuning, row > 0) for row in trace.amplitude)
-        loop = spans(trace.detuning, abs(np.diff(trace.amplitude, axis=0)[0]) > 0)
-        moving = listed([at(*span) for span in spans(trace.detuning, (trace.amplitude > 0).any(0))])
-        answer = f"The resonator oscillates for {moving}" if moving else "It never oscillates"
-        answer += f", with hysteresis for {listed([at(*span) for span in loop])}." if loop else "."
-        known = bool(np.isfinite(trace.current).all())
-        kelvin = np.where(trace.detuning > 0, np.nan_to_num(trace.temperature, nan=np.inf), np.inf)
-        peak, lowered = (np.nanmax(rows, initial=0) for rows in (trace.current, trace.smeared))
-        coldest, best = float(kelvin.min()), trace.detuning[kelvin.argmin()]
-        cooled = f"cools the resonator from {si(device.temperature, 'K')} to {si(coldest, 'K')}"
-        cooled += f", at best, at {at(best)}" + ", roughly" * bool(trace.rough[kelvin.argmin()])
-        still = f", and it sits at {si(trace.temperature[i], 'K')}" * bool(trace.temperature[i] > 0)
+        ways = [spans(trace.detuning, row > 0) for row in trace.amplitude]
+        up, down = (listed([at(*span) for span in way], 2) or "no gate" for way in ways)
+        loops = spans(trace.detuning, abs(np.diff(trace.amplitude, axis=0)[0]) > 0)
+        peak, lowered = trace.current.max(), trace.smeared.max()
+        loop_count, answer = (
+            count(len(loops), "hysteresis loop"),
+            f"The resonator oscillates for {up}",
+        )
+        answer += f" as the gate goes up, but for {down} as it goes down." if up != down else "."
+        best = np.argmin(np.where(trace.detuning > 0, np.fmin(trace.temperature, np.inf), np.inf))
+        kelvin = [
+            f"{'roughly ' * int(trace.rough[j])}{si(trace.temperature[j], 'K')}" for j in (best, i)
+        ]
         findings = [
-            answer if known else "The resonator starts to oscillate in the gap in the curves.",
-            f"The current peaks at {si(peak, 'A')}. A charge noise of "
-            f"{si(device.charge_noise, 'e', 2)} smears that to {si(lowered, 'A')}.",
-            f"The SSET {cooled if coldest < device.temperature else 'does not cool the resonator'}.",
+            answer if peak >= 0 else "The resonator starts to oscillate in the gap in the curves.",
+            f"The current peaks at {si(peak, 'A')}, and at {si(lowered, 'A')} with a charge noise "
+            f"of {si(device.charge_noise, 'e', 2)}." + f" It has {loop_count}." * bool(peak >= 0),
+            f"In surroundings at {si(device.temperature, 'K')} the resonator is coldest, "
+            f"{kelvin[0]}, for {at(trace.detuning[best])}. The SSET as a bath gets down to "
+            f"{si(np.fmin.reduce(trace.own_temperature), 'K')}.",
             f"At the chosen {at(trace.detuning[i])} the SSET adds {si(trace.damping[i], '1/s')} to "
-            f"the resonator's damping and {si(trace.frequency_shift[i], 'Hz')} to its frequency"
-            f"{still}{', roughly' * bool(still and trace.rough[i])}.",
+            f"the damping and {si(trace.frequency_shift[i], 'Hz')} to the frequency"
+            + (f", and the resonator is at {kelvin[1]}." if trace.temperature[i] >= 0 else "."),
         ]
         doubts = {
-            "The limit cycles are left out, since they pass the solver's limits.": not known,
+            "The limit cycles are left out, since they pass the solver's limits.": np.isnan(peak),
             "It still oscillates where the sweep ends.": (trace.amplitude[:, 0] > 0).any(),
             "It has several positions of rest, and only that nearest x = 0 is shown.": trace.snaps,
         }
-        numbers = {
-            "oscillates_up_J": up,
-            "oscillates_down_J": down,
-            "hysteresis_J": loop,
-            "peak_current_A": float(peak),
-            "smeared_peak_current_A": float(lowered),
-            "coldest_K": coldest if coldest < np.inf else None,
-            "damping_per_s": float(trace.damping[i]),
-            "frequency_shift_Hz": float(trace.frequency_shift[i]),
-            "mode_temperature_K": float(trace.temperature[i]) if still else None,
-        }
+        numbers = {"oscillates_up_J": ways[0], "oscillates_down_J": ways[1], "hysteresis_J": loops}
+        numbers |= finite(
+            peak_current_A=peak,
+            smeared_peak_current_A=lowered,
+            coldest_K=trace.temperature[best],
+            damping_per_s=trace.damping[i],
+            frequency_shift_Hz=trace.frequency_shift[i],
+            mode_temperature_K=trace.temperature[i],
+        )
         headline = {
-            "oscillates for": (moving or "no gate") if known else "unknown",
-            "hysteresis": ("yes" if loop else "no") if known else "unknown",
+            "oscillates, with the gate going up, for": up if peak >= 0 else "unknown",
+            "oscillates, with the gate going down, for": down if peak >= 0 else "unknown",
             "peak current": si(peak, "A"),
             "peak current with charge noise": si(lowered, "A"),
-            "coldest that the resonator gets": si(coldest, "K"),
+            "coldest that the resonator gets": kelvin[0],
         }
         warnings = failures(trace.assumptions) + [text for text, holds in doubts.items() if holds]
         yield Figure(self._tabs(device, trace), findings, (), warnings, numbers, headline)

@@ -41,8 +41,9 @@ def _oscillation(found: Verdict) -> str:
     text = text or f"No Q up to {figures(found.outlook.q_limit, 3)} makes it oscillate"
     if window and found.starts:
         return (
-            f"{text}, and starts only within a window of offset charge of {_charge(window)}; with "
-            f"a charge noise of {si(noise, 'e', 2)} it is there {percent(window.inside)} of the time."
+            f"{text}, and starts only while the transistor's offset charge is within a window of "
+            f"{_charge(window)}; its random drift, a charge noise of {si(noise, 'e', 2)}, keeps it "
+            f"there for {percent(window.inside)} of the time."
         )
     if window:
         ends = f"{si(window.low, 'J', 2)} to {si(window.high, 'J', 2)}"
@@ -111,7 +112,7 @@ def findings(found: Verdict, pending: bool) -> list[str]:
         rest = ranges(outlook.beside_focus()[1])
         more = rest and f" States also coexist for Q {rest}: set Q there to scan it."
         seen = ranges(found.q_for_switching) or "nowhere"
-        texts.append(f"With a still gate, switching shows {seen}, among Q {scanned}.{more}")
+        texts.append(f"With a still gate, switching shows {seen}; Q was scanned {scanned}.{more}")
     if (window := found.switching) and window.clear < 0.95 * window.charge:
         clear = f"only {si(window.clear, 'e', 2)} of the window for switching"
         texts.append(f"The jumps stand out of the current's shot noise in {clear}.")
