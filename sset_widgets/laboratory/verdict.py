@@ -106,7 +106,8 @@ def verdict(device: Device, exact: bool = False) -> Verdict:
             found = replace(found, switching=switching_window(device))
             if found.obstacle in ("", "drift") or not found.q_for_switching:
                 return found
-            q = float(f"{np.mean(found.q_for_switching[0]):.3g}")
+            middles = np.mean(found.q_for_switching, axis=1)
+            q = float(f"{middles[abs(np.log(middles / device.quality_factor)).argmin()]:.3g}")
             there = switching_window(device.replace(quality_factor=q))
             return replace(found, at_other_q={q: there} if there else {})
     return replace(found, left_out=found.left_out + ["switching window"] * (not found.switching))

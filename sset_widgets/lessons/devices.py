@@ -92,7 +92,5 @@ def percent(share: float) -> str:
 def failures(checks: list[Assumption]) -> list[str]:
     """A warning that names the assumptions that fail, if any do."""
     failing = [f"{a.name} ({a.measure} = {figures(a.value, 2)})" for a in checks if not a.holds]
-    text = f"Take this only as a guide: the model assumes {listed(failing, 9)}, which fail here."
-    return [text.replace("which fail", "which fails") if len(failing) == 1 else text] * bool(
-        failing
-    )
+    text = "Take this only as a guide. The model assumes what this device does not give"
+    return [f"{text}: {listed(failing, 9)}."] * bool(failing)

@@ -104,22 +104,25 @@ class GateSweep(Lesson):
         up, down = (listed([at(*span) for span in way], 2) or "no gate" for way in ways)
         loops = spans(trace.detuning, abs(np.diff(trace.amplitude, axis=0)[0]) > 0)
         peak, lowered = trace.current.max(), trace.smeared.max()
-        loop_count, answer = (
-            count(len(loops), "hysteresis loop"),
-            f"The resonator oscillates for {up}",
-        )
-        answer += f" as the gate goes up, but for {down} as it goes down." if up != down else "."
         best = np.argmin(np.where(trace.detuning > 0, np.fmin(trace.temperature, np.inf), np.inf))
         kelvin = [
-            f"{'roughly ' * int(trace.rough[j])}{si(trace.temperature[j], 'K')}" for j in (best, i)
+            "roughly " * int(trace.rough[j]) + si(trace.temperature[j], "K") for j in (best, i)
         ]
+        back = f" as the gate goes up, but for {down} as it goes down" * (up != down)
+        sweeps = [
+            f"The resonator oscillates for {up}{back}."
+            if ways[0]
+            else "The resonator stays at rest.",
+            f"The current has {count(len(loops), 'hysteresis loop')}. It peaks at {si(peak, 'A')}, "
+            f"and at {si(lowered, 'A')} with a charge noise of {si(device.charge_noise, 'e', 2)}.",
+        ]
+        cools = trace.temperature[best] < 0.999 * device.temperature
+        cooling = f"cools the resonator to {kelvin[0]} at best, for {at(trace.detuning[best])}"
         findings = [
-            answer if peak >= 0 else "The resonator starts to oscillate in the gap in the curves.",
-            f"The current peaks at {si(peak, 'A')}, and at {si(lowered, 'A')} with a charge noise "
-            f"of {si(device.charge_noise, 'e', 2)}." + f" It has {loop_count}." * bool(peak >= 0),
-            f"In surroundings at {si(device.temperature, 'K')} the resonator is coldest, "
-            f"{kelvin[0]}, for {at(trace.detuning[best])}. The SSET as a bath gets down to "
-            f"{si(np.fmin.reduce(trace.own_temperature), 'K')}.",
+            *(sweeps if peak >= 0 else ["The resonator oscillates in the gap in the curves."]),
+            f"In surroundings at {si(device.temperature, 'K')} the SSET "
+            f"{cooling if cools else 'does not cool the resonator'}. Its own temperature as a bath "
+            f"gets down to {si(np.fmin.reduce(trace.own_temperature), 'K')}.",
             f"At the chosen {at(trace.detuning[i])} the SSET adds {si(trace.damping[i], '1/s')} to "
             f"the damping and {si(trace.frequency_shift[i], 'Hz')} to the frequency"
             + (f", and the resonator is at {kelvin[1]}." if trace.temperature[i] >= 0 else "."),
