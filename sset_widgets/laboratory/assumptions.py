@@ -35,14 +35,16 @@ def assumptions(device: Transistor, amplitude: float, gain: float) -> list[Assum
     pair = max(device.josephson_energy, abs(device.detuning_energy))
     heat = k * device.temperature / min(headroom, device.gap)
     motion = (shift + h * device.frequency) / headroom
+    # A cavity works only where |ΔE| is near its large ħω, so it is allowed more of both.
+    small = 0.2 if isinstance(device, Device) else 0.5
     checks = [
         ("weak coupling", "κ", model.kappa, 0.01),
         ("a slowly changing amplitude", "damping/min(ω, Γ₂)", damping, 0.1),
-        ("three charge states", "max(E_J, |ΔE|)/E_C", pair / device.charging_energy, 0.2),
+        ("three charge states", "max(E_J, |ΔE|)/E_C", pair / device.charging_energy, small),
         ("weak tunnelling", "(h/4e²)/R", h / (4 * e**2) / device.resistance, 0.2),
         ("no current without Cooper pairs", "eV_ds/4Δ", ev / (4 * device.gap), 1),
         ("cold leads", "k_B T/min(Δ, eV_ds − E_C − 2Δ)", heat, 0.2),
-        ("rates that ignore the motion", "(mω²x_s A + ħω)/(eV_ds − E_C − 2Δ)", motion, 0.2),
+        ("rates that ignore the motion", "(mω²x_s A + ħω)/(eV_ds − E_C − 2Δ)", motion, small),
     ]
     if isinstance(device, Device):
         swing = max(amplitude * device.x_s, thermal_spread(device))

@@ -1,7 +1,7 @@
 """The light in a cavity, by the master equation, and the coupling at which it starts to lase."""
 
 import math
-from typing import NamedTuple
+from contextlib import suppress
 
 import numpy as np
 from scipy.constants import e
@@ -12,6 +12,7 @@ from ..cavity import Cavity
 from ..diffusion.bath import baths
 from ..inputs import Array
 from ..quantum.lines import line_of
+from ..quantum.scan import Column, columns
 from ..quantum.state import quiet_state
 from ..quantum.terms import Physics
 from .assumptions import Assumption, assumptions
@@ -20,31 +21,20 @@ from .drift import sideband
 _REACH = 6  # the least half width of a scan over ΔE, in ħΓ_c
 
 
-class Light(NamedTuple):
-    """The power is in W, and the linewidth, at half maximum, in Hz. NaN is what was refused."""
-
-    photons: float = np.nan
-    fano: float = np.nan
-    power: float = np.nan
-    linewidth: float = np.nan
-    trouble: str = ""  # warnings, or the reason for a refusal
-
-
-def _light(cavity: Cavity) -> Light:
-    light = Light()
-    try:
-        state = quiet_state(cavity.model, Physics.of(cavity.bath, (0, 0)))
-        light = Light(state.mean, state.fano, cavity.power(state.mean))
-        line = line_of(state)
-    except ValueError as error:
-        return light._replace(trouble=f"Some values are left out: {error}.")
-    hertz = line.width * cavity.tunnel_rate / (2 * math.pi)
-    return light._replace(linewidth=hertz, trouble=" ".join(line.warnings))
+@cached
+def states(cavities: tuple[Cavity, ...]) -> list[Column]:
+    return columns(tuple(cavity.model for cavity in cavities), Cavity.bath)
 
 
 @cached
-def lights(cavities: tuple[Cavity, ...]) -> list[Light]:
-    return [_light(cavity) for cavity in cavities]
+def linewidths(cavities: tuple[Cavity, ...]) -> list[float]:
+    """Full widths at half maximum, in Hz; NaN where there is no line, or it cannot be trusted."""
+    found = [math.nan] * len(cavities)
+    for i, cavity in enumerate(cavities):
+        with suppress(ValueError):
+            line = line_of(quiet_state(cavity.model, Physics(bath=cavity.bath)))
+            found[i] = math.nan if line.warnings else line.width * cavity.tunnel_rate / 2 / math.pi
+    return found
 
 
 @cached
@@ -78,8 +68,9 @@ def detuning_range(cavity: Cavity) -> tuple[float, float]:
     return min(centre - half, cavity.detuning_energy), max(centre + half, cavity.detuning_energy)
 
 
-def checks(cavity: Cavity, light: Light) -> list[Assumption]:
+def checks(cavity: Cavity, photons: float) -> list[Assumption]:
+    """The beam's assumptions, less that of the mean field, which is not used."""
     model = cavity.model
-    amplitude = math.sqrt(np.nan_to_num(light.photons)) / (model.eta or 1)
+    amplitude = math.sqrt(np.fmax(photons, 0)) / model.eta
     found = assumptions(cavity, amplitude, abs(baths([model]).damping[0]))
-    return [check for check in found if check.measure != "x_s/A"]  # that one is the mean field's
+    return [check for check in found if check.measure != "x_s/A"]
