@@ -93,10 +93,10 @@ def _nearest_window(device: Device, margins_of: Callable[[Device], list[float]])
 
 def _visibility(device: Device) -> list[float]:
     model = device.model
-    outlook = Outlook.up_to(model, device.quality_factor)
+    outlook = Outlook.up_to(model, model.omega / model.gamma_ext)
     if outlook.curves.owner.size > MOST_PIECES:
         raise ValueError("the cycles reach too far for a search over the detuning")
-    if all(cycle.stable for cycle in outlook.cycles):  # an unstable cycle parts any two states
+    if outlook.one_state:
         return [NEVER]
     (wells,) = diffusion_wells(Diffusion.of(model, outlook.curves), np.array([model.gamma_ext]))
     states = States.of(device, outlook, wells)

@@ -88,6 +88,11 @@ class Outlook:
         """Whether `cycles` are all that there are, and not just the first."""
         return self.q_limit >= self.model.omega / self.model.gamma_ext
 
+    @property
+    def one_state(self) -> bool:
+        """Whether it surely has only one, since an unstable cycle parts any two."""
+        return self.complete and all(cycle.stable for cycle in self.cycles)
+
     def ranges(self, states: int, with_rest: bool = False) -> Spans:
         """The ranges of Q with at least so many stable cycles, or states if rest counts too."""
         gain = -self.curves(np.zeros(1))[0] if self.windows else 0

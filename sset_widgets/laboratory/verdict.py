@@ -62,7 +62,7 @@ class Verdict:
     @property
     def obstacle(self) -> str:
         """What hides the switching: "alone", one of `OBSTACLES`, "drift", "unknown", or ""."""
-        if self.outlook.complete and all(cycle.stable for cycle in self.cycles):
+        if self.outlook.one_state:
             return "alone"
         if not self.states or self.states[-1].margin() > 0:
             window = self.switching if self.states else None
@@ -78,7 +78,8 @@ def without_drift(device: Device, exact: bool = False) -> Verdict:
     if outlook.complete:
         with suppress(ValueError):
             wells[False], scans = against_q(device, outlook)
-    left_out = ["far cycles"] * (not outlook.complete) + ["lifetimes"] * (not wells and not exact)
+    left_out = ["far cycles"] * (not outlook.complete)
+    left_out += ["lifetimes"] * (not wells and not exact and not outlook.one_state)
     if exact:
         state = quiet_state(model, Physics(), every_well=True)
         wells[True], warnings = wells_of(state), [*state.warnings]

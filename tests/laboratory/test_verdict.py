@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from random_devices import outcome
+from reference import cases
+from scipy.constants import e
+
+import sset_widgets as sw
+
+MICRO_EV = 1e-6 * e
+NANOTUBE = {"mass": 5e-21, "quality_factor": 1e5}
+DRUM = {"frequency": "10 MHz", "mass": 4.8e-14, "quality_factor": 3e5, "gate_voltage": 5}
+DRUM |= {"gate_capacitance": "300 aF", "distance": "50 nm"}
+
+
+def figure(**fields):
+    return sw.panels.Feasibility(**fields).figure
+
+
+def windows(found):
+    (table,) = [table for table in found.tables if table.title.startswith("Windows")]
+    return {row[0]: row[1:] for row in table.rows}
+
+
+@cases("gate_charge_window")
+def test_the_papers_switching_needs_a_stiller_gate_than_is_usual(case):
+    noisy, quiet = (figure(**case["device"], charge_noise=noise) for noise in (1e-3, 1e-5))
+    assert noisy.numbers["gate_charge_window"] == pytest.approx(case["gate_charge_window"], 5e-3)
+    assert noisy.numbers["switching_visible"] is False
+    assert quiet.numbers["switching_visible"] is True
+    assert "charge noise" in noisy.findings[0] and "8.7e−5 e" in noisy.findings[2]
+    assert windows(noisy)["switching"] == [
+        "−0.779 µeV to −0.657 µeV",
+        "0.00017",
+        "820 nV",
+        "130 nV",
+    ]
+    assert noisy.headline.keys() == quiet.headline.keys() == figure(**NANOTUBE).headline.keys()
+
+
+@pytest.mark.filterwarnings("ignore::sset_widgets.AccuracyWarning")
+def test_a_window_away_from_the_gate_is_found_and_is_not_called_visible():
+    found = figure(charge_noise=1e-6)
+    detunings = np.arange(-0.61, -0.55, 0.002)
+    models = [sw.Device(detuning_energy=x * MICRO_EV).model for x in detunings]
+    shared = [np.sum(sw.switching(m, "diffusion").occupation > 0.01) > 1 for m in models]
+    width = 4 * 175 * found.numbers["gate_charge_window"]
+    assert width == pytest.approx(0.002 * sum(shared), abs=0.002)
+    assert not found.numbers["switching_visible"]
+    assert "ΔE = −0.578 µeV" in found.findings[2] and "Q = 26800" in found.findings[2]
+
+
+def test_the_window_for_oscillation_lies_between_the_hopf_points():
+    device = sw.Device(quality_factor=1e4, dephasing_rate=1e8)
+    points = sw.bifurcations(device.model, detuning=(-3e-3, 0))
+    low, high = (point.value * 700 for point in points if point.kind == "hopf")
+    found = figure(**dict(device)).numbers
+    assert found["oscillation_charge_window"] == pytest.approx((high - low) / (4 * 175), 1e-3)
+    assert found["gate_charge_window"] == 0 and found["switching_visible"] is False
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"quality_factor": 3e3}, "only one state; it would take Q = 26800"),
+        ({"gate_voltage": 0.3, "quality_factor": 3e5}, "over an hour, and a higher temperature"),
+        ({"gate_voltage": 0}, "only one state"),
+    ],
+)
+def test_it_says_what_stands_in_the_way(fields, words):
+    assert words in figure(**fields).findings[2]
+
+
+@pytest.mark.parametrize("fields", [NANOTUBE, DRUM])
+def test_strong_coupling_gets_what_can_be_known(fields):
+    found, device = figure(**fields), sw.Device(**fields)
+    model, numbers = device.model, found.numbers
+    amplitudes = np.array(numbers["amplitudes_m"][:3]) / device.x_s
+    assert amplitudes.size
+    assert sw.effective_damping(model, amplitudes) == pytest.approx(-model.gamma_ext, rel=1e-5)
+    gain = -sw.effective_damping(model, np.linspace(0, 10 / model.g, 2000)).min()
+    assert numbers["q_for_one_cycle"] == pytest.approx(model.omega / gain, rel=1e-3)
+    assert numbers["gate_charge_window"] is None and "far cycles" in numbers["left_out"]
+    assert not numbers["assumptions_hold"] and "slowly changing amplitude" in found.warnings[0]
+    assert "left out" in found.warnings[1]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_random_device_gets_an_answer(seed):
+    assert outcome(seed)[0].startswith(("whole", "left out"))
