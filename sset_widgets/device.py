@@ -199,6 +199,3 @@ class Device(Transistor):
     @property
     def coupling_energy(self) -> float:
         return self.mass * (2 * math.pi * self.frequency * self.x_s) ** 2
-
-
-UNITS = Device.units
