@@ -13,7 +13,8 @@ import numpy as np
 
 MAX_BYTES = 128 * 2**20  # some dozens of figures, and little enough for thirty kernels on a server
 
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 _store: dict[Hashable, tuple[Any, int]] = {}  # each result and its bytes, the stalest first
 _held, _lock = 0, threading.Lock()
 
@@ -38,7 +39,7 @@ def key(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Hashable:
         return key(function.func, *function.args, *args, **function.keywords | kwargs)
     if not hasattr(function, "cached_by"):
         return None
-    call = function.cached_by.bind(*args, **kwargs)
+    call = vars(function)["cached_by"].bind(*args, **kwargs)
     call.apply_defaults()
     return function, call.args, frozenset(call.kwargs.items())
 

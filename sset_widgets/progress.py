@@ -21,8 +21,8 @@ def watched(watcher: Watcher = lambda task, fraction: None) -> Iterator[None]:
 @contextmanager
 def progress(task: str) -> Iterator[Callable[[float], None]]:
     """Give a function to call with the fraction done. A bar appears after half a second."""
-    if watcher := _watcher.get():
-        yield lambda fraction: watcher(task, fraction)
+    if watcher := _watcher.get():  # a generator may go on under another one
+        yield lambda fraction: (_watcher.get() or watcher)(task, fraction)
         return
     from tqdm import tqdm
 
