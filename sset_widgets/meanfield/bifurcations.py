@@ -12,7 +12,6 @@ from .curve import DampingCurves
 from .equations import Batch, FixedPoint, jacobian, nearest_rest, rest_state
 from .harmonics import Drive, Method, damping_and_current
 
-Rest = FixedPoint
 MAX_COLUMNS = 20_000
 _STEP = 0.15  # of a line's width or of a logarithm, from one value of the grid to the next
 # At a close pair Newton's error only halves at first. After that, round-off is what holds it up.
@@ -35,7 +34,7 @@ class Bifurcation:
 
 
 @cached
-def rest_along(model: Model, name: str, values: tuple[float, ...]) -> Rest:
+def rest_along(model: Model, name: str, values: tuple[float, ...]) -> FixedPoint:
     """The fixed point nearest x = 0 at each of `values` on an axis."""
     return nearest_rest(Batch.along(model, **{name: values}))
 

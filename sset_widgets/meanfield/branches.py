@@ -16,6 +16,7 @@ from .equations import Batch, nearest_rest
 from .harmonics import Method
 
 _HALVINGS = 7  # of a step in which cycles appear, vanish or move fast: to less than a pixel
+_FREE_COLUMNS = 48  # cost about as much as one, so a few steps are halved many times at once
 
 
 @dataclass(frozen=True)
@@ -123,11 +124,14 @@ def diagram(
 ) -> Diagram:
     """The cycles at a tuple of rising `values`, and between them wherever they change fast."""
     columns = _columns(model, name, values, method)
-    for _ in range(_HALVINGS):
-        middles = [(a.value + b.value) / 2 for a, b in pairwise(columns) if _jumps(a, b)]
-        if not middles or len(columns) + len(middles) > 6 * len(values):
+    left = _HALVINGS
+    while left and (steps := [(a.value, b.value) for a, b in pairwise(columns) if _jumps(a, b)]):
+        halvings = int(np.clip(np.log2(_FREE_COLUMNS / len(steps)), 1, left))
+        between = np.linspace(*np.transpose(steps), 2**halvings + 1)[1:-1].ravel().tolist()
+        if len(columns) + len(between) > 6 * len(values) + 2 * _FREE_COLUMNS:
             break
-        columns = sorted(columns + _columns(model, name, middles, method), key=lambda c: c.value)
+        columns = sorted(columns + _columns(model, name, between, method), key=lambda c: c.value)
+        left -= halvings
     refined = np.array([column.value for column in columns])
     current = nearest_rest(Batch.along(model, **{name: refined})).current
     up, down = _follow(columns, current), _follow(columns[::-1], current[::-1])[:, ::-1]

@@ -55,7 +55,7 @@ def _zero(series: Array, low: Array, high: Array, rising: Array) -> Array:
             step = here - value / _evaluate(slope[:, todo], here)
         inside = (step >= low[todo]) & (step <= high[todo])
         x[todo] = np.where(inside, step, (low[todo] + high[todo]) / 2)
-        todo = todo[abs(x[todo] - here) > 1e-10]
+        todo = todo[abs(x[todo] - here) > 1e-9]  # the next step would be its square
     return x
 
 
@@ -77,12 +77,13 @@ class DampingCurves:
         todo = np.flatnonzero(d.g * d.e_j > 0)
         require_damping(floor[todo].min(initial=1))
         per_z = d.omega / np.where(d.g > 0, d.g, 1)
-        # A strict ceiling, from |γ_SSET|A ≤ 2ω·mean(p₁ + 2p₂) and p₂ ≤ (E_J/Γ₂)².
-        charge = (2 + d.rate_21 / d.rate_10) * (d.e_j / d.rate_21) ** 2
+        # A strict ceiling, from |γ_SSET|A ≤ 2ω·mean(p₁ + 2p₂) and mean p₂ ≤ E_J²/2Γ_cΓ₂.
+        charge = (2 + d.rate_21 / d.rate_10) * d.e_j**2 / (2 * d.rate_02 * d.rate_21)
         charge = np.minimum(charge, 2) if method == "fourier" else charge
         ceiling = 2 * d.omega * charge / np.where(floor > 0, floor, 1)
         # Once the swing is well past the resonance, the envelope of |γ_SSET| only falls.
-        past = (2 * np.hypot(d.delta_0, d.e_j) + 2 * d.rate_21) / d.omega + _PIECE
+        saturated = d.e_j * np.sqrt(2 * d.rate_02 / d.rate_21)
+        past = (2 * np.hypot(d.delta_0, saturated) + 4 * d.rate_02) / d.omega + _PIECE
         done, reach = np.zeros(len(floor)), np.minimum(past * per_z, ceiling)
         empty = np.zeros((len(_NODES), 0))
         parts = [(todo[:0], done[:0], done[:0], empty, empty)]
@@ -137,7 +138,7 @@ class DampingCurves:
     def _turning_points(self) -> tuple[Array, ...]:
         """Near a cusp two extrema lie closer than any scan, but an inflection parts them."""
         slope = _DERIVATIVE @ self.gamma
-        bend = (_SCAN_VALUES @ _DERIVATIVE @ slope).T
+        bend = (_SCAN_VALUES @ (_DERIVATIVE @ slope)).T
         piece, cell = np.nonzero(np.diff(bend > 0))
         left, right = bend[piece, cell], bend[piece, cell + 1]
         x = _SCAN[cell] + np.diff(_SCAN)[cell] * left / (left - right)
@@ -160,7 +161,7 @@ class DampingCurves:
 
 def _oscillates(d: Drive) -> Array:
     """Whether any coherence survives half a period, to interfere with the next passage."""
-    return np.asarray(np.pi * d.rate_21 / (2 * d.omega) < -np.log(_TOLERANCE))
+    return np.asarray(np.pi * d.rate_02 / d.omega < -np.log(_TOLERANCE))
 
 
 def _first_pieces(

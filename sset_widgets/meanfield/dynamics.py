@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.integrate import odeint
 
 from ..inputs import Array, read_scalar
 from ..model import Model
@@ -20,6 +19,8 @@ _LSODA = threading.Lock()  # older SciPy keeps the integrator's state in globals
 
 
 def _integrate(derivative: Callable[..., Any], start: Any, t: Array, tolerance: float) -> Array:
+    from scipy.integrate import odeint  # slow to load, and no worker needs it
+
     with _LSODA, warnings.catch_warnings(action="ignore"):
         states, report = odeint(
             derivative, start, t, rtol=tolerance, atol=tolerance, mxstep=10**6, full_output=True

@@ -66,7 +66,7 @@ def harmonics_needed(d: Drive, amplitude: Any, tail: float) -> Array:
     reach = z + np.minimum(np.hypot(d.delta_0, d.e_j) / d.omega, z)
     coherent = reach + 0.75 * digits * np.cbrt(z) + digits / 2
     # Behind a slow resonator it has decayed long before it turns that fast.
-    decayed = 5 * digits * d.g * amplitude / d.rate_21 + 2 * digits
+    decayed = 2.5 * digits * d.g * amplitude / d.rate_02 + 2 * digits
     return np.ceil(np.minimum(coherent, decayed))
 
 
@@ -80,7 +80,7 @@ def check_size(harmonics: float, work: float) -> None:
         )
 
 
-def _eliminate(d: Drive, h: Array, top: int) -> Iterator[Array]:
+def _eliminate(d: Drive, h: Array, top: int) -> Iterator[tuple[Array, Array, Array]]:
     """Yield (a, b, e)/det of Wₙ, which are the entries of its inverse, for n = top, ..., 0."""
     n = np.arange(top, -1, -1).reshape(-1, *[1] * np.ndim(d.omega))
     p1, p2 = d.populations(n)
@@ -94,8 +94,9 @@ def _eliminate(d: Drive, h: Array, top: int) -> Iterator[Array]:
         # n = 0 also meets n = −1, the conjugate of n = 1.
         w = coupling * (2 * w.real if index == top else w)
         w += own[index]
-        w *= np.reciprocal(w[0] * w[2] + w[1] * w[1])
-        yield w
+        a, b, e = w[0], w[1], w[2]
+        w *= np.reciprocal(a * e + b * b)
+        yield a, b, e
 
 
 def _damping(d: Drive, amplitude: Array, top: int) -> tuple[Array, Array]:
@@ -107,7 +108,9 @@ def _damping(d: Drive, amplitude: Array, top: int) -> tuple[Array, Array]:
     u = v = np.ones(h[last].shape, complex)
     step = h[last].astype(complex)
     for _ in range(top):
-        a, b, e = (first := next(steps))[:, last]
+        a, b, e = first = next(steps)
+        if h.ndim > 1:
+            a, b, e = a[last], b[last], e[last]
         u, v = step * (u * b - v * a), step * (u * e + v * b)
     (a, b, _), (a0, b0, _) = first, next(steps)
     alpha, beta = d.e_j / 2 * b0.real, -d.e_j / 2 * a0.real

@@ -25,9 +25,10 @@ def test_reference_cycles(case):
     st.floats(-3, -1),
     st.floats(-4, -2),
     st.floats(0.01, 0.4),
+    st.sampled_from([0, 0, 0.1, 1, 10]),
 )
 def test_no_cycle_is_missed_by_a_wider_blind_search(
-    log_omega, detuning, log_kappa, log_loss, josephson
+    log_omega, detuning, log_kappa, log_loss, josephson, dephasing
 ):
     omega = 10**log_omega
     model = sw.Model(
@@ -36,9 +37,12 @@ def test_no_cycle_is_missed_by_a_wider_blind_search(
         kappa=10**log_kappa,
         gamma_ext=10**log_loss * omega**2 / (1 + omega),
         josephson=josephson,
+        dephasing=dephasing,
     )
     found = sw.limit_cycles(model)
-    top = 3 * max([(abs(model.delta) + 5 * omega + 1) / model.g, *(c.amplitude for c in found)])
+    top = 3 * max(
+        [(abs(model.delta) + 5 * omega + 1 + dephasing) / model.g, *(c.amplitude for c in found)]
+    )
     grid = np.linspace(0, top, 3000)
     damped = sw.effective_damping(model, grid) + model.gamma_ext > 0
     below = np.searchsorted([cycle.amplitude for cycle in found], grid)

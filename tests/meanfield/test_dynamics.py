@@ -25,6 +25,18 @@ def test_at_weak_coupling_the_orbits_are_the_averaged_cycles():
         assert orbit.amplitude == pytest.approx(cycle.amplitude, rel=1e-3)
 
 
+def test_with_dephasing_a_run_ends_on_the_orbit_near_the_averaged_cycle():
+    model = sw.Model(kappa=0.01, gamma_ext=0.004, dephasing=0.4)
+    (cycle,) = sw.limit_cycles(model)
+    orbit = sw.periodic_orbit(model, cycle.amplitude)
+    assert orbit.stable and orbit.amplitude == pytest.approx(cycle.amplitude, rel=0.01)
+    # Liouville's formula: the multipliers' product follows from the sum of the decay rates.
+    decay = 0.004 + 2 * (0.5 + 0.4) + 1 + 1
+    assert np.log(np.prod(orbit.multipliers).real) == pytest.approx(-decay * orbit.period, rel=1e-6)
+    run = sw.evolve(model, cycle.amplitude, 2000)
+    assert np.ptp(run.x[-2000:]) / 2 == pytest.approx(orbit.amplitude, rel=1e-3)
+
+
 def test_no_orbit_is_an_error_and_not_the_fixed_point():
     with pytest.raises(ValueError, match="no periodic orbit"):
         sw.periodic_orbit(sw.Model(detuning=0.1, gamma_ext=0.01), 1)

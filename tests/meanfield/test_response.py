@@ -32,6 +32,16 @@ def test_reference_damping(case):
     )
 
 
+@cases("dephasing")
+def test_reference_dephasing(case):
+    model = sw.Model(**case["model"])
+    assert sw.fixed_points(model)[0].x == pytest.approx(case["fixed_point"], rel=1e-10)
+    assert sw.effective_damping(model, case["amplitude"]) == pytest.approx(
+        case["damping"], rel=1e-9
+    )
+    assert [c.amplitude for c in sw.limit_cycles(model)] == pytest.approx(case["cycles"], rel=1e-8)
+
+
 @pytest.mark.parametrize("detuning", [-0.2, 0.03, 0.1])
 def test_closed_forms(detuning):
     m = sw.Model(omega=1e-3, kappa=1e-9, detuning=detuning)
@@ -46,12 +56,14 @@ def test_closed_forms(detuning):
     )
 
 
-@given(st.floats(0.1, 10), st.floats(-1, 1), st.floats(0.1, 60), st.floats(0.3, 3))
-def test_the_bessel_method_is_the_papers_sum(omega, detuning, amplitude, rate):
-    m = sw.Model(omega=omega, detuning=detuning, rate_21=rate)
+@given(
+    st.floats(0.1, 10), st.floats(-1, 1), st.floats(0.1, 60), st.floats(0.3, 3), st.floats(0, 30)
+)
+def test_the_bessel_method_is_the_papers_sum(omega, detuning, amplitude, rate, dephasing):
+    m = sw.Model(omega=omega, detuning=detuning, rate_21=rate, dephasing=dephasing)
     z, delta_0 = m.g * amplitude / omega, m.delta + m.g * sw.fixed_points(m)[0].x
     n = np.arange(-int(z) - 90, int(z) + 91)
-    psi = -0.5j * m.e_j / (-1j * n * omega - 1j * delta_0 + rate / 2)
+    psi = -0.5j * m.e_j / (-1j * n * omega - 1j * delta_0 + rate / 2 + dephasing)
     beta = np.sum((psi * jv(n + 1, z) - psi.conj() * jv(n - 1, z)) * jv(n, z)) / 2j
     p2 = -m.e_j * beta / (rate + 1j * omega)
     expected = 2 * omega * (rate * p2 / (1 + 1j * omega) + 2 * p2).imag / amplitude
@@ -61,18 +73,24 @@ def test_the_bessel_method_is_the_papers_sum(omega, detuning, amplitude, rate):
 
 
 @pytest.mark.parametrize(
-    ("omega", "detuning", "amplitude"),
-    [(10, -1.6, 30), (1, -1.5, 20), (0.2, 0.1, 9), (1e-3, -0.1, 4)],
+    ("omega", "detuning", "amplitude", "dephasing"),
+    [(10, -1.6, 30, 0), (1, -1.5, 20, 0), (0.2, 0.1, 9, 0), (1e-3, -0.1, 4, 0), (0.1, -0.5, 40, 4)],
 )
-def test_waveforms_against_integration_in_time(omega, detuning, amplitude):
+def test_waveforms_against_integration_in_time(omega, detuning, amplitude, dephasing):
     m = sw.Model(omega=omega, detuning=detuning, rate_21=1.3, rate_10=0.6, josephson=0.2)
+    m, decay = m.replace(dephasing=dephasing), 0.65 + dephasing
     rest = sw.fixed_points(m)[0].x
 
     def driven(t, y):
         alpha, beta, p1, p2 = y
         delta = m.delta + m.g * (rest + amplitude * np.cos(omega * t))
-        d_beta = delta * alpha - 0.65 * beta + m.e_j / 2 * (2 * p2 + p1 - 1)
-        return [-delta * beta - 0.65 * alpha, d_beta, 1.3 * p2 - 0.6 * p1, -m.e_j * beta - 1.3 * p2]
+        d_beta = delta * alpha - decay * beta + m.e_j / 2 * (2 * p2 + p1 - 1)
+        return [
+            -delta * beta - decay * alpha,
+            d_beta,
+            1.3 * p2 - 0.6 * p1,
+            -m.e_j * beta - 1.3 * p2,
+        ]
 
     t = np.linspace(0, 2 * np.pi / omega, 200)
     *_, p1, p2 = solve_ivp(driven, (-60, t[-1]), [0] * 4, "DOP853", t, rtol=1e-11, atol=1e-13).y
