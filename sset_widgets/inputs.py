@@ -28,6 +28,10 @@ class AccuracyWarning(UserWarning):
     """A result was returned, but it cannot be trusted to the usual accuracy."""
 
 
+class Conflict(ValueError):
+    """Each field is valid alone, but they do not go together."""
+
+
 def split_number(text: str) -> tuple[float, str]:
     """Read the number that `text` starts with; return it and what follows, such as a unit."""
     if len(text) > MAX_TEXT:
@@ -151,7 +155,8 @@ class Parameters(pydantic.BaseModel):
         try:
             super().__init__(**fields)
         except pydantic.ValidationError as error:
-            raise ValueError("; ".join(self._explain(e) for e in error.errors())) from None
+            kind = ValueError if any(e["loc"] for e in error.errors()) else Conflict
+            raise kind("; ".join(self._explain(e) for e in error.errors())) from None
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""

@@ -1,4 +1,4 @@
-"""Any fields of a model on a grid, as a labelled dataset."""
+"""Any fields of a model, a device or a cavity on a grid, as a labelled dataset."""
 
 import hashlib
 import io
@@ -7,18 +7,22 @@ import json
 import math
 import os
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
 from operator import length_hint
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
+from scipy.constants import e
 
+from .cavity import Cavity
+from .device import Transistor
+from .diffusion.bath import baths, nonlinear
 from .files import write_whole
-from .inputs import Array, read_array, unknown_name
+from .inputs import Array, Conflict, read_array, unknown_name
 from .meanfield.cycles import cycles_of_each
 from .meanfield.equations import Batch, nearest_rest
 from .meanfield.harmonics import Method
@@ -28,6 +32,7 @@ from .quantum.bridge import read_levels
 from .quantum.cutoffs import MAX_LEVELS
 from .quantum.state import quiet_state, warn
 from .quantum.terms import Bath, Physics
+from .units import to_si
 from .workers import each
 
 if TYPE_CHECKING:
@@ -37,9 +42,10 @@ FORMAT_VERSION = 2
 MAX_POINTS, MAX_QUANTUM_POINTS = 1_000_000, 50_000
 _BATCH = 500  # mean-field points solved together
 Point = dict[str, Any]
+Variables = dict[str, tuple[str, Any, str, str]]
 
 # name: the extra dimension, the value where there is none, units, meaning
-_VARIABLES: dict[str, tuple[str, Any, str, str]] = {
+_VARIABLES: Variables = {
     "amplitude": ("cycle", np.nan, "x_s", "amplitude of each limit cycle, smallest first"),
     "quanta": ("cycle", np.nan, "1", "energy of each limit cycle, in quanta"),
     "stable": ("cycle", False, "1", "whether each limit cycle is stable"),
@@ -49,7 +55,7 @@ _VARIABLES: dict[str, tuple[str, Any, str, str]] = {
     "fixed_point_current": ("", np.nan, "e*Gamma", "current at the fixed point"),
     "failure": ("", "", "1", "why this point failed; empty if it did not"),
 }
-_QUANTUM_VARIABLES: dict[str, tuple[str, Any, str, str]] = {
+_QUANTUM_VARIABLES: Variables = {
     "distribution": ("n", np.nan, "1", "P(n)"),
     "mean": ("", np.nan, "1", "mean number of quanta"),
     "fano": ("", np.nan, "1", "Var(n)/mean"),
@@ -57,18 +63,27 @@ _QUANTUM_VARIABLES: dict[str, tuple[str, Any, str, str]] = {
     "error": ("", np.nan, "1", "estimated relative error of mean, fano and current"),
     "warning": ("", "", "1", "why this point cannot be trusted; empty if it can"),
 }
-_AXIS_UNITS = dict.fromkeys(["omega", "gamma_ext", "rate_21", "rate_10"], "Gamma") | {
-    "detuning": "e*V_ds",
-    "josephson": "e*V_ds",
-    "resistance": "h/e^2",
+_DEVICE_VARIABLES: Variables = {
+    "damping": ("", np.nan, "1/s", "damping that the transistor adds at rest; negative for gain"),
+    "frequency_shift": ("", np.nan, "Hz", "shift of the resonator's frequency at rest"),
+    "mode_temperature": ("", np.nan, "K", "temperature of the mode at rest, if it is damped"),
+    "near_threshold": ("", False, "1", "whether the motion is too large for the linear theory"),
 }
+_POWER: Variables = {"power": ("", np.nan, "W", "power that leaves the cavity")}
+_AXIS_UNITS = dict.fromkeys(["omega", "gamma_ext", "rate_21", "rate_10", "dephasing"], "Gamma")
+_AXIS_UNITS |= {"detuning": "e*V_ds", "josephson": "e*V_ds", "resistance": "h/e^2"}
 
 
-def _mean_field(method: Method, models: Sequence[Model]) -> list[Point]:
+def _mean_field(method: Method, with_bath: bool, models: Sequence[Model]) -> list[Point]:
     rest, points = nearest_rest(Batch.of(models)), []
+    columns = {"fixed_point": rest.x, "fixed_point_stable": rest.stable}
+    columns["fixed_point_current"] = rest.current
+    if with_bath:
+        bath = baths(models)
+        columns |= {"damping": bath.damping, "frequency_shift": bath.frequency_shift}
+        columns |= {"rest_quanta": bath.quanta, "near_threshold": nonlinear(models, bath)}
     for i, cycles in enumerate(cycles_of_each(models, method)):
-        point = {"fixed_point": rest.x[i], "fixed_point_stable": rest.stable[i]}
-        point["fixed_point_current"] = rest.current[i]
+        point = {name: column[i] for name, column in columns.items()}
         if isinstance(cycles, ValueError):
             point["failure"] = f"limit cycles: {cycles}"
         else:
@@ -107,7 +122,8 @@ def _quantum_points(
     # Strong coupling is slowest, and starting with it leaves no core waiting at the end.
     todo = sorted(set(range(len(models))) - set(points), key=lambda i: -models[i].eta)
     solve = partial(_quantum, physics, levels)
-    for i, point in each(solve, [models[index] for index in todo], "sweep", jobs):
+    for i, point in each(solve, [models[index] for index in todo], "sweep", jobs, most=None):
+        assert not isinstance(point, ValueError)
         points[todo[i]] = point
         if folder and "failure" not in point:
             np.savez(buffer := io.BytesIO(), **point)
@@ -115,31 +131,56 @@ def _quantum_points(
     return points
 
 
-def _read_axes(axes: dict[str, Any], most: int) -> dict[str, Array]:
-    if not axes:
-        raise ValueError("sweep needs at least one axis, such as kappa=[0.01, 0.02]")
-    size = math.prod(length_hint(given, 1) if np.iterable(given) else 1 for given in axes.values())
-    if size > most:
-        raise ValueError(f"the sweep has {size:,} points and the limit is {most:,}: use fewer")
-    values = {}
-    for name, given in axes.items():
-        if name not in Model.model_fields:
-            raise ValueError(unknown_name(name, Model.model_fields, "axis"))
-        values[name] = np.atleast_1d(read_array(name, given))
-        if values[name].ndim > 1 or not values[name].size:
-            raise ValueError(f"{name} must be a flat list of numbers; got shape {np.shape(given)}")
+def _in_si(point: Point, device: Transistor, quantum: bool) -> Point:
+    rate, at_rest = device.tunnel_rate, point["rest_quanta"]
+    sizes = dict.fromkeys(["amplitude", "fixed_point"], device.length)
+    sizes |= dict.fromkeys(["cycle_current", "fixed_point_current", "current"], e * rate)
+    sizes |= {"damping": rate, "frequency_shift": rate / (2 * math.pi)}
+    point |= {name: np.multiply(point[name], sizes[name]) for name in sizes.keys() & point}
+    point["mode_temperature"] = device.temperature_of(at_rest)
+    if isinstance(device, Cavity):
+        # Without the master equation, ⟨n⟩ is that of the state which is reached from rest.
+        lasing = itertools.compress(point.get("quanta", ()), point.get("stable", ()))
+        reached = next(lasing, np.nan) if np.isnan(at_rest) else at_rest
+        point["power"] = device.power(point.get("mean", np.nan) if quantum else reached)
+    return point
+
+
+def _read_axis(subject: Model | Transistor, name: str, given: Any) -> Array:
+    if name not in type(subject).model_fields:
+        raise ValueError(unknown_name(name, type(subject).model_fields, "axis"))
+    if isinstance(subject, Model):
+        values = np.atleast_1d(read_array(name, given))
+    else:
+        many = (
+            isinstance(given, Sized) and not isinstance(given, str) and getattr(given, "ndim", True)
+        )
+        items, unit = given if many else [given], subject.units.get(name)
+        try:
+            values = np.array(
+                [str(v).strip().lower() if unit is None else to_si(v, unit) for v in items]
+            )
+        except ValueError as error:
+            raise ValueError(f"each value of {name} {error}") from None
+    if values.ndim > 1 or not values.size:
+        raise ValueError(f"{name} must be a flat list of numbers; got shape {values.shape}")
     return values
 
 
-def _dataset(points: list[Point], axes: dict[str, Array], quantum: bool) -> "xarray.Dataset":
+def _dataset(
+    subject: Model | Transistor, points: list[Point], axes: dict[str, Array], quantum: bool
+) -> "xarray.Dataset":
     import xarray
 
-    shape = tuple(map(len, axes.values()))
-    data = xarray.Dataset()
-    for name, values in axes.items():
-        meaning = Model.model_fields[name].description
-        data[name] = (name, values, {"units": _AXIS_UNITS.get(name, "1"), "long_name": meaning})
     variables = _VARIABLES | (_QUANTUM_VARIABLES if quantum else {})
+    axis_units, si = _AXIS_UNITS, {}
+    if isinstance(subject, Transistor):
+        variables |= _DEVICE_VARIABLES | (_POWER if isinstance(subject, Cavity) else {})
+        axis_units, si = subject.units, {"x_s": subject.length_unit, "e*Gamma": "A"}
+    shape, data = tuple(map(len, axes.values())), xarray.Dataset()
+    for name, values in axes.items():
+        meaning = type(subject).model_fields[name].description
+        data[name] = (name, values, {"units": axis_units.get(name) or "1", "long_name": meaning})
     for name, (extra, absent, units, meaning) in variables.items():
         if extra:
             table = np.full((len(points), max(1, *(len(p.get(name, ())) for p in points))), absent)
@@ -151,7 +192,7 @@ def _dataset(points: list[Point], axes: dict[str, Array], quantum: bool) -> "xar
         else:
             table = np.array([point.get(name, absent) for point in points])
         dimensions, table = [*axes, *filter(None, [extra])], table.reshape(shape + table.shape[1:])
-        data[name] = dimensions, table, {"units": units, "long_name": meaning}
+        data[name] = dimensions, table, {"units": si.get(units, units), "long_name": meaning}
     # xarray pads joined sweeps with NaN, and saves them as the first was stored. NaN would become
     # True, so a file holds 1 − flag, which NetCDF readers undo. Text must have no set width.
     for name, variable in data.variables.items():
@@ -163,21 +204,25 @@ def _dataset(points: list[Point], axes: dict[str, Array], quantum: bool) -> "xar
 
 
 def sweep(
-    model: Model,
+    model: Model | Transistor,
     quantum: bool = False,
     *,
     method: Method = "fourier",
     levels: int | None = None,
-    bath: Bath = "brownian",
+    bath: Bath | None = None,
     rate_slopes: Sequence[float] = (0, 0),
     jobs: int | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     **axes: Any,
 ) -> "xarray.Dataset":
-    """The fixed point and limit cycles on a grid of any `Model` fields, as an xarray Dataset.
+    """The fixed point and limit cycles on a grid of any fields of `model`, as an xarray Dataset.
+
+    For a `Device` or a `Cavity`, the values may have units and the result is in SI. It also has
+    `damping`, `frequency_shift` and `mode_temperature` at rest, and for a cavity `power`.
 
     quantum: also solve the master equation, for `distribution`, `mean`, `fano` and `current`.
-    method, levels, bath, rate_slopes: as in `limit_cycles` and `steady_state`.
+    method, levels, bath, rate_slopes: as in `limit_cycles` and `steady_state`, except that a
+        cavity's bath is "optical" by default.
     jobs: how many processes. The default is all cores, or what `joblib.parallel_config` says.
     checkpoint: a folder that keeps each steady state, so that the same call can resume.
 
@@ -186,27 +231,45 @@ def sweep(
     >>> sweep(Model(), kappa=[0.01, 0.04]).stable.sum("cycle").values
     array([1, 2])
     """
-    drive_of(model, method)  # a fault in either belongs to the call, not to each point
+    device = model if isinstance(model, Transistor) else None
+    scaled: Any = getattr(model, "model", model)
+    drive_of(scaled, method)  # a fault in either belongs to the call, not to each point
     if not isinstance(quantum, bool | np.bool_):
         raise ValueError(f"quantum must be True or False; got {quantum!r}")
-    physics = Physics.of(bath, rate_slopes)
+    physics = Physics.of(getattr(model, "bath", "brownian") if bath is None else bath, rate_slopes)
     levels = None if levels is None else read_levels(levels, MAX_LEVELS)
-    values = _read_axes(axes, MAX_QUANTUM_POINTS if quantum else MAX_POINTS)
-    grid = itertools.product(*(axis.tolist() for axis in values.values()))
-    models = [model.replace(**dict(zip(values, row, strict=True))) for row in grid]
+    if not axes and not device:
+        raise ValueError("sweep needs at least one axis, such as kappa=[0.01, 0.02]")
+    size = math.prod(length_hint(given, 1) if np.iterable(given) else 1 for given in axes.values())
+    if size > (most := MAX_QUANTUM_POINTS if quantum else MAX_POINTS):
+        raise ValueError(f"the sweep has {size:,} points and the limit is {most:,}: use fewer")
+    values = {name: _read_axis(model, name, given) for name, given in axes.items()}
 
+    subjects: dict[int, Any] = {}
+    found: dict[int, Point] = {}
+    for index, row in enumerate(itertools.product(*(axis.tolist() for axis in values.values()))):
+        try:
+            subjects[index] = model.replace(**dict(zip(values, row, strict=True)))
+        except Conflict as error:
+            found[index] = {"failure": str(error)}
+    models = [subject.model if device else subject for subject in subjects.values()]
     batches = [models[i : i + _BATCH] for i in range(0, len(models), _BATCH)]
-    run = each(partial(_mean_field, method), batches, "limit cycles", jobs if batches[8:] else 1)
-    points = [point for _, batch in sorted(run) for point in batch]
+    solve, few = partial(_mean_field, method, bool(device)), len(batches) <= 8
+    run = each(solve, batches, "limit cycles", 1 if few else jobs, most=None)
+    points = [point for _, batch in sorted(run) for point in cast(list[Point], batch)]
     if quantum:
         folder = None if checkpoint is None else Path(checkpoint).expanduser()
         for index, point in _quantum_points(models, physics, levels, jobs, folder).items():
             points[index] |= point
+    for (index, subject), point in zip(subjects.items(), points, strict=True):
+        found[index] = _in_si(point, subject, quantum) if device else point
+    points = [found[index] for index in sorted(found)]
 
-    data = _dataset(points, values, quantum)
+    data = _dataset(model, points, values, quantum)
     options = {"method": method, "levels": levels, **physics.model_dump()}
     data.attrs = {
-        "model": model.model_dump_json(),
+        type(model).__name__.lower(): model.model_dump_json(),
+        "model": scaled.model_dump_json(),
         "options": json.dumps(options),
         "sset_widgets_version": version("sset-widgets"),
         "format_version": FORMAT_VERSION,

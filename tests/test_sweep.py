@@ -1,5 +1,6 @@
 import importlib
 import json
+from functools import partial
 
 import joblib
 import numpy as np
@@ -8,6 +9,7 @@ import xarray
 from reference import ROOT
 
 import sset_widgets as sw
+from sset_widgets.progress import watched
 
 module = importlib.import_module("sset_widgets.sweep")
 MODEL = sw.Model(gamma_ext=0.004)
@@ -81,6 +83,20 @@ def test_joining_keeps_gaps_reasons_and_distributions(swept, tmp_path):
     assert not gap.fixed_point_stable and not gap.stable.any() and gap["mean"].isnull()
 
 
+def test_a_format_1_file_joins_rightly_with_fill_values(tmp_path):
+    old = xarray.load_dataset(ROOT / "tests" / "sweep_format_1.nc").sel(detuning=[-0.1])
+    new = sw.sweep(sw.Model(), quantum=True, kappa=[0.04], detuning=[-0.1])
+    gaps = {"stable": False, "distribution": 0}
+    joined = xarray.concat([old, new], "kappa", join="outer", fill_value=gaps)
+    for data in (joined, saved_and_loaded(joined, tmp_path / "joined.nc")):
+        assert data.stable.dtype == bool and data.stable.sum("cycle").values.tolist() == [
+            [1],
+            [1],
+            [2],
+        ]
+        np.testing.assert_allclose(data.distribution.sum("n", skipna=False), 1)
+
+
 def test_checkpoints_may_be_under_the_home_folder(tmp_path, monkeypatch):
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path))
@@ -106,19 +122,31 @@ def test_an_interrupted_sweep_resumes(swept, tmp_path, monkeypatch):
     xarray.testing.assert_allclose(resumed, swept)
 
 
-def test_on_a_dask_cluster(swept):
+def test_on_a_dask_cluster(swept, tmp_path):
     from distributed import Client, get_task_stream
 
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with Client(**options), get_task_stream() as tasks, joblib.parallel_config(backend="dask"):
-        data = sw.sweep(MODEL, quantum=True, **AXES)
-    assert tasks.data
-    xarray.testing.assert_allclose(data, swept)
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    dask = partial(joblib.parallel_config, backend="dask")
+    with Client(host="127.0.0.1", **options) as client, dask(wait_for_workers_timeout=0.5):
+        with get_task_stream() as tasks:
+            data = sw.sweep(MODEL, quantum=True, **AXES)
+        assert tasks.data
+        xarray.testing.assert_allclose(data, swept)
+
+        one = list(client.nthreads())[:1]
+        client.run(exec, "import sys; sys.kept = sys.modules['sset_widgets.workers']", workers=one)
+        client.run(exec, "import sys; sys.modules['sset_widgets.workers'] = None", workers=one)
+        with pytest.raises(ImportError, match=f"sset-widgets on .* workers .{one[0]}"):
+            sw.sweep(MODEL, quantum=True, **AXES)
+        client.run(exec, "import sys; sys.modules['sset_widgets.workers'] = sys.kept", workers=one)
+
+        def lose_the_workers(task, fraction):
+            if task == "sweep" and fraction and client.cluster.workers:
+                client.cluster.scale(0)
+
+        with pytest.raises(TimeoutError, match="no worker left"), watched(lose_the_workers):
+            sw.sweep(MODEL, True, checkpoint=tmp_path, kappa=np.linspace(0.004, 0.01, 999))
+        assert any(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
