@@ -169,6 +169,6 @@ def bifurcations(
     ends = read_array(name, given)
     if ends.shape != (2,) or ends[0] == ends[1]:
         raise ValueError(f"{name} must be a range of two different numbers; got {ends}")
-    line = model, name, *sorted(ends.tolist())
+    line = model, name, float(ends.min()), float(ends.max())
     found = (_folds(*line, method) if folds else []) + _hopf_points(*line)
     return sorted(found, key=lambda point: point.value)

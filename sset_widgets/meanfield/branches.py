@@ -127,7 +127,8 @@ def diagram(
     left = _HALVINGS
     while left and (steps := [(a.value, b.value) for a, b in pairwise(columns) if _jumps(a, b)]):
         halvings = int(np.clip(np.log2(_FREE_COLUMNS / len(steps)), 1, left))
-        between = np.linspace(*np.transpose(steps), 2**halvings + 1)[1:-1].ravel().tolist()
+        starts, stops = np.transpose(steps)
+        between = np.linspace(starts, stops, 2**halvings + 1)[1:-1].ravel().tolist()
         if len(columns) + len(between) > 6 * len(values) + 2 * _FREE_COLUMNS:
             break
         columns = sorted(columns + _columns(model, name, between, method), key=lambda c: c.value)
