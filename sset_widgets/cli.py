@@ -68,6 +68,8 @@ def _parser() -> argparse.ArgumentParser:
     app.add_argument("notebooks", nargs="*", help="short names (default: all)")
     app.add_argument("--host", default="127.0.0.1", help="default: %(default)s, this machine only")
     app.add_argument("--port", type=int, default=8866, help=_DEFAULT)
+    for server in (lab, app):
+        server.add_argument("--workers", type=_count, help="the most cores that a kernel may use")
 
     commands.add_parser("doctor", help="check the installation")
     return parser
@@ -85,6 +87,8 @@ def _run(options: argparse.Namespace, extra: list[str]) -> int:
         return 0 if command.run(options) else 1
     from .workshop import launch
 
+    if options.workers:
+        os.environ["SSET_WORKERS"] = str(options.workers)
     if options.command == "app":
         return launch.app(options.notebooks, options.host, options.port, extra)
     launch.copy_notebooks(options.folder)

@@ -17,6 +17,8 @@ from . import INDEX, SUMMARY, complain, kernels, page, single
 from .suite import Notebook
 from .tables import Row
 
+_VERDICT = 3  # how many of a panel's findings open its report
+
 
 @dataclass
 class Outcome:
@@ -26,6 +28,7 @@ class Outcome:
     file: str = ""
     values: dict[str, Any] = field(default_factory=dict)
     numbers: dict[str, Any] = field(default_factory=dict)
+    headline: dict[str, str] = field(default_factory=dict)
     findings: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -55,14 +58,16 @@ def _short(value: Any) -> bool:
     return not isinstance(value, dict)
 
 
-def _cell(value: Any, digits: int = 8, between: str = "; ") -> str:
+def _cell(value: Any, between: str = "; ") -> str:
     if isinstance(value, list | tuple):
-        return between.join(_cell(item, digits, " to ") for item in value)
-    text = figures(value, digits).replace("−", "-") if isinstance(value, float) else str(value)
+        return between.join(_cell(item, " to ") for item in value)
+    text = figures(value, 8).replace("−", "-") if isinstance(value, float) else str(value)
     return "–" if value is None else text
 
 
-def _summary(units: dict[str, str], results: list[str], outcomes: list[Outcome]) -> bytes:
+def _summary(units: dict[str, str], outcomes: list[Outcome]) -> bytes:
+    results = list({name: None for o in outcomes for name in o.numbers})
+    results = [name for name in results if all(_short(o.numbers.get(name)) for o in outcomes)]
     header = [f"{n} ({'eV' if unit == 'J' else unit})" if unit else n for n, unit in units.items()]
     rows: list[list[Any]] = [["line", "title", "report", "error", "warnings", *header, *results]]
     for o in outcomes:
@@ -78,15 +83,12 @@ def _compare(notebook: Notebook, outcomes: list[Outcome], folder: Path) -> None:
     """Write the summary and the index, and name any reports that another run left."""
     given = {name for o in outcomes for name in o.row.values} - {"title"}
     units = {name: unit for name, unit in notebook.units.items() if name in given}
-    results = list({name: None for o in outcomes for name in o.numbers})
-    results = [name for name in results if all(_short(o.numbers.get(name)) for o in outcomes)]
     differing = [n for n in units if len({repr(o.values[n]) for o in outcomes if o.file}) > 1]
     earlier = {p.name for p in folder.glob("[0-9][0-9][0-9]*.html")} - {o.file for o in outcomes}
     if earlier:
         complain(f"warning: {folder} also holds earlier reports: {', '.join(sorted(earlier))}")
-    _save(folder / SUMMARY, _summary(units, results, outcomes))
+    _save(folder / SUMMARY, _summary(units, outcomes))
     content = {"outcomes": outcomes, "differing": differing, "earlier": sorted(earlier)}
-    content |= {"results": results, "cell": _cell}
     _save(folder / INDEX, page.render("index.html", notebook=notebook, **content))
 
 
@@ -114,10 +116,12 @@ def write_all(notebook: Notebook, rows: list[Row], table: Path, folder: Path, jo
                     o.error = str(error)
                     complain(f"{table}, line {o.row.line}: {error}")
                     continue
+                report.executed.clear()  # or a thousand reports' pictures would stay in memory
                 o.error, o.values = "", report.values
                 for result in report.results:
                     o.numbers |= result["numbers"]
-                    o.findings += result["findings"]
+                    o.headline |= result.get("headline", {})
+                    o.findings += result["findings"][:_VERDICT]
                     o.warnings += result["warnings"]
     finally:
         if any(o.file for o in outcomes) or not (folder / INDEX).exists():

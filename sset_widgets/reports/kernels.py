@@ -1,6 +1,7 @@
 """Running notebooks in kernels, side by side, in a way that Ctrl-C stops at once."""
 
 import logging
+import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
+import joblib
 import papermill
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
@@ -19,16 +21,20 @@ T = TypeVar("T")
 
 class _Manager(AsyncKernelManager):
     latest: dict[int, "_Manager"] = {}  # for each thread
+    settings: dict[str, str] = {}  # for the environment of the kernels that start now
 
     async def start_kernel(self, **options: Any) -> None:
         use_sockets(self)
-        await super().start_kernel(**options)
+        await super().start_kernel(env=os.environ | self.settings, **options)
         self.latest[threading.get_ident()] = self
 
 
 @contextmanager
 def started(tasks: Sequence[Callable[[], T]], jobs: int) -> Iterator[list[Future[T]]]:
     """Run tasks that each wait on a kernel. Leaving early, as by Ctrl-C, kills those kernels."""
+    share = joblib.cpu_count() // min(jobs, len(tasks) or 1) or 1  # of the cores, for each kernel
+    cap = os.environ.get("SSET_WORKERS", "")
+    _Manager.settings = {"SSET_WORKERS": str(min(share, int(cap)) if cap.isdecimal() else share)}
     pool = ThreadPoolExecutor(jobs)
     futures = [pool.submit(task) for task in tasks]
     try:

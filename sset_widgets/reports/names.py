@@ -60,9 +60,7 @@ def _joined(name: str, value: Any, unit: str) -> Any:
     except ValueError as error:
         raise ValueError(f"{name} {error}; got {str(value)[:60]!r}") from None
     if own and own != unit:
-        raise ValueError(
-            f"{name} has two units, {unit} in its name and {own} in its value: keep one"
-        )
+        raise ValueError(f"{name} has two units, {unit} in its name and {own} in its value")
     return value if own else f"{value} {unit}"
 
 

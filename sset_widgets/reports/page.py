@@ -14,9 +14,12 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from ziamath.zmath import Latex
 
 from ..cache import cached
+from ..charts import text
+from ..charts.figure import SVG
 
 _SIZE = 16
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader(__package__), autoescape=True)
+_PAGES.filters["typeset"] = text.html  # for our own words only: a user's title stays as typed
 
 
 def _image(kind: str, data: bytes, attributes: str) -> str:
@@ -48,13 +51,8 @@ class _Renderer(IPythonRenderer):
 
 
 def markdown(source: str, folder: Path = Path(), attachments: Any = None) -> str:
-    renderer = _Renderer(
-        escape=False,
-        embed_images=True,
-        exclude_anchor_links=True,
-        path=str(folder),
-        attachments=attachments,
-    )
+    images: Any = {"embed_images": True, "path": str(folder), "attachments": attachments}
+    renderer = _Renderer(escape=False, exclude_anchor_links=True, **images)
     return str(MarkdownWithMath(renderer=renderer).render(source))
 
 
@@ -64,7 +62,7 @@ def output_html(output: Any) -> str:
         return f"<pre>{escape(strip_ansi(output.text))}</pre>" if output.text.strip() else ""
     data = output.get("data", {})
     look = f'class="figure" alt="{escape(data.get("text/plain", ""))}"'
-    if drawing := data.get("application/vnd.sset-widgets.svg") or data.get("image/svg+xml"):
+    if drawing := data.get(SVG) or data.get("image/svg+xml"):
         return _image("image/svg+xml", drawing.encode(), look)
     for kind in ("image/png", "image/jpeg"):
         if kind in data:

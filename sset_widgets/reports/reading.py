@@ -71,11 +71,7 @@ def _yaml(text: str) -> Any:
     def plain(node: Any) -> Any:
         if isinstance(node, yaml.MappingNode):
             return _Section((str(plain(key)), plain(value)) for key, value in node.value)
-        return (
-            [plain(item) for item in node.value]
-            if isinstance(node, yaml.SequenceNode)
-            else node.value
-        )
+        return list(map(plain, node.value)) if isinstance(node, yaml.SequenceNode) else node.value
 
     documents = [plain(node) for node in yaml.compose_all(text, yaml.BaseLoader)]
     if len(documents := [document for document in documents if document]) > 1:
@@ -107,13 +103,10 @@ def _structured(text: str, suffix: str) -> Pairs:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise ValueError(f"line {line} is not valid YAML: {error.problem}") from None
     except (json.JSONDecodeError, tomllib.TOMLDecodeError, yaml.YAMLError) as error:
-        at = re.search(r"line (\d+)", str(error))
-        shown = (
-            f": {text.splitlines()[: int(at[1])][-1].strip()[:60]}" if at and text.strip() else ""
-        )
-        raise ValueError(
-            f"it is not valid {suffix[1:].upper()}: {' '.join(str(error).split())}{shown}"
-        ) from None
+        reason = " ".join(str(error).split())
+        if (at := re.search(r"line (\d+)", reason)) and text.strip():
+            reason += f": {text.splitlines()[: int(at[1])][-1].strip()[:60]}"
+        raise ValueError(f"it is not valid {suffix[1:].upper()}: {reason}") from None
 
 
 def read_parameters(path: Path, known: Known) -> list[Row]:

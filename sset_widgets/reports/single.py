@@ -20,7 +20,7 @@ class Report:
     values: dict[str, Any]
     given: Collection[str]
     executed: Any
-    results: list[dict[str, Any]]  # each panel's `numbers`, `findings` and `warnings`
+    results: list[dict[str, Any]]  # each panel's `numbers`, `headline`, `findings` and `warnings`
 
     def html(self) -> bytes:
         """The results first; then the parameters, and the theory behind them."""

@@ -14,7 +14,7 @@ from ..lessons import NOTEBOOKS, Lesson
 from ..units import with_unit
 
 LESSON_TAG, THEORY_TAG = "lesson", "theory"
-_MAX_BYTES = 100e6
+_MAX_MB = 100
 
 
 def shipped(folder: str) -> Path:
@@ -39,12 +39,12 @@ class Notebook:
     @property
     def units(self) -> dict[str, str]:
         """Every parameter's SI unit, which is empty if it has none."""
-        units = {n: u for of in self.lessons for n, u in getattr(of.subject, "units", {}).items()}
+        units = {name: unit for lesson in self.lessons for name, unit in lesson.units().items()}
         return {name: units.get(name, "") for name in ["title", *self.defaults]}
 
     def meaning(self, name: str) -> str:
         fields = (lesson.fields().get(name) for lesson in self.lessons)
-        return next((field.description for field in fields if field), "")
+        return next((field.description for field in fields if field), "") or name
 
     def shown(self, name: str, value: Any) -> str:
         if isinstance(value, tuple | list):
@@ -113,17 +113,13 @@ def _find(name: str) -> Path:
 def open_notebook(name: str) -> Notebook:
     """A notebook by its path, or by a short name such as "feasibility", "damping" or "04"."""
     path = _find(name)
-    if path.stat().st_size > _MAX_BYTES:
-        raise ValueError(
-            f"{path}: a notebook may have {_MAX_BYTES / 1e6:.0f} MB: clear its outputs"
-        )
+    if path.stat().st_size > _MAX_MB * 1e6:
+        raise ValueError(f"{path}: a notebook may have {_MAX_MB} MB: clear its outputs")
     try:
         node = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
         defaults = _defaults(node)
     except Exception as error:  # nbformat raises many kinds
-        raise ValueError(
-            f"{path}: this is not a notebook that can be read ({error})"[:300]
-        ) from None
+        raise ValueError(f"{path}: this notebook cannot be read ({error})"[:300]) from None
     dropped = {LESSON_TAG, "injected-parameters"}
     node.cells = [cell for cell in node.cells if not dropped.intersection(tags(cell))]
     lessons = NOTEBOOKS.get(node.metadata.get("sset_widgets", {}).get("notebook"), ())

@@ -1,5 +1,6 @@
 """Setting up a learner's machine: copies of the notebooks, JupyterLab and the app."""
 
+import json
 import os
 import signal
 import subprocess
@@ -12,7 +13,8 @@ import nbformat
 
 from ..files import write_whole
 from ..lessons import NOTEBOOKS
-from ..reports.suite import open_notebook, shipped
+from ..reports.page import markdown
+from ..reports.suite import THEORY_TAG, Notebook, open_notebook, shipped, tags
 
 # The servers read their settings here, and Voilà its pages. The command line wins over them.
 _JUPYTER = Path(__file__).with_name("jupyter")
@@ -50,12 +52,24 @@ def lab(folder: Path, arguments: Sequence[str]) -> int:
     return _serve("jupyterlab", [f"{next(iter(NOTEBOOKS))}.ipynb", *arguments], folder)
 
 
+def _publish(notebook: Notebook, folder: str, alone: bool) -> dict[str, str]:
+    """Write a notebook with its panels ahead of its theory; give its entry on the first page."""
+    opening = next((c.source for c in notebook.node.cells if c.cell_type == "markdown"), "")
+    title, _, text = opening.strip("# \n").partition("\n")
+    notebook.node.metadata.update(title=title or notebook.path.stem, alone=alone)
+    notebook.node.cells.sort(key=lambda cell: THEORY_TAG in tags(cell))
+    nbformat.write(notebook.node, Path(folder, notebook.path.name))
+    question = markdown(text.strip().partition("\n\n")[0])
+    return {"file": notebook.path.name, "title": notebook.node.metadata.title, "question": question}
+
+
 def app(names: Sequence[str], host: str, port: int, arguments: Sequence[str]) -> int:
     """Serve the notebooks through Voilà, without their code and exercises."""
     notebooks = [open_notebook(name) for name in names or NOTEBOOKS]
     with tempfile.TemporaryDirectory() as folder:
-        for notebook in notebooks:
-            nbformat.write(notebook.node, Path(folder, notebook.path.name))
+        lessons = [_publish(notebook, folder, len(notebooks) == 1) for notebook in notebooks]
+        settings = {"Voila": {"tornado_settings": {"jinja_template_vars": {"lessons": lessons}}}}
+        Path(folder, "voila.json").write_text(json.dumps(settings), "utf-8")
         target = notebooks[0].path.name if len(notebooks) == 1 else "."
         options = [target, f"--Voila.ip={host}", f"--port={port}", *arguments]
         return _serve("voila", options, Path(folder))

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import joblib
 import nbformat
 import papermill
 import psutil
@@ -32,6 +33,8 @@ def test_a_report_is_about_the_users_device():
     assert "At Q = 3000" in report and "sset-widgets 0." in report
     assert "<td>rest</td><td>1</td>" in report  # all of the time
     assert NASTY in html.unescape(report)
+    order = ["sset-verdict", "sset-headline", "figure", "sset-caption", "sset-table"]
+    assert sorted(order, key=lambda name: report.index(f'class="{name}"')) == order
     assert not re.search("<script|Solution|from_parameters|widget-view|Goals|https?://", report)
 
 
@@ -54,17 +57,25 @@ def test_a_notebook_report_holds_pictures_and_no_widget_state():
 
 
 def test_a_batch_finishes_around_its_bad_row(capsys):
+    Path("devices.csv").write_text("".join(text("devices.csv").splitlines(True)[:3]), "utf-8")
     with Path("devices.csv").open("a", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows(
             [["Bad", 100, -5, 30, 1, 5e6, -0.7], [NASTY, 100, 5e4, 30, 1, 5e6, -0.7]]
         )
     assert main(["report", "04", "-f", "devices.csv", "-o", "out"]) == 1
-    assert "devices.csv, line 6: quality_factor must be greater than 0" in capsys.readouterr().err
+    assert "devices.csv, line 4: quality_factor must be greater than 0" in capsys.readouterr().err
     rows = list(csv.DictReader(text("out/summary.csv").splitlines()))
-    assert [row["stable_cycles"] for row in rows[:2] + rows[4:]] == ["2", "0", "", "1"]
-    assert rows[5]["title"] == "'" + NASTY and "<script" not in text("out/index.html")
+    assert [row["stable_cycles"] for row in rows] == ["2", "0", "", "1"]
+    assert rows[3]["title"] == "'" + NASTY and "<script" not in text("out/index.html")
+    index = text("out/index.html")
+    headline = re.search(
+        '<table class="sset-headline">.*?</table>', text(f"out/{rows[0]['report']}")
+    )
+    for label, value in re.findall("<td>(.*?)</td><td>(.*?)</td>", headline[0]):
+        assert f"<th>{label}</th>" in index and f"<td>{value}</td>" in index
+    assert "<th>quality factor Q</th>" in index and "<td>3000</td>" in index
     links = set(re.findall(r'href="([\w-]+\.html)"', text("out/index.html")))
-    assert len(links) == 5 and links | {"index.html"} == {
+    assert len(links) == 3 and links | {"index.html"} == {
         path.name for path in Path("out").glob("*.html")
     }
 
@@ -110,8 +121,10 @@ def test_a_users_own_notebook_and_a_failed_run(capsys):
 
 
 def sleeper(*seconds):
-    """A notebook that says how it is connected and then sleeps, and a table of times for it."""
-    code = "import time, ipykernel; print(ipykernel.get_connection_info()); time.sleep(seconds)"
+    """A notebook that gives its connection and its cores and then sleeps, and a table of times."""
+    code = """import os, time, ipykernel
+print(ipykernel.get_connection_info(), "workers:", os.environ["SSET_WORKERS"])
+time.sleep(seconds)"""
     cells = [new_code_cell("seconds = 0", metadata={"tags": ["parameters"]}), new_code_cell(code)]
     nbformat.write(new_notebook(cells=cells), "sleep.ipynb")
     Path("times.csv").write_text("\n".join(map(str, ["seconds", *seconds])), "utf-8")
@@ -129,6 +142,7 @@ def test_ctrl_c_ends_the_kernels_and_keeps_the_finished_reports():
     rows = csv.DictReader(text("out/summary.csv").splitlines())
     assert [row["error"] for row in rows] == ["interrupted", "", "interrupted", "interrupted"]
     assert '"transport": "ipc"' in html.unescape(text("out/002.html"))
+    assert f"workers: {max(1, joblib.cpu_count() // 2)}\n" in text("out/002.html")
 
 
 def test_a_batch_names_earlier_reports_and_survives_a_summary_that_it_cannot_replace(capsys):
@@ -139,6 +153,24 @@ def test_a_batch_names_earlier_reports_and_survives_a_summary_that_it_cannot_rep
     assert "001.html" in text(summary) and summary.name in said
     assert "002-old.html" in said and "002-old.html" in text("out/index.html")
     assert text("out/002-old.html") == "old"
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "00_start_here 0 start here",
+        "01_charge_oscillations 1 charge oscillations",
+        "02_effective_damping 02 damping effective-damping",
+        "03_kappa_sweep kappa kappa_sweep",
+        "04_feasibility 4 Feasibility",
+        "05_detuning_sweep detuning",
+        "06_quantum_state state quantum",
+        "07_dynamics dynamics",
+        "08_noise noise 08_noise.ipynb",
+    ],
+)
+def test_a_short_name_keeps_its_notebook(names):
+    assert {open_notebook(name).path.stem for name in names.split()} == {names.split()[0]}
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
