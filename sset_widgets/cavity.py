@@ -5,7 +5,7 @@ from typing import Any
 
 from scipy.constants import e, h, hbar
 
-from .device import Transistor, default
+from .device import Transistor, quantity
 
 
 class Cavity(Transistor):
@@ -18,17 +18,15 @@ class Cavity(Transistor):
     85.2
     """
 
-    units = Transistor.units | {"impedance": "ohm", "coupling_capacitance": "F"}
-    length_unit = "V"
-    bath = "optical"
+    length_unit, bath = "V", "optical"
 
-    frequency: float = default(10e9, "frequency ω/2π")
-    quality_factor: float = default(5000, "quality factor Q")
-    resistance: float = default(1e6, "junction resistance R")
-    josephson_energy: float = default(20e-6 * e, "Josephson energy E_J")
-    detuning_energy: float = default(-36.2e-6 * e, "detuning ΔE")
-    impedance: float = default(50, "impedance Z")
-    coupling_capacitance: float = default(50e-18, "coupling capacitance C_c")
+    frequency: float = quantity(10e9, "Hz", "frequency ω/2π")
+    quality_factor: float = quantity(5000, "", "quality factor Q")
+    resistance: float = quantity(1e6, "ohm", "junction resistance R")
+    josephson_energy: float = quantity(20e-6 * e, "J", "Josephson energy E_J")
+    detuning_energy: float = quantity(-36.2e-6 * e, "J", "detuning ΔE")
+    impedance: float = quantity(50, "ohm", "impedance Z")
+    coupling_capacitance: float = quantity(50e-18, "F", "coupling capacitance C_c")
 
     @property
     def zero_point_voltage(self) -> float:

@@ -27,44 +27,38 @@ _MAY_BE_ZERO = ("temperature", "josephson_energy", "dephasing_rate", "charge_noi
 _MAY_BE_NEGATIVE = ("gate_voltage", "detuning_energy")
 
 
-def default(value: float, description: str) -> Any:
-    """A field whose default is the same float as that value typed with a unit."""
-    return Field(default=float(f"{value:.15g}"), description=description)
+def quantity(default: float, unit: str, description: str) -> Any:
+    """A field in an SI unit, whose default is the same float as that value typed with a unit."""
+    extra: Any = {"unit": unit}
+    return Field(default=float(f"{default:.15g}"), description=description, json_schema_extra=extra)
 
 
 class Transistor(Parameters):
     """An SSET and the mode that it drives, whatever that mode is made of."""
 
-    units: ClassVar[dict[str, str]] = {
-        "frequency": "Hz",
-        "quality_factor": "",
-        "temperature": "K",
-        "bias": "V",
-        "resistance": "ohm",
-        "charging_energy": "J",
-        "josephson_energy": "J",
-        "gap": "J",
-        "detuning_energy": "J",
-        "dephasing_rate": "1/s",
-        "charge_noise": "e",
-    }
+    units: ClassVar[dict[str, str]]  # of each number among the fields
     length_unit: ClassVar[str]
     bath: ClassVar[Literal["brownian", "optical"]]
 
-    frequency: float = default(100e6, "frequency ω/2π")
-    quality_factor: float = default(2.9e4, "quality factor Q")
-    temperature: float = default(0.03, "temperature T")
-    bias: float = default(700e-6, "bias V_ds")
-    resistance: float = default(5e6, "junction resistance R")
-    charging_energy: float = default(175e-6 * e, "charging energy E_C")
-    josephson_energy: float = default(0.7e-6 * e, "Josephson energy E_J")
-    gap: float = default(200e-6 * e, "superconducting gap Δ")
-    detuning_energy: float = default(-0.7e-6 * e, "detuning ΔE")
+    frequency: float = quantity(100e6, "Hz", "frequency ω/2π")
+    quality_factor: float = quantity(2.9e4, "", "quality factor Q")
+    temperature: float = quantity(0.03, "K", "temperature T")
+    bias: float = quantity(700e-6, "V", "bias V_ds")
+    resistance: float = quantity(5e6, "ohm", "junction resistance R")
+    charging_energy: float = quantity(175e-6 * e, "J", "charging energy E_C")
+    josephson_energy: float = quantity(0.7e-6 * e, "J", "Josephson energy E_J")
+    gap: float = quantity(200e-6 * e, "J", "superconducting gap Δ")
+    detuning_energy: float = quantity(-0.7e-6 * e, "J", "detuning ΔE")
     rates: Annotated[Literal["ohmic", "bcs"], ANY_CASE] = Field(
         default="ohmic", description="quasiparticle rates"
     )
-    dephasing_rate: float = default(0, "dephasing rate Γ_φ")
-    charge_noise: float = default(1e-3, "r.m.s. drift of the offset charge")
+    dephasing_rate: float = quantity(0, "1/s", "dephasing rate Γ_φ")
+    charge_noise: float = quantity(1e-3, "e", "charge noise")
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_: Any) -> None:
+        extras: Any = {name: field.json_schema_extra for name, field in cls.model_fields.items()}
+        cls.units = {name: extra["unit"] for name, extra in extras.items() if extra}
 
     @pydantic.field_validator("*", mode="before")
     @classmethod
@@ -174,19 +168,12 @@ class Device(Transistor):
     0.7191
     """
 
-    units = Transistor.units | {
-        "mass": "kg",
-        "gate_capacitance": "F",
-        "gate_voltage": "V",
-        "distance": "m",
-    }
-    length_unit = "m"
-    bath = "brownian"
+    length_unit, bath = "m", "brownian"
 
-    mass: float = default(6.8e-16, "effective mass m")
-    gate_capacitance: float = default(34e-18, "gate capacitance C_g")
-    gate_voltage: float = default(1.0, "gate voltage V_g")
-    distance: float = default(100e-9, "gate distance d")
+    mass: float = quantity(6.8e-16, "kg", "effective mass m")
+    gate_capacitance: float = quantity(34e-18, "F", "gate capacitance C_g")
+    gate_voltage: float = quantity(1.0, "V", "gate voltage V_g")
+    distance: float = quantity(100e-9, "m", "gate distance d")
 
     @property
     def x_s(self) -> float:

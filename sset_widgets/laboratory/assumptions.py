@@ -49,6 +49,5 @@ def assumptions(device: Transistor, amplitude: float, gain: float) -> list[Assum
     if isinstance(device, Device):
         swing = max(amplitude * device.x_s, thermal_spread(device))
         checks.append(("a linear gate", "A/d", swing / device.distance, 0.01))
-    if amplitude:
-        checks.append(("a swing well above x_s", "x_s/A", 1 / amplitude, 0.2))
+        checks += [("a swing well above x_s", "x_s/A", 1 / amplitude, 0.2)] if amplitude else []
     return [Assumption(*check) for check in checks]

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.constants import e, h
 from scipy.optimize import brentq, minimize_scalar
-from scipy.special import ndtr
 
 from ..cache import cached
 from ..device import Device, Transistor
@@ -34,8 +33,6 @@ class Window(NamedTuple):
     charge: float
     gate: float
     bias: float  # NaN if C_g leaves no capacitance for the junctions
-    steady: bool  # whether it is at least twice as wide as the device's charge noise
-    inside: float  # the share of the time for which that noise leaves the device in it
     clear: float  # the width, in e, of the part in which the current shows what happens
 
 
@@ -84,11 +81,7 @@ def _nearest_window(device: Device, margins_of: Callable[[Device], list[float]])
     clear, charge = (np.diff(ends).ravel() / (4 * device.charging_energy)).tolist()
     junction = (e**2 / (2 * device.charging_energy) - device.gate_capacitance) / 2
     volts = e * charge / device.gate_capacitance, e * charge / junction if junction > 0 else np.nan
-    (low, high), noise = ends[1], max(device.charge_noise, 1e-100)
-    below = ndtr(
-        (np.array(ends[1]) - device.detuning_energy) / (4 * device.charging_energy * noise)
-    )
-    return Window(low, high, charge, *volts, charge >= 2 * noise, float(np.ptp(below)), clear)
+    return Window(ends[1][0], ends[1][1], charge, *volts, clear)
 
 
 def _visibility(device: Device) -> list[float]:

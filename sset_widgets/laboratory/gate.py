@@ -26,18 +26,19 @@ _TAILS = 4.5  # standard deviations of the charge noise, beyond which it has no 
 
 @dataclass(frozen=True, eq=False)
 class GateTrace:
-    """Arrays along a rising `detuning` ΔE, in SI. Element `here` is at the device's own ΔE.
+    """Arrays along a rising `detuning` ΔE, in SI.
 
+    here, coldest: the indices of the device's own ΔE, and of the best on the cooling side.
     current, smeared, amplitude: a row for the gate going up, which lowers ΔE, and one for down.
         `smeared` is averaged over the charge noise. NaN marks cycles past the solver's limits.
     damping, frequency_shift: what the SSET adds for a small swing, in 1/s and in Hz.
     temperature, own_temperature: of the resonator at rest, and of the SSET as its bath.
     rough: where the resonator moves too far for its temperature to be good to 5 %.
-    snaps: whether there are several positions of rest anywhere, of which one is followed.
     """
 
     detuning: Array
     here: int
+    coldest: int
     current: Array
     smeared: Array
     amplitude: Array
@@ -46,7 +47,6 @@ class GateTrace:
     temperature: Array
     own_temperature: Array
     rough: Array
-    snaps: bool
     assumptions: list[Assumption]
 
 
@@ -93,9 +93,12 @@ def gate_trace(device: Device) -> GateTrace:
     bath = baths(models := [model.replace(detuning=value) for value in x])
     amplitude = np.sqrt(quanta[:, inner]) / (model.eta or 1)
     own = bath.heating / np.where(bath.damping > 0, bath.damping, np.nan)
+    checks = assumptions(device, np.nanmax(amplitude, initial=0), abs(bath.damping).max())
+    rests = np.isfinite(rest_positions(Batch.of(models))).sum(axis=1).max()
     return GateTrace(
         detuning=x * ev,
         here=int(np.searchsorted(x, model.detuning)),
+        coldest=int(np.argmin(np.where(x > 0, np.fmin(bath.quanta, np.inf), np.inf))),
         current=current[:, inner],
         smeared=np.where(unknown > 1e-3, np.nan, np.nan_to_num(current) @ weights.T),
         amplitude=amplitude * device.x_s,
@@ -104,6 +107,5 @@ def gate_trace(device: Device) -> GateTrace:
         temperature=device.temperature_of(bath.quanta),
         own_temperature=device.temperature_of(own),
         rough=nonlinear(models, bath),
-        snaps=bool(np.isfinite(rest_positions(Batch.of(models))[:, 1]).any()),
-        assumptions=assumptions(device, np.nanmax(amplitude, initial=0), abs(bath.damping).max()),
+        assumptions=[*checks, Assumption("one position of rest", "their number", rests, 2)],
     )

@@ -15,7 +15,6 @@ from ..quantum.lines import line_of
 from ..quantum.scan import Column, columns
 from ..quantum.state import quiet_state
 from ..quantum.terms import Physics
-from .assumptions import Assumption, assumptions
 from .drift import sideband
 
 _REACH = 6  # the least half width of a scan over ΔE, in ħΓ_c
@@ -59,18 +58,9 @@ def threshold(cavity: Cavity) -> float | None:
 def detuning_range(cavity: Cavity) -> tuple[float, float]:
     """About the resonance, in J: it holds the cavity's ΔE, and all that is above threshold."""
     model, centre = cavity.model, -sideband(cavity)
-    # Half widths on a ladder, so that the axis holds still under small changes.
-    halves = _REACH * model.rate_02 / model.ev * e * cavity.bias * 1.5 ** np.arange(12)
-    gains = [
-        gain_over_loss(cavity, "detuning_energy", (*centre + s * halves / 1.5,)) for s in (-1, 1)
-    ]
-    half = halves[min(np.sum(np.maximum(*gains) > 1), len(halves) - 1)]
+    half = _REACH * model.rate_02 / model.ev * e * cavity.bias
+    while (
+        gain_over_loss(cavity, "detuning_energy", (centre - half / 2, centre + half / 2)).max() > 1
+    ):
+        half *= 1.5
     return min(centre - half, cavity.detuning_energy), max(centre + half, cavity.detuning_energy)
-
-
-def checks(cavity: Cavity, photons: float) -> list[Assumption]:
-    """The beam's assumptions, less that of the mean field, which is not used."""
-    model = cavity.model
-    amplitude = math.sqrt(np.fmax(photons, 0)) / model.eta
-    found = assumptions(cavity, amplitude, abs(baths([model]).damping[0]))
-    return [check for check in found if check.measure != "x_s/A"]

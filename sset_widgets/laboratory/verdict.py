@@ -1,7 +1,7 @@
 """Will this device oscillate by itself, will it switch, and could it be seen to?"""
 
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.constants import e
@@ -30,7 +30,6 @@ class Verdict:
     scans: the states against Q, the nearest range first.
     left_out: what passes a solver's limits, of "far cycles", "lifetimes" and "switching window".
     oscillation, switching: the nearest windows of ΔE, or None if none was found or asked for.
-    at_other_q: if it does not switch at its own Q, a Q at which it does, and the window there.
     """
 
     device: Device
@@ -44,7 +43,6 @@ class Verdict:
     left_out: list[str]
     oscillation: Window | None = None
     switching: Window | None = None
-    at_other_q: dict[float, Window] = field(default_factory=dict)
 
     @property
     def stable(self) -> list[LimitCycle]:
@@ -64,10 +62,11 @@ class Verdict:
         """What hides the switching: "alone", one of `OBSTACLES`, "drift", "unknown", or ""."""
         if self.outlook.one_state:
             return "alone"
-        if not self.states or self.states[-1].margin() > 0:
-            window = self.switching if self.states else None
-            return "unknown" if not window else "" if window.steady else "drift"
-        return [*self.states[-1].obstacles, "alone"][0]
+        if self.states and self.states[-1].margin() <= 0:
+            return [*self.states[-1].obstacles, "alone"][0]
+        if not self.states or not self.switching:
+            return "unknown"
+        return "drift" if self.switching.charge < 2 * self.device.charge_noise else ""
 
 
 @cached
@@ -101,14 +100,9 @@ def without_drift(device: Device, exact: bool = False) -> Verdict:
 
 def verdict(device: Device, exact: bool = False) -> Verdict:
     """It takes about a second. With `exact` the master equation is solved too, in a few more."""
-    found = replace(without_drift(device, exact), oscillation=oscillation_window(device))
+    still = device.replace(charge_noise=0)  # so that the windows are cached for any noise
+    found = replace(without_drift(device, exact), oscillation=oscillation_window(still))
     with suppress(ValueError):
         if found.outlook.complete:
-            found = replace(found, switching=switching_window(device))
-            if found.obstacle in ("", "drift") or not found.q_for_switching:
-                return found
-            middles = np.mean(found.q_for_switching, axis=1)
-            q = float(f"{middles[abs(np.log(middles / device.quality_factor)).argmin()]:.3g}")
-            there = switching_window(device.replace(quality_factor=q))
-            return replace(found, at_other_q={q: there} if there else {})
-    return replace(found, left_out=found.left_out + ["switching window"] * (not found.switching))
+            return replace(found, switching=switching_window(still))
+    return replace(found, left_out=[*found.left_out, "switching window"])

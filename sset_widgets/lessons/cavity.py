@@ -7,8 +7,10 @@ import numpy as np
 
 from ..cavity import Cavity
 from ..charts.figure import Figure
-from ..charts.spec import BLUE, GREEN, GREY, Chart, Shade, figures, spans
+from ..charts.spec import GREEN, GREY, Chart, Shade, figures, spans
+from ..inputs import Array
 from ..laboratory import lasing
+from ..laboratory.assumptions import assumptions
 from ..quantum.scan import Column
 from ..scans import nearest, sharpening
 from .base import Lesson
@@ -24,29 +26,27 @@ _POWER = "All of the light that leaves the cavity, by every path."
 _WIDTH = "The width of the emitted line at half its height. Lasing makes it far narrower."
 
 
-def _tabs(cavity: Cavity, scans: list[Any], found: list[list[Any]]) -> dict[str, list[Chart]]:
-    axes = []
-    for _, field, x in scans:
-        (label, size), fine = _AXES[field], np.linspace(x[0], x[-1], 201)
-        above = spans(fine / size, lasing.gain_over_loss(cavity, field, tuple(fine)) > 1)
-        click = lambda at, _, field=field, size=size: {field: at * size}  # noqa: E731
-        shades = [Shade("above threshold", above, GREEN)]
-        axes.append(Scan(label, x / size, getattr(cavity, field) / size, click, shades))
+def _scan(cavity: Cavity, field: str, x: Array) -> Scan:
+    (label, size), fine = _AXES[field], np.linspace(x[0], x[-1], 201)
+    above = spans(fine / size, lasing.gain_over_loss(cavity, field, tuple(fine)) > 1)
+    shades = [Shade("above threshold", above, GREEN)]
+    return Scan(label, x / size, getattr(cavity, field) / size, field, size, shades)
+
+
+def _tabs(cavity: Cavity, scans: list[Scan], found: list[list[Any]]) -> dict[str, list[Chart]]:
     tabs = {}
-    for tab, scan, columns in zip(("Photons", "Threshold"), axes, found, strict=False):
+    for tab, scan, columns in zip(("Photons", "Threshold"), scans, found, strict=False):
         mean, fano = np.transpose([(column.mean, column.fano) for column in columns])
-        noise = [("Fano factor", fano, BLUE), ("ideal laser", np.ones(len(fano)), GREY, "dashed")]
-        where = " against the coupling" * (tab == "Threshold")
+        noise = [("Fano factor", fano), ("ideal laser", 1, GREY, "dashed")]
         tabs[tab] = [
-            scan.chart(f"Photons{where}", "mean number", "", [("photons", mean, BLUE)], _PHOTONS),
-            scan.chart(f"Fano factor{where}", "variance/mean", "", noise, _FANO),
+            scan.chart(tab, "mean photon number", "", [("photons", mean)], _PHOTONS),
+            scan.chart(f"{tab}: noise", "Fano factor", "", noise, _FANO),
         ]
-    power = [("power", cavity.power(np.array([column.mean for column in found[0]])), BLUE)]
-    empty = np.full(_LINES, cavity.frequency / cavity.quality_factor)
-    widths = [("line", np.array(found[2]), BLUE), ("empty cavity", empty, GREY, "dashed")]
+    power = [("power", cavity.power(np.array([column.mean for column in found[0]])))]
+    empty = ("empty cavity", cavity.frequency / cavity.quality_factor, GREY, "dashed")
     tabs["Emission"] = [
-        axes[0].chart("Emitted power", "power", "W", power, _POWER),
-        axes[2].chart("Linewidth", "full width", "Hz", widths, _WIDTH),
+        scans[0].chart("Emitted power", "power", "W", power, _POWER),
+        scans[2].chart("Linewidth", "width", "Hz", [("line", np.array(found[2])), empty], _WIDTH),
     ]
     return tabs
 
@@ -72,41 +72,36 @@ class CavityLaser(Lesson):
         (ratio,) = lasing.gain_over_loss(cavity, _DETUNING, (cavity.detuning_energy,))
         ends, power = lasing.detuning_range(cavity), cavity.power(state.mean)
         most = max(3 * (threshold or 0), 1.1 * cavity.coupling_capacitance)
-        scans = [
+        work = [
             (lasing.states, _DETUNING, np.linspace(*ends, _POINTS)),
             (lasing.states, _COUPLING, np.linspace(most / _POINTS, most, _POINTS)),
             (lasing.linewidths, _DETUNING, np.linspace(*ends, _LINES)),
         ]
+        scans = [_scan(cavity, field, x) for _, field, x in work]
         found: list[list[Any]] = [[Column()] * _POINTS, [Column()] * _POINTS, [np.nan] * _LINES]
+        # Beside a stable rest, a far cycle may hold the light.
+        lases = bool(ratio > 1 or np.argmax([*state.distribution, 0]) > 0)
         needed = si(threshold, "F") if threshold else "more than the island has room for"
         findings = [
-            f"This cavity {'lases' if ratio > 1 else 'is below threshold'}: it holds "
+            f"This cavity {'lases' if lases else 'is below threshold'}: it holds "
             f"{si(state.mean, '')} photons, and emits {si(power, 'W')}.",
-            f"At this detuning the coupling capacitance that lasing needs is {needed}. With "
+            f"At this detuning the threshold in the coupling capacitance is {needed}. With "
             f"{si(cavity.coupling_capacitance, 'F')}, which gives λ/2π = "
             f"{si(cavity.coupling, 'Hz')}, the gain is {figures(ratio, 3)} times the loss.",
         ]
-        for i, (solve, field, x) in enumerate(scans):
+        yield Figure(_tabs(cavity, scans, found), findings, pending="the light")
+        for i, (solve, field, x) in enumerate(work):
             for part in sharpening(solve, [cavity.replace(**{field: v}) for v in x], "light", 4):
                 found[i] = nearest(part)
                 yield Figure(_tabs(cavity, scans, found), findings, pending="the light")
         (width,) = lasing.linewidths((cavity,))
-        line = (
-            f"Its line is {si(width, 'Hz')} wide, against "
-            f"{si(cavity.frequency / cavity.quality_factor, 'Hz')} for the empty cavity, and its "
-            f"Fano factor is {si(state.fano, '')}, against 1 for an ideal laser."
-        )
+        line = f"Its linewidth is {si(width, 'Hz')}, and its Fano factor {si(state.fano, '')}."
         numbers = finite(photons=state.mean, fano=state.fano, power_W=power, linewidth_Hz=width)
-        numbers |= {"lases": bool(ratio > 1), "threshold_F": threshold}
-        headline = {
-            "lases": "yes" if ratio > 1 else "no",
-            "photons": si(state.mean, ""),
-            "emitted power": si(power, "W"),
-            "linewidth": si(width, "Hz"),
-            "coupling capacitance needed": needed,
-        }
-        warnings = failures(lasing.checks(cavity, state.mean))
+        numbers |= {"lases": lases, "threshold_F": threshold}
+        headline = {"lases": "yes" if lases else "no", "coupling capacitance needed": needed}
+        headline |= {"emitted power": si(power, "W"), "linewidth": si(width, "Hz")}
+        swing = np.fmax(state.mean, 0) ** 0.5 / cavity.model.eta
+        warnings = failures(assumptions(cavity, swing, abs(ratio) * cavity.model.gamma_ext))
         warnings += [c.trouble for c in (state, *found[0], *found[1]) if c.trouble][:1]
-        yield Figure(
-            _tabs(cavity, scans, found), [*findings, line], (), warnings, numbers, headline
-        )
+        tabs = _tabs(cavity, scans, found)
+        yield Figure(tabs, [*findings, line], (), warnings, numbers, headline)

@@ -1,6 +1,7 @@
 """The controls, preset, charts and words that the lessons in laboratory units share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,25 +50,29 @@ NAIK = {
 
 
 class Scan(NamedTuple):
-    """The x axis that several charts share: its values, the chosen one, and what a click does."""
+    """An x axis that several charts share. A click at x sets `field` to `size` times x."""
 
     label: str
     x: Array
     chosen: float
-    click: Callable[[float, float], dict[str, Any]]
+    field: str
+    size: float
     shades: Sequence[Shade] = ()
 
     def chart(
         self, title: str, label: str, unit: str, lines: list[Any], caption: str, top: float = np.inf
     ) -> Chart:
         """Each line is a label, values in SI, and a look. The y axis ends at `top` at most."""
-        values = np.fmin(np.nan_to_num([line[1] for line in lines]), top)
+        values = np.fmin(np.nan_to_num([line[1] + 0 * self.x for line in lines]), top)
         size, symbol = prefixed(abs(values).max(), unit)
         y = Axis.around(f"{label}, in {symbol}" if unit else label, 0, values / size)
         x = Axis(self.label, self.x.min(), self.x.max())
-        series = [Series(name, self.x, row / size, *look) for name, row, *look in lines]
+        series = [
+            Series(name, self.x, row / size + 0 * self.x, *look) for name, row, *look in lines
+        ]
         series.append(upright("chosen", [self.chosen] * bool(x.low <= self.chosen <= x.high), y))
-        return Chart(title, x, y, series, self.shades, click=self.click, caption=caption)
+        chart = Chart(title, x, y, series, self.shades, caption=caption)
+        return replace(chart, click=lambda at, _: {self.field: at * self.size})
 
 
 def si(value: float, unit: str, digits: int = 3) -> str:
@@ -81,12 +86,6 @@ def si(value: float, unit: str, digits: int = 3) -> str:
 def finite(**values: float) -> dict[str, Any]:
     """For a figure's numbers, in which what is unknown is None."""
     return {name: float(value) if np.isfinite(value) else None for name, value in values.items()}
-
-
-def percent(share: float) -> str:
-    if 0.005 < share < 0.995:
-        return f"{100 * share:.0f} %"
-    return "nearly all" if share > 0.5 else "almost none"
 
 
 def failures(checks: list[Assumption]) -> list[str]:

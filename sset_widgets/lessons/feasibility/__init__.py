@@ -6,18 +6,91 @@ from typing import Any
 from pydantic import Field
 
 from ...charts.figure import Figure
+from ...charts.spec import figures
 from ...device import Device
+from ...laboratory.drift import Window
+from ...laboratory.outlook import joined
 from ...laboratory.verdict import Verdict, verdict, without_drift
-from ..base import Lesson
-from ..devices import CONTROLS, NAIK, failures
-from . import details, words
+from ..base import Lesson, listed, ranges
+from ..devices import CONTROLS, NAIK, failures, si
+from . import details
 
 _QUICK_KAPPA = 1e-5  # with more coupling the cycles reach far, and take too long to wait for
+_ANSWERS = {
+    "": ", and can be seen to switch between two states",
+    "drift": " and switches between two states, but charge noise would hide the switching",
+    "unknown": "",
+}
+_OBSTACLES = {
+    "alone": "there is only one state",
+    "uneven": "one state takes over 99 % of the time",
+    "slow": "a state lasts over an hour",
+    "faint": "the jumps are too brief or too small to stand out of the current's noise",
+}
+_REMEDIES = {
+    "alone": "a higher Q, with a more negative ΔE or a higher frequency",
+    "uneven": "another ΔE",
+    "slow": "a higher temperature, or more gate voltage with a lower Q",
+    "faint": "a lower temperature, or less gate voltage with a higher Q",
+}
 
 
-def _figure(found: Verdict, pending: str = "") -> Figure:
-    outlook, one, window = found.outlook, found.outlook.ranges(1), found.switching
-    unknown = None if "switching window" in found.left_out else 0.0
+def _stillness(window: Window) -> str:
+    bias = f", {si(window.bias, 'V', 2)} on the bias" if window.bias > 0 else ""
+    return (
+        f"the gate held at ΔE = {si(window.low, 'J')} to {si(window.high, 'J')}, a window of "
+        f"{si(window.charge, 'e', 2)} ({si(window.gate, 'V', 2)} on the gate{bias}), and so a "
+        f"charge noise below {si(window.charge / 2, 'e', 2)}"
+    )
+
+
+def _switching(found: Verdict, unknown: str) -> str:
+    """What stands in the way, and what would have to change."""
+    window, obstacle, seen = found.switching, found.obstacle, found.q_for_switching
+    if obstacle == "unknown":
+        return f"Whether its switching could be seen is {unknown}."
+    if window and obstacle in _ANSWERS:
+        noise = si(found.device.charge_noise, "e", 2)
+        return (
+            f"Switching needs {_stillness(window)}, {'but' if obstacle else 'and'} it has {noise}."
+        )
+    text = f"Switching cannot be seen because {_OBSTACLES[obstacle]}"
+    changes = [f"Q {ranges(seen)} with a very still gate"] * bool(seen)
+    changes += [_stillness(window)] if window else []
+    several = found.outlook.ranges(2, with_rest=True)
+    if not changes and several and found.scans and (there := found.scans[0].obstacles):
+        obstacle = "slow" if "slow" in there else there[-1]
+        text += f"; where states coexist, at Q {ranges(several[:1])}, {_OBSTACLES[obstacle]}"
+    return f"{text}. It would take {', or '.join(changes) or _REMEDIES[obstacle]}."
+
+
+def _details(found: Verdict) -> Iterator[str]:
+    outlook, window = found.outlook, found.switching
+    limit, two = figures(outlook.q_limit, 3), ranges(outlook.ranges(2))
+    yield f"Up to Q = {limit}, two or more stable cycles coexist {two or 'nowhere'}."
+    if scanned := ranges(joined([(scan.q[0], scan.q[-1]) for scan in found.scans])):
+        rest, seen = ranges(outlook.beside_focus()[1]), ranges(found.q_for_switching)
+        more = rest and f" States also coexist {rest}: set Q there to scan it."
+        yield f"Q was scanned {scanned}: a still gate shows switching {seen or 'nowhere'}.{more}"
+    if window and window.clear < 0.95 * window.charge:
+        yield f"The jumps show above the shot noise in {si(window.clear, 'e', 2)} of the window."
+
+
+def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Figure:
+    device, outlook, one = found.device, found.outlook, found.outlook.ranges(1)
+    motion = "oscillates only after a kick" if found.stable else "stays at rest"
+    motion = "oscillates by itself" if found.starts else motion
+    hidden = ", but cannot be seen to switch between states" * bool(found.stable)
+    needed = f"above {figures(one[0][0], 3) if one else figures(outlook.q_limit, 3) + ', if any'}"
+    starts = f"; starting by itself needs {_stillness(w)}" if (w := found.oscillation) else ""
+    findings = [
+        f"At a quality factor Q of {figures(device.quality_factor)} this resonator "
+        f"{motion}{_ANSWERS.get(found.obstacle, hidden)}.",
+        f"At this setting of the gate, or detuning ΔE, oscillation needs a Q {needed}{starts}.",
+        _switching(found, unknown),
+        *_details(found),
+    ]
+    searched = "switching window" not in found.left_out
     numbers = {
         "stable_cycles": len(found.stable),
         "q_for_one_cycle": one[0][0] if one else None,
@@ -28,16 +101,25 @@ def _figure(found: Verdict, pending: str = "") -> Figure:
         "occupation": found.states[-1].occupation.tolist() if found.states else [],
         "lifetimes_s": found.states[-1].lifetimes.tolist() if found.states else [],
         "assumptions_hold": all(check.holds for check in found.assumptions),
-        "gate_charge_window": window.charge if window else unknown,
+        "gate_charge_window": s.charge if (s := found.switching) else 0.0 if searched else None,
         "switching_visible": not found.obstacle,
-        "oscillation_charge_window": found.oscillation.charge if found.oscillation else 0.0,
+        "oscillation_charge_window": w.charge if w else 0.0,
         "left_out": [*found.left_out],
     }
+    none = "no window" if searched else "unknown"
+    headline = {
+        "the resonator": motion,
+        "quality factor needed to oscillate": needed,
+        "amplitude": listed([si(cycle.amplitude, "m") for cycle in found.stable], 3) or "none",
+        "switching can be seen": {"": "yes", "unknown": "unknown"}.get(found.obstacle, "no"),
+        "charge noise, the gate's random drift": si(device.charge_noise, "e", 2),
+        "noise that oscillation allows": si(w.charge / 2, "e", 2) if w else "no window",
+        "noise that switching allows": si(s.charge / 2, "e", 2) if s else none,
+    }
+    limits = f"These are left out, since they pass the solver's limits: {listed(found.left_out)}."
+    warnings = failures(found.assumptions) + [limits] * bool(found.left_out) + found.warnings
     tabs = {"Gain and loss": [details.gain(found)]}
     tabs |= {"Switching": details.switching(found)} if found.scans else {}
-    waiting = pending == "charge noise"
-    findings, headline = words.findings(found, waiting), words.headline(found, waiting)
-    warnings = failures(found.assumptions) + words.warnings(found)
     return Figure(tabs, findings, details.tables(found), warnings, numbers, headline, pending)
 
 
@@ -65,7 +147,7 @@ class Feasibility(Lesson):
     def draw(self, device: Device) -> Iterator[Figure | None]:
         if device.model.kappa > _QUICK_KAPPA:
             yield None
-        yield _figure(without_drift(device), "charge noise")
+        yield _figure(without_drift(device), "the effect of charge noise", "still to come")
         if self.exact:
             yield _figure(verdict(device), "the exact master equation")
         yield _figure(verdict(device, self.exact))
