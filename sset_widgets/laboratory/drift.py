@@ -17,12 +17,15 @@ from ..device import Device, Transistor
 from ..diffusion.table import Diffusion
 from ..diffusion.wells import diffusion_wells
 from ..meanfield.equations import fixed_points
+from ..meanfield.harmonics import DAMPING_TAIL, harmonics_needed
+from ..meanfield.response import drive_of
 from ..progress import progress
-from .outlook import MOST_PIECES, Outlook
+from .outlook import Outlook
 from .states import NEVER, States
 
 _POINTS = 49  # in the search for a window, which covers three times the transistor's widest scale
 _FIRST_STEP, _GROWTH = 1e-3, 1.4  # of the walk to a window's edge; the step is in that scale
+_MOST_WORK, _DIFFUSION_COST = 3e6, 8  # harmonics in a search (some seconds), and V(n)'s weight
 
 
 class Window(NamedTuple):
@@ -84,18 +87,6 @@ def _nearest_window(device: Device, margins_of: Callable[[Device], list[float]])
     return Window(ends[1][0], ends[1][1], charge, *volts, clear)
 
 
-def _visibility(device: Device) -> list[float]:
-    model = device.model
-    outlook = Outlook.up_to(model, model.omega / model.gamma_ext)
-    if outlook.curves.owner.size > MOST_PIECES:
-        raise ValueError("the cycles reach too far for a search over the detuning")
-    if outlook.one_state:
-        return [NEVER]
-    (wells,) = diffusion_wells(Diffusion.of(model, outlook.curves), np.array([model.gamma_ext]))
-    states = States.of(device, outlook, wells)
-    return [float(states.margin()), float(states.margin(in_current=False))]
-
-
 @cached
 def oscillation_window(device: Device) -> Window | None:
     """Where rest is unstable, so that the resonator starts to oscillate by itself."""
@@ -105,4 +96,19 @@ def oscillation_window(device: Device) -> Window | None:
 @cached
 def switching_window(device: Device) -> Window | None:
     """Where switching could be seen at the device's Q, in the diffusion approximation."""
-    return _nearest_window(device, _visibility)
+    work = 0.0
+
+    def margins(tuned: Device) -> list[float]:
+        nonlocal work
+        model = tuned.model
+        outlook = Outlook.up_to(model, model.omega / model.gamma_ext)
+        harmonics = harmonics_needed(drive_of(model), outlook.curves.stop, DAMPING_TAIL).sum()
+        if (work := work + harmonics * (1 if outlook.one_state else _DIFFUSION_COST)) > _MOST_WORK:
+            raise ValueError("the cycles reach too far for a search over the detuning")
+        if outlook.one_state:
+            return [NEVER]
+        (wells,) = diffusion_wells(Diffusion.of(model, outlook.curves), np.array([model.gamma_ext]))
+        states = States.of(tuned, outlook, wells)
+        return [float(states.margin()), float(states.margin(in_current=False))]
+
+    return _nearest_window(device, margins)

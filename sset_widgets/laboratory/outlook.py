@@ -20,7 +20,7 @@ from ..model import Model
 Spans = list[tuple[float, float]]
 _MOST_SCANS = 3  # ranges of Q, beside the nearest, in which switching is looked for
 # A partial search stops at so many cycles, or when its next step would take several seconds.
-_FIRST_CYCLES, MOST_PIECES = 20, 250
+_FIRST_CYCLES, _MOST_PIECES = 20, 250
 
 
 def joined(spans: Spans) -> Spans:
@@ -78,7 +78,7 @@ class Outlook:
         limit = min(q, model.omega / (abs(effective_damping(model, 0)) + model.gamma_ext)) / 10
         with suppress(ValueError):
             while outlook.q_limit < q and len(outlook.cycles) < _FIRST_CYCLES:
-                if outlook.curves.owner.size > MOST_PIECES:
+                if outlook.curves.owner.size > _MOST_PIECES:
                     break
                 outlook, limit = cls.up_to(model, limit), min(10 * limit, 1.01 * q)
         return outlook

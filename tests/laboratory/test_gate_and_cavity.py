@@ -31,8 +31,8 @@ def test_the_sweeps_part_between_the_fold_and_the_hopf_point():
     figure = sw.panels.GateSweep(device).figure
     points = sw.bifurcations(device.model, detuning=(-4e-3, -1e-3))
     assert [point.kind for point in points] == ["fold", "hopf"]
-    ((low, high),) = np.array(figure.numbers["hysteresis_J"]) / (e * device.bias)
-    assert [low, high] == pytest.approx([point.value for point in points], rel=2e-3)
+    ends = [low / (e * device.bias) for ((low, _),) in figure.numbers["oscillates_J"]]
+    assert ends == pytest.approx([point.value for point in points], rel=2e-3)
     states = {"up": sw.limit_cycles(device.model)[-1], "down": sw.fixed_points(device.model)[0]}
     for way, state in states.items():
         found = np.interp(-1.5, *curve(figure, "With a still gate", f"gate {way}"))
@@ -53,7 +53,7 @@ def test_the_transistor_of_naik_et_al_is_a_bath_at_196_mk():
     figure = sw.panels.GateSweep(**sw.panels.GateSweep._lesson.presets[NAIK]).figure
     x, own = curve(figure, "Cooling", "SSET as a bath")
     assert own.min() == pytest.approx(196, abs=1) and x[own.argmin()] == pytest.approx(34, abs=1)
-    assert figure.numbers["mode_temperature_K"] == pytest.approx(0.35, abs=1e-3)
+    assert figure.numbers["temperature_K"] == pytest.approx(0.35, abs=1e-3)
 
 
 def test_a_sweep_past_the_limits_says_what_it_left_out():
