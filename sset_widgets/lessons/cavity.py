@@ -89,10 +89,9 @@ class CavityLaser(Lesson):
             f"{si(cavity.coupling_capacitance, 'F')}, which gives λ/2π = "
             f"{si(cavity.coupling, 'Hz')}, the gain is {figures(ratio, 3)} times the loss.",
         ]
-        yield Figure(_tabs(cavity, scans, found), findings, pending="the light")
         for i, (solve, field, x) in enumerate(work):
             for part in sharpening(solve, [cavity.replace(**{field: v}) for v in x], "light", 4):
-                found[i] = nearest(part)
+                found[i] = [new or old for new, old in zip(nearest(part), found[i], strict=True)]
                 yield Figure(_tabs(cavity, scans, found), findings, pending="the light")
         (width,) = lasing.linewidths((cavity,))
         line = f"Its linewidth is {si(width, 'Hz')}, and its Fano factor {si(state.fano, '')}."
