@@ -8,7 +8,9 @@ Lines = list[tuple[int, list[str]]]  # each line's number and cells
 
 ERROR = re.compile(r"#(N/?[ABDV]|Н/Д|GETTING_DATA|[^\sa-z]+[!?])")  # #N/A or #REF!, in any language
 _MARK = re.compile(r"^#+ *(?i:(columns?|fields|header|names|units?) ?: *)?")
-_NUMBER = re.compile(r"(?!1/\D)[-−–+]?[.,]?\d")
+_NUMBER = re.compile(r"(?:\[ ?)?(?!1/\D)[-−–+]?[.,]?\d")  # or a list of them; but not 1/s
+_UNITS = re.compile(r"\W*units?\W*", re.IGNORECASE)
+_SCALE = re.compile("[%°]|[x×]? ?10|deg ?C|celsius|thousand|million|.kelvin", re.IGNORECASE)
 
 
 def is_comment(row: list[str]) -> bool:
@@ -23,7 +25,7 @@ def _unit(cell: str, si: str) -> str:
     """The unit or factor that a cell clearly states, as `[mK]`, `in mK` and `T / mK` all do."""
     whole, inner = cell.strip("()[] ").removeprefix("in "), name_and_unit(cell, ())[1]
     for text in () if _NUMBER.match(cell) else (whole, inner):
-        if UNIT_WORD.fullmatch(text) or size(text, si) or re.match("[%°]|[x×]? ?10", text):
+        if UNIT_WORD.fullmatch(text) or size(text, si) or _SCALE.match(text):
             return text
     return ""
 
@@ -43,7 +45,7 @@ def with_units(
         cells = dict(enumerate(uncommented(row)[: len(header)]))
         title = "".join(cells.pop(i) for i in list(cells) if names[i] == "title")
         words = {i: c.strip("()[] ") for i, c in cells.items() if i in numeric}
-        words = {i: word for i, word in words.items() if word not in ("", "-", "–", "1")}
+        words = {i: word for i, word in words.items() if word not in ("", "-", "–", "1", "none")}
         numbers = any(_NUMBER.match(cells[i]) or ERROR.fullmatch(cells[i]) for i in words)
         aside = line < below[0][0] or (is_comment(row) and not (numbers and any(row[1:])))
         stated = {i: unit for i in words if (unit := _unit(cells[i], known[names[i]]))}
@@ -51,7 +53,7 @@ def with_units(
         second = words and any(again) and not numbers  # a header, whose other words are labels
         if aside and (numbers or len(row) < len(header)):  # so it is not about the columns
             stated = {}
-        elif not second and (stated or title.strip("()[]: ").lower() in ("unit", "units")):
+        elif not second and (stated.items() & words.items() or _UNITS.fullmatch(title)):
             stated = words | stated  # a row of units: one that is unknown is refused later
         for i, unit in stated.items():
             if unit != units.get(i) and (begun or i in units):
@@ -66,6 +68,7 @@ def with_units(
             values, doubtful = (values, doubtful) if aside else ([], False)
         else:
             values.append((line, row))
+            remarks += [] if numbers else [",".join(row)]  # it may be a footnote
             begun |= numbers or not words
             doubtful |= not (begun or title) and line == below[0][0]
     if doubtful and len(values) > 1:

@@ -16,7 +16,7 @@ _PLAIN = re.compile(r"[\W\d_eEx]*[\d.⁰¹²³⁴⁵⁶⁷⁸⁹]")  # a number 
 _WITH_UNIT = re.compile(r"(.*?)(?:\((.*)\)|\[(.*)\]|/(.*))")
 # A unit that follows no number. pint would also take words such as "in", "at" and "am" for units.
 UNIT_WORD = re.compile(
-    r"(?<![^\W_])(?<!\d )((?:[afpnuµμmkg]?(?:hz|k|v|Ω|ohms?|ev)|[afpn]f|[nuµμmc]m|[afpnuµμmk]g"
+    r"(?<![^\W_])(?<!\d[ -])((?:[afpnuµμmkg]?(?:hz|k|v|Ω|ohms?|ev)|[afpn]f|[nuµμmc]m|[afpnuµμmk]g"
     r"|(?<![_.])(?-i:g)|(?:atto|femto|pico|nano|micro|milli|kilo|mega|giga)\w+|rad/s|1/[nuµμm]?s))"
     r"(?!\w)",
     re.IGNORECASE,

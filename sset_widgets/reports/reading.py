@@ -126,7 +126,7 @@ def read_parameters(path: Path, known: Known) -> list[Row]:
             return read_table(*split(text, known), known, [])
         if not (pairs := _structured(text, suffix)):
             raise ValueError("it holds no parameters")
-        comments = [line for line in text.splitlines() if "#" in line and suffix != ".json"]
+        comments = re.findall("(?m)^.*[#!].*", text) if suffix != ".json" else []  # or YAML's tags
         return [Row(0, named(pairs, known, has_decimal_comma(v for _, v in pairs), comments))]
     except (ValueError, csv.Error) as error:
         raise ValueError(f"{path}: {error}") from None

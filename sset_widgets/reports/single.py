@@ -24,13 +24,12 @@ class Report:
 
     def html(self) -> bytes:
         """The results first; then the parameters, and the theory behind them."""
+        folder = self.notebook.path.parent
         body: list[str] = []
         theory: list[str] = []
         for cell in self.executed.cells:
             if cell.cell_type == "markdown":
-                text = page.markdown(
-                    cell.source, self.notebook.path.parent, cell.get("attachments")
-                )
+                text = page.markdown(cell.source, folder, cell.get("attachments"))
                 (theory if THEORY_TAG in tags(cell) else body).append(text)
             body += map(page.output_html, cell.get("outputs", []))
         return page.render("report.html", **vars(self), body=body, theory=theory)

@@ -80,7 +80,14 @@ def test_what_is_unclear_gets_a_message(tmp_path, name, content, reason):
 
 
 @pytest.mark.parametrize(
-    "content", ["rates\nbcs\nohmic", "name,frequency\nbad,fast\ngood,1e8", "Q\n1\n2", "Q\n1e3\n2"]
+    "content",
+    [
+        "rates\nbcs\nohmic",
+        "name,frequency\nbad,fast\ngood,1e8",
+        "Q\n1\n2",
+        "Q\n1e3\n2",
+        "Q\n[10]\n2",
+    ],
 )
 def test_a_first_row_of_values_is_not_taken_for_units(tmp_path, content):
     (tmp_path / "a.csv").write_text(content, "utf-8")
@@ -114,6 +121,8 @@ HEADER, VALUES = "title,quality_factor,temperature", "A,30000,30"
         f"{HEADER} / ,quality,T / ,,millikelvin / {VALUES}",
         f"{HEADER} / ,,mK / name,Q,T / {VALUES}",
         f"{HEADER} / name,Q,T (mK) / {VALUES}",
+        f"{HEADER} / Probe,Güte,Temp. [mK] / {VALUES}",
+        f"{HEADER} / unit,none,mK / {VALUES}",
         f"{HEADER} / ,,in mK / {VALUES}",
         f"Cooldown 3 / ,,(mK) / Sample,Q factor,Fridge / {HEADER} / {VALUES}",
         f"Sample,Q,T/mK / {HEADER} / {VALUES}",
@@ -140,6 +149,8 @@ def test_a_unit_that_a_table_states_is_used(tmp_path, table, suffix):
         f",,K / {HEADER} / ,,mK / {VALUES}",
         f"Temperatures in mK / {HEADER} / {VALUES}",
         f"{HEADER} / {VALUES} / # T in millikelvin",
+        f"{HEADER} / B,1,1 K / T in mK,, / {VALUES}",
+        f",thousands, / {HEADER} / {VALUES}",
         f",mK, / {HEADER} / {VALUES}",
         f",1e3,mK / {HEADER} / {VALUES}",
         f"{HEADER} / ,100,mK / {VALUES}",
@@ -168,6 +179,7 @@ def test_a_unit_that_cannot_be_used_is_refused(tmp_path, table, suffix):
     [
         ("a.yaml", "temperature: 30  # mK"),
         ("a.yaml", "# frequency in MHz and T in mK\nfrequency: 80 MHz\ntemperature: 30"),
+        ("a.yaml", "temperature: !mK 30"),
         ("a.yaml", "in mK:\n  temperature: 30"),
         ("a.toml", "frequency = 6.28e8 # rad/s"),
         ("a.toml", "mass = 6.8e-13 # g"),
@@ -180,7 +192,9 @@ def test_a_plain_number_beside_a_remark_on_its_unit_is_refused(tmp_path, name, c
 
 
 def test_remarks_that_state_no_unit_for_a_plain_number_are_harmless(tmp_path):
-    text = "# At 9 am, e.g. 30 mK\ntemperature: 0.03 # K\nbias: 700 uV # in uV\ngate_voltage: 1"
+    text = (
+        "# At 9 am, e.g. a 30-mK run\ntemperature: 0.03 # K\nbias: 700 uV # in uV\ngate_voltage: 1"
+    )
     assert read(tmp_path, "a.yaml", text) == sw.Device()
 
 
