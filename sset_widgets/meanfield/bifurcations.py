@@ -43,11 +43,10 @@ def _grid(model: Model, name: str, low: float, high: float, overtones: bool) -> 
     """Values so close that no coefficient changes much, and no resonance is stepped over."""
     values = np.linspace(low, high, 17)
     while len(values) <= MAX_COLUMNS:
-        m = Batch.along(model, **{name: values})
-        d = Drive.of(m, "fourier")
+        m = Drive.of(Batch.along(model, **{name: values}))
         sizes = np.array([m.omega, m.g, m.e_j, m.rate_21, m.rate_10, m.rate_02, m.gamma_ext])
-        splitting = np.hypot(d.delta_0, m.e_j)
-        lines = np.arcsinh(np.array([d.delta_0, splitting - m.omega]) / m.rate_02)
+        splitting = np.hypot(m.delta_0, m.e_j)
+        lines = np.arcsinh(np.array([m.delta_0, splitting - m.omega]) / m.rate_02)
         # A large swing also meets a resonance at each multiple of ω.
         orders = overtones * abs(np.diff(splitting / m.omega)) * (m.omega / m.rate_02)[1:]
         change = np.max([*abs(np.diff([*np.log(sizes + 1e-20), *lines])), orders], axis=0)
@@ -65,14 +64,11 @@ def _lyapunov(m: Batch, x: Array) -> float:
     values, vectors = np.linalg.eig(a)
     i = np.argmax(np.where(values.imag > 0, values.real, -np.inf))
     q, p = vectors[:, i], np.linalg.inv(vectors)[i]
-
-    def product(u: Array, v: Array) -> Array:
-        x_alpha, x_beta = u[0] * v[2:4] + v[0] * u[2:4]
-        return m.g * np.array([0, 0, -x_beta, x_alpha, 0, 0])
-
-    shift = -np.linalg.solve(a, product(q, q.conj()))
-    overtone = np.linalg.solve(2j * values[i].imag * np.eye(6) - a, product(q, q))
-    return float((p @ (2 * product(q, shift) + product(q.conj(), overtone))).real)
+    # The second derivative, over g: it takes u and v to u @ (bend @ v).
+    bend = jacobian(m, np.eye(6) / m.g) - jacobian(m, np.zeros((6, 6)))
+    shift = -np.linalg.solve(a, q @ (bend @ q.conj()))
+    overtone = np.linalg.solve(2j * values[i].imag * np.eye(6) - a, q @ (bend @ q))
+    return (p @ (2 * q @ (bend @ shift) + q.conj() @ (bend @ overtone))).real
 
 
 @cached
@@ -98,7 +94,7 @@ def _hopf_points(model: Model, name: str, low: float, high: float) -> list[Bifur
         rest = nearest_rest(batch := Batch.along(model, **{name: [value]}))
         root = complex(rest.eigenvalues[0, 0])
         if abs(root.real) < 1e-9 * abs(root.imag):  # not a real root, nor a jump to another x_fp
-            gentle = _lyapunov(batch, rest.x) < 0
+            gentle = bool(_lyapunov(batch, rest.x) < 0)
             found.append(Bifurcation("hopf", value, 0.0, abs(root.imag), gentle))
     return found
 

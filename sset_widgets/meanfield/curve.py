@@ -25,6 +25,7 @@ _SCAN_VALUES = chebyshev.chebvander(_SCAN, len(_NODES) - 1)
 _ORDERS = np.arange(len(_NODES))[:, None]
 _TOLERANCE = 1e-10
 _PIECE = 2 * np.pi  # in z: two periods of γ_SSET
+Arrays = tuple[Array, ...]
 
 
 def require_damping(gamma_ext: float) -> None:
@@ -35,8 +36,8 @@ def require_damping(gamma_ext: float) -> None:
 def _evaluate(series: Array, x: Array) -> Array:
     """Column i of `series` at x[i]."""
     if len(x) > 150:  # the recurrence makes more calls, and does less work in each
-        return np.asarray(chebyshev.chebval(x, series, tensor=False))
-    return np.asarray(np.einsum("ij,ij->j", series, np.cos(_ORDERS * np.arccos(x))))
+        return chebyshev.chebval(x, series, tensor=False)
+    return np.einsum("ij,ij->j", series, np.cos(_ORDERS * np.arccos(x)))
 
 
 def _zero(series: Array, low: Array, high: Array, rising: Array) -> Array:
@@ -86,11 +87,11 @@ class DampingCurves:
         past = (2 * np.hypot(d.delta_0, saturated) + 4 * d.rate_02) / d.omega + _PIECE
         done, reach = np.zeros(len(floor)), np.minimum(past * per_z, ceiling)
         empty = np.zeros((len(_NODES), 0))
-        parts = [(todo[:0], done[:0], done[:0], empty, empty)]
+        parts: list[Arrays] = [(todo[:0], done[:0], done[:0], empty, empty)]
         splitting = 1.0  # how many pieces each first one became, which foretells the next cost
         while todo.size:
             first = _first_pieces(d, todo, done[todo], reach[todo], splitting)
-            new = _converged_pieces(d, floor, *first)
+            new = _converged_pieces(d, *first)
             splitting = sum(len(part[0]) for part in new) / len(first[0])
             parts += new
             envelope = np.zeros(len(floor))
@@ -107,7 +108,7 @@ class DampingCurves:
         return cls(*(column[..., order] for column in columns))
 
     def _amplitude(self, piece: Array, x: Array) -> Array:
-        return np.asarray(self.start[piece] + (self.stop - self.start)[piece] * (x + 1) / 2)
+        return self.start[piece] + (self.stop - self.start)[piece] * (x + 1) / 2
 
     def __call__(self, amplitude: Array, series: Array | None = None) -> Array:
         """γ_SSET, or another series, within the fitted range, when there is one model."""
@@ -116,7 +117,7 @@ class DampingCurves:
         x = 2 * (amplitude - self.start[piece]) / (self.stop - self.start)[piece] - 1
         return _evaluate(series[:, piece], np.clip(x, -1, 1))
 
-    def _crossings(self, series: Array, piece: Array, x: Array, skip: int) -> tuple[Array, ...]:
+    def _crossings(self, series: Array, piece: Array, x: Array, skip: int) -> Arrays:
         """The zeros of `series` from the scan's point `skip` on, and whether it rises there.
 
         Between a piece's ends and its extrema, at `x`, the curve is monotonic: one zero at most.
@@ -135,7 +136,7 @@ class DampingCurves:
 
     @cached_property
     @one_thread()
-    def _turning_points(self) -> tuple[Array, ...]:
+    def _turning_points(self) -> Arrays:
         """Near a cusp two extrema lie closer than any scan, but an inflection parts them."""
         slope = _DERIVATIVE @ self.gamma
         bend = (_SCAN_VALUES @ (_DERIVATIVE @ slope)).T
@@ -161,12 +162,10 @@ class DampingCurves:
 
 def _oscillates(d: Drive) -> Array:
     """Whether any coherence survives half a period, to interfere with the next passage."""
-    return np.asarray(np.pi * d.rate_02 / d.omega < -np.log(_TOLERANCE))
+    return np.pi * d.rate_02 / d.omega < -np.log(_TOLERANCE)
 
 
-def _first_pieces(
-    d: Drive, owner: Array, start: Array, stop: Array, splitting: float
-) -> tuple[Array, Array, Array]:
+def _first_pieces(d: Drive, owner: Array, start: Array, stop: Array, splitting: float) -> Arrays:
     d = d.take(owner)
     count = np.where(_oscillates(d), np.ceil((stop - start) * d.g / d.omega / _PIECE), 4)
     top = needed(d, stop, DAMPING_TAIL)
@@ -177,17 +176,15 @@ def _first_pieces(
     return np.repeat(owner, count), start + index * width, start + (index + 1) * width
 
 
-def _converged_pieces(
-    drive: Drive, floor: Array, owner: Array, start: Array, stop: Array
-) -> list[tuple[Array, Array, Array, Array, Array]]:
-    parts = []
+def _converged_pieces(drive: Drive, owner: Array, start: Array, stop: Array) -> list[Arrays]:
+    parts: list[Arrays] = []
     for _ in range(30):
         d = drive.take(owner)
         gamma, current = damping_and_current(d, start + (stop - start) * (_NODES[:, None] + 1) / 2)
         # γ_SSET is what is left of terms of this size, so it inherits their round-off.
         terms = d.omega * current.max(axis=0) / np.minimum(d.rate_21, d.rate_10) ** 2 * d.g
         noise = 1e-13 * terms / (1 + d.g * start / d.rate_21)
-        allowed = _TOLERANCE * np.maximum(abs(gamma).max(axis=0), floor[owner]) + noise
+        allowed = _TOLERANCE * np.maximum(abs(gamma).max(axis=0), d.gamma_ext) + noise
         gamma, current = _FIT @ gamma, _FIT @ current
         good = abs(gamma[-3:]).max(axis=0) <= allowed
         good &= abs(current[-3:]).max(axis=0) <= 10 * _TOLERANCE * current[0]

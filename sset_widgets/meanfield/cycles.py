@@ -1,11 +1,11 @@
 """Limit cycles of the averaged theory: the zeros of γ_ext + γ_SSET(A)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..model import Model
 from .curve import DampingCurves
-from .equations import Batch
+from .equations import Batch, Models
 from .harmonics import Method
 
 
@@ -19,30 +19,28 @@ class LimitCycle:
     current: float
 
 
-def cycles_on(curves: DampingCurves, models: Sequence[Model] | Batch) -> list[list[LimitCycle]]:
+def cycles_on(curves: DampingCurves, models: Models) -> list[list[LimitCycle]]:
     """The cycles of each of the models that `curves` were fitted to."""
-    m = models if isinstance(models, Batch) else Batch.of(models)
+    m = Batch.of(models)
     found: list[list[LimitCycle]] = [[] for _ in m.g]
     owner, amplitude, stable, current = curves.zeros(m.gamma_ext)
     quanta = (m.g / (4 * m.omega))[owner] * amplitude**2  # η²A²
-    for i, *cycle in zip(
-        *(c.tolist() for c in (owner, amplitude, quanta, stable, current)), strict=True
-    ):
-        found[i].append(LimitCycle(*cycle))
+    cycles = map(LimitCycle, amplitude.tolist(), quanta.tolist(), stable.tolist(), current.tolist())
+    for i, cycle in zip(owner, cycles, strict=True):
+        found[i].append(cycle)
     return found
 
 
-def cycles_of_each(
-    models: Sequence[Model], method: Method = "fourier"
-) -> Sequence[list[LimitCycle] | ValueError]:
-    """The cycles of many models, found together; a model that fails gives its error instead."""
+def cycles_of_each(models: Models, method: Method = "fourier", read: Any = cycles_on) -> list[Any]:
+    """What `read` makes of many models' cycles, found together. One that fails gives its error."""
+    m = Batch.of(models)
     try:
-        return cycles_on(DampingCurves.fit(Batch.of(models), method), models)
+        return list(read(DampingCurves.fit(m, method), m))
     except ValueError as error:
-        if len(models) == 1:
+        if len(m.g) == 1:
             return [error]
-    half = len(models) // 2
-    return [*cycles_of_each(models[:half], method), *cycles_of_each(models[half:], method)]
+    first, second = m.take(slice(len(m.g) // 2)), m.take(slice(len(m.g) // 2, None))
+    return cycles_of_each(first, method, read) + cycles_of_each(second, method, read)
 
 
 def limit_cycles(model: Model, method: Method = "fourier") -> list[LimitCycle]:
@@ -54,4 +52,5 @@ def limit_cycles(model: Model, method: Method = "fourier") -> list[LimitCycle]:
     >>> [(round(cycle.amplitude, 2), cycle.stable) for cycle in limit_cycles(Model())]
     [(5.72, True), (7.96, False), (10.59, True)]
     """
-    return cycles_on(DampingCurves.fit(Batch.of([model]), method), [model])[0]
+    m = Batch.of([model])
+    return cycles_on(DampingCurves.fit(m, method), m)[0]

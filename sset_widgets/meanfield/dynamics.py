@@ -18,16 +18,15 @@ MAX_SAMPLES = 5_000_000
 _LSODA = threading.Lock()  # older SciPy keeps the integrator's state in globals
 
 
-def _integrate(derivative: Callable[..., Any], start: Any, t: Array, tolerance: float) -> Array:
+def _integrate(derivative: Callable[..., Any], start: Any, t: Any, tolerance: float) -> Array:
     from scipy.integrate import odeint  # slow to load, and no worker needs it
 
+    options = {"rtol": tolerance, "atol": tolerance, "mxstep": 10**6}
     with _LSODA, warnings.catch_warnings(action="ignore"):
-        states, report = odeint(
-            derivative, start, t, rtol=tolerance, atol=tolerance, mxstep=10**6, full_output=True
-        )
+        states, report = odeint(derivative, start, t, full_output=True, **options)
     if "successful" not in report["message"]:
         raise ValueError(f"the equations could not be integrated: {report['message']}")
-    return np.asarray(states)
+    return states
 
 
 def _on_driven_orbit(model: Model, amplitude: float) -> Array:
@@ -58,20 +57,16 @@ class Trajectory:
     @property
     def amplitude(self) -> Array:
         """The distance from the fixed point in the (x, v/ω) plane, in x_s."""
-        return np.asarray(
-            np.hypot(self.x - fixed_points(self.model)[0].x, self.v / self.model.omega)
-        )
+        return np.hypot(self.x - fixed_points(self.model)[0].x, self.v / self.model.omega)
 
     @property
     def current(self) -> Array:
         """The quasiparticle current, in eΓ."""
-        return np.asarray(self.model.rate_21 * self.p2 + self.model.rate_10 * self.p1)
+        return self.model.rate_21 * self.p2 + self.model.rate_10 * self.p1
 
     def __repr__(self) -> str:
-        return (
-            f"Trajectory({len(self.t)} times to {self.t[-1]:g}, ending at A = "
-            f"{self.amplitude[-1]:.4g})"
-        )
+        end = self.amplitude[-1]
+        return f"Trajectory({len(self.t)} times to {self.t[-1]:g}, ending at A = {end:.4g})"
 
 
 def evolve(model: Model, amplitude: float, duration: float) -> Trajectory:
@@ -94,8 +89,7 @@ def evolve(model: Model, amplitude: float, duration: float) -> Trajectory:
             f"amplitude, which is {MAX_SAMPLES:,} samples; got {duration:g}"
         )
     t = np.linspace(0, duration, max(int(samples) + 2, 201))
-    states = np.empty((len(t), 6))
-    states[0] = state
+    states = np.tile(state, (len(t), 1))
     with progress("evolution") as tick:
         for start in range(0, len(t) - 1, 4000):
             tick(start / len(t))
@@ -106,13 +100,11 @@ def evolve(model: Model, amplitude: float, duration: float) -> Trajectory:
 
 def envelope(model: Model, amplitude: float, t: Array) -> Array:
     """A(t) in the averaged theory, dA/dt = −(γ_ext + γ_SSET)A/2."""
-    if not amplitude:
-        return 0 * t
 
     def growth(log_amplitude: Array, _time: float) -> Any:
         return -(model.gamma_ext + effective_damping(model, np.exp(log_amplitude))) / 2
 
-    return np.asarray(np.exp(_integrate(growth, [np.log(amplitude)], t, 1e-7)[:, 0]))
+    return np.exp(_integrate(growth, [np.log(amplitude)], t, 1e-7)[:, 0]) if amplitude else 0 * t
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,8 +130,7 @@ def _one_period(model: Model, state: Array, period: float) -> tuple[Array, Array
         variations = jacobian(model, y[:6]) @ y[6:].reshape(6, 6)
         return np.concatenate([derivative(y[:6], time), variations.ravel()])
 
-    start = np.concatenate([state, np.eye(6).ravel()])
-    end = _integrate(with_variations, start, np.array([0, period]), 1e-12)[-1]
+    end = _integrate(with_variations, np.append(state, np.eye(6)), [0, period], 1e-12)[-1]
     return end[:6], end[6:].reshape(6, 6)
 
 
@@ -186,8 +177,7 @@ def _orbit(model: Model, state: Array, period: float, monodromy: Array) -> Perio
     turns = np.array([path.x.argmax(), path.x.argmin()])
     force = -(model.omega**2) * (path.x + path.p1 + 2 * path.p2)[turns]
     highest, lowest = path.x[turns] - path.v[turns] ** 2 / (2 * force)
-    multipliers = np.linalg.eigvals(monodromy).astype(complex)
-    multipliers = multipliers[np.argsort(-abs(multipliers))]
+    multipliers = np.array(sorted(np.linalg.eigvals(monodromy), key=abs, reverse=True), complex)
     # The phase's multiplier is exactly 1: split it off, lest it blur a neighbour very near 1.
     along = np.array(flow(model)(state, 0))
     across = monodromy - np.outer(along, monodromy[1]) / along[1]

@@ -1,8 +1,9 @@
 """The six mean-field equations for (x, v, α, β, p₁, p₂), and their fixed points."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, field, fields, replace
+from operator import attrgetter
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,23 +11,27 @@ from ..inputs import Array
 from ..model import Model, on_axis, require_model
 
 
-class Batch(NamedTuple):
+@dataclass(frozen=True)
+class Batch:
     """The coefficients of many models, an array each, so that one NumPy call serves them all."""
 
-    omega: Array
-    delta: Array
-    g: Array
-    e_j: Array
-    rate_21: Array
-    rate_10: Array
-    rate_02: Array
-    gamma_ext: Array
+    omega: Any
+    delta: Any
+    g: Any
+    e_j: Any
+    rate_21: Any
+    rate_10: Any
+    rate_02: Any
+    gamma_ext: Any
+    _replace = replace  # a copy with some columns changed
 
     @classmethod
-    def of(cls, models: Sequence[Model]) -> Self:
+    def of(cls, models: "Models") -> "Batch":
+        if isinstance(models, Batch):
+            return models
         for model in models:
             require_model(model)
-        return cls(*(np.array([getattr(m, name) for m in models]) for name in cls._fields))
+        return Batch(*(np.array([getattr(m, name) for m in models]) for name in _NAMES))
 
     @classmethod
     def along(cls, model: Model, **axes: Any) -> Self:
@@ -37,16 +42,19 @@ class Batch(NamedTuple):
             model.at(name, np.min(values)).at(name, np.max(values))
             many = many.model_copy(update=on_axis(name, np.asarray(values, float)))
         shape = np.broadcast_shapes(*map(np.shape, axes.values()))
-        return cls(*(np.full(shape, getattr(many, name)).ravel() for name in cls._fields))
+        return cls(*(np.full(shape, getattr(many, name)).ravel() for name in _NAMES))
 
     def take(self, index: Any) -> Self:
-        return type(self)(*(column[index] for column in self))
+        return type(self)(*(c[index] if c.ndim else c for c in vars(self).values()))
+
+
+_NAMES = [coefficient.name for coefficient in fields(Batch)]
+Models = Sequence[Model] | Batch
 
 
 def flow(model: Model) -> Callable[[Array, float], list[float]]:
     """The right-hand side, as a function of the state and the time."""
-    values = (getattr(model, name) for name in Batch._fields)
-    omega, delta_e, g, e_j, rate_21, rate_10, rate_02, gamma_ext = values
+    omega, delta_e, g, e_j, rate_21, rate_10, rate_02, gamma_ext = attrgetter(*_NAMES)(model)
 
     def derivative(state: Array, _time: float) -> list[float]:
         x, v, alpha, beta, p1, p2 = state.tolist()
@@ -117,12 +125,6 @@ class FixedPoint:
     stable: Any
     eigenvalues: Array = field(repr=False)
 
-    @classmethod
-    def at(cls, m: Batch, x: Array) -> Self:
-        state = rest_state(m, x)
-        values = np.sort(np.linalg.eigvals(jacobian(m, state)).astype(complex))[:, ::-1]
-        return cls(x, 2 * m.rate_21 * state[:, 5], values[:, 0].real < 0, values)
-
     @property
     def hopf_function(self) -> Array:
         """Appendix B's f, at any dephasing. It is 0 at a Hopf point, but it can also have poles."""
@@ -135,9 +137,11 @@ class FixedPoint:
         return a5 * ratio**2 - a3 * ratio + a1
 
 
-def nearest_rest(m: Batch) -> FixedPoint:
-    """Each model's fixed point nearest x = 0."""
-    return FixedPoint.at(m, rest_positions(m)[:, 0])
+def nearest_rest(m: Batch, x: Array | None = None) -> FixedPoint:
+    """Each model's fixed point nearest x = 0, unless `x` chooses among its `rest_positions`."""
+    state = rest_state(m, rest_positions(m)[:, 0] if x is None else x)
+    values = np.sort(np.linalg.eigvals(jacobian(m, state)).astype(complex))[:, ::-1]
+    return FixedPoint(state[:, 0], 2 * m.rate_21 * state[:, 5], values[:, 0].real < 0, values)
 
 
 def fixed_points(model: Model) -> list[FixedPoint]:
@@ -148,6 +152,6 @@ def fixed_points(model: Model) -> list[FixedPoint]:
     """
     batch = Batch.of([model])
     x = rest_positions(batch)[0]
-    rest = FixedPoint.at(batch, x[np.isfinite(x)] + 0.0)  # adding 0 turns −0 into 0
+    rest = nearest_rest(batch, x[np.isfinite(x)] + 0.0)  # adding 0 turns −0 into 0
     columns = rest.x.tolist(), rest.current.tolist(), rest.stable.tolist(), rest.eigenvalues
     return [FixedPoint(*point) for point in zip(*columns, strict=True)]

@@ -13,12 +13,13 @@ that same fraction, so one routine serves both methods.
 """
 
 from collections.abc import Iterator
-from typing import Any, Literal, NamedTuple, Self
+from dataclasses import dataclass
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from ..inputs import Array
-from .equations import Batch, rest_positions
+from .equations import Batch, Models, rest_positions
 
 Method = Literal["fourier", "bessel"]
 
@@ -29,28 +30,21 @@ DAMPING_TAIL, WAVEFORM_TAIL = 1e-8, 1e-13
 _CHUNK = 8192  # amplitudes solved together: their arrays stay in the cache
 
 
-class Drive(NamedTuple):
+@dataclass(frozen=True)
+class Drive(Batch):
     """What the driven charge depends on, for one model (scalars) or many (arrays)."""
 
-    omega: Any
     delta_0: Any
-    g: Any
-    e_j: Any
-    rate_21: Any
-    rate_10: Any
-    rate_02: Any
     saturation: Any  # 1 for the Fourier method, 0 for the Bessel one
 
     @classmethod
-    def of(cls, m: Batch, method: Method) -> Self:
+    def of(cls, models: Models, method: Method = "fourier") -> Self:
+        m = Batch.of(models)
         if method not in ("fourier", "bessel"):
             raise ValueError(f"method must be 'fourier' or 'bessel'; got {method!r}")
         delta_0 = m.delta + m.g * rest_positions(m)[:, 0]
         saturation = np.full(len(delta_0), float(method == "fourier"))
-        return cls(m.omega, delta_0, m.g, m.e_j, m.rate_21, m.rate_10, m.rate_02, saturation)
-
-    def take(self, index: Any) -> Self:
-        return type(self)(*(column[index] if np.ndim(column) else column for column in self))
+        return cls(**vars(m), delta_0=delta_0, saturation=saturation)
 
     def populations(self, n: Any) -> tuple[Any, Any]:
         """p₁ⁿ/βⁿ and p₂ⁿ/βⁿ."""

@@ -8,22 +8,17 @@ from ..cache import cached
 from ..inputs import Array
 from ..model import Model
 from .curve import DampingCurves
+from .cycles import cycles_of_each
 from .equations import Batch, nearest_rest
 
 
-def _counts(m: Batch) -> Array:
-    try:
-        curves = DampingCurves.fit(m)
-    except ValueError:
-        if len(m.g) == 1:
-            return np.full((3, 1), np.nan)
-        return np.hstack([_counts(m.take(half)) for half in np.array_split(range(len(m.g)), 2)])
+def _counts(curves: DampingCurves, m: Batch) -> Array:
     owner, _, stable, _ = curves.zeros(m.gamma_ext)
     counts = [np.bincount(which, minlength=len(m.g)) for which in (owner[stable], owner)]
     owner, _, gamma = curves.extrema()
     margin = np.ones(len(m.g))
     np.minimum.at(margin, owner, abs(1 + gamma / m.gamma_ext[owner]))
-    return np.array([*counts, margin])
+    return np.transpose([*counts, margin])
 
 
 @cached
@@ -36,7 +31,11 @@ def rows(
     The last three are NaN for a model past the solver's limits.
     """
     m = Batch.along(model, **{x_name: x, y_name: np.reshape(y, (-1, 1))})
-    return np.reshape([nearest_rest(m).eigenvalues[:, 0].real, *_counts(m)], (4, len(y), len(x)))
+    found = cycles_of_each(m, read=_counts)
+    counts = [[np.nan] * 3 if isinstance(c, ValueError) else c for c in found]
+    return np.reshape(
+        [nearest_rest(m).eigenvalues[:, 0].real, *np.transpose(counts)], (4, len(y), len(x))
+    )
 
 
 def damping_windows(curves: DampingCurves, floor: float) -> list[tuple[float, float, int]]:

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from ..inputs import Array, read_array
 from ..model import Model
-from .equations import Batch
 from .harmonics import (
     WAVEFORM_TAIL,
     Drive,
@@ -21,7 +20,7 @@ from .harmonics import (
 
 
 def drive_of(model: Model, method: Method = "fourier") -> Drive:
-    return Drive.of(Batch.of([model]), method).take(0)
+    return Drive.of([model], method).take(0)
 
 
 @dataclass(frozen=True, eq=False)
