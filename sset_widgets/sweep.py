@@ -12,7 +12,6 @@ from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
 from operator import length_hint
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -21,7 +20,7 @@ from scipy.constants import e
 from .cavity import Cavity
 from .device import Transistor
 from .diffusion.bath import baths, nonlinear
-from .files import write_whole
+from .files import at_home, write_whole
 from .inputs import Array, Conflict, read_array, unknown_name
 from .meanfield.cycles import cycles_of_each
 from .meanfield.equations import Batch, nearest_rest
@@ -75,21 +74,19 @@ _AXIS_UNITS |= {"detuning": "e*V_ds", "josephson": "e*V_ds", "resistance": "h/e^
 
 
 def _mean_field(method: Method, with_bath: bool, models: Sequence[Model]) -> list[Point]:
-    rest, points = nearest_rest(Batch.of(models)), []
+    rest = nearest_rest(Batch.of(models))
     columns = {"fixed_point": rest.x, "fixed_point_stable": rest.stable}
     columns["fixed_point_current"] = rest.current
     if with_bath:
-        bath = baths(models)
-        columns |= {"damping": bath.damping, "frequency_shift": bath.frequency_shift}
-        columns |= {"rest_quanta": bath.quanta, "near_threshold": nonlinear(models, bath)}
-    for i, cycles in enumerate(cycles_of_each(models, method)):
-        point = {name: column[i] for name, column in columns.items()}
+        columns |= vars(bath := baths(models)) | {"near_threshold": nonlinear(models, bath)}
+        columns["rest_quanta"] = columns.pop("quanta")
+    points = [{name: column[i] for name, column in columns.items()} for i in range(len(models))]
+    for point, cycles in zip(points, cycles_of_each(models, method), strict=True):
         if isinstance(cycles, ValueError):
             point["failure"] = f"limit cycles: {cycles}"
         else:
             point |= {n: [getattr(c, n) for c in cycles] for n in ("amplitude", "quanta", "stable")}
             point["cycle_current"] = [cycle.current for cycle in cycles]
-        points.append(point)
     return points
 
 
@@ -103,35 +100,31 @@ def _quantum(physics: Physics, levels: int | None, model: Model) -> Point:
     return point | {"error": error_estimate, "warning": " ".join(state.warnings)}
 
 
-def _quantum_points(
-    models: list[Model], physics: Physics, levels: int | None, jobs: int | None, folder: Path | None
-) -> dict[int, Point]:
-    release, points = version("sset-widgets"), {}
-
-    def file(folder: Path, index: int) -> Path:
-        key = f"{release} {models[index]!r} {physics!r} {levels}"
-        return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
-
-    if folder:
-        folder.mkdir(parents=True, exist_ok=True)
-        for index in range(len(models)):
+def _add_steady_states(
+    points: list[Point], physics: Physics, levels: int | None, jobs: int | None, checkpoint: Any
+) -> None:
+    if checkpoint is not None:
+        (folder := at_home(checkpoint)).mkdir(parents=True, exist_ok=True)
+        release = version("sset-widgets")
+        for point in points:
+            key = f"{release} {point['model']!r} {physics!r} {levels}"
+            point["file"] = folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
             # A file that is not there yet, or is damaged, is solved again.
             with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile):
-                saved = np.load(io.BytesIO(file(folder, index).read_bytes()))
-                points[index] = {name: saved[name][()] for name in saved.files}
+                saved = np.load(io.BytesIO(point["file"].read_bytes()))
+                point |= {name: saved[name][()] for name in saved.files}
     # Strong coupling is slowest, and starting with it leaves no core waiting at the end.
-    todo = sorted(set(range(len(models))) - set(points), key=lambda i: -models[i].eta)
-    solve = partial(_quantum, physics, levels)
-    for i, point in each(solve, [models[index] for index in todo], "sweep", jobs, most=None):
-        assert not isinstance(point, ValueError)
-        points[todo[i]] = point
-        if folder and "failure" not in point:
-            np.savez(buffer := io.BytesIO(), **point)
-            write_whole(file(folder, todo[i]), buffer.getvalue())
-    return points
+    todo = sorted((p for p in points if "mean" not in p), key=lambda p: -p["model"].eta)
+    solve, models = partial(_quantum, physics, levels), [point["model"] for point in todo]
+    for i, state in each(solve, models, "sweep", jobs, most=None):
+        assert not isinstance(state, ValueError)
+        todo[i] |= state
+        if "file" in todo[i] and "failure" not in state:
+            np.savez(buffer := io.BytesIO(), **state)
+            write_whole(todo[i]["file"], buffer.getvalue())
 
 
-def _in_si(point: Point, device: Transistor, quantum: bool) -> Point:
+def _in_si(point: Point, device: Transistor, quantum: bool) -> None:
     rate, at_rest = device.tunnel_rate, point["rest_quanta"]
     sizes = dict.fromkeys(["amplitude", "fixed_point"], device.length)
     sizes |= dict.fromkeys(["cycle_current", "fixed_point_current", "current"], e * rate)
@@ -143,26 +136,21 @@ def _in_si(point: Point, device: Transistor, quantum: bool) -> Point:
         lasing = itertools.compress(point.get("quanta", ()), point.get("stable", ()))
         reached = next(lasing, np.nan) if np.isnan(at_rest) else at_rest
         point["power"] = device.power(point.get("mean", np.nan) if quantum else reached)
-    return point
 
 
 def _read_axis(subject: Model | Transistor, name: str, given: Any) -> Array:
     if name not in type(subject).model_fields:
         raise ValueError(unknown_name(name, type(subject).model_fields, "axis"))
     if isinstance(subject, Model):
-        values = np.atleast_1d(read_array(name, given))
+        read: Any = read_array(name, given)
     else:
-        many = (
-            isinstance(given, Sized) and not isinstance(given, str) and getattr(given, "ndim", True)
-        )
-        items, unit = given if many else [given], subject.units.get(name)
+        single = isinstance(given, str) or not getattr(given, "ndim", isinstance(given, Sized))
+        items, unit = [given] if single else given, subject.units.get(name)
         try:
-            values = np.array(
-                [str(v).strip().lower() if unit is None else to_si(v, unit) for v in items]
-            )
+            read = [str(v).strip().lower() if unit is None else to_si(v, unit) for v in items]
         except ValueError as error:
             raise ValueError(f"each value of {name} {error}") from None
-    if values.ndim > 1 or not values.size:
+    if (values := np.atleast_1d(read)).ndim > 1 or not values.size:
         raise ValueError(f"{name} must be a flat list of numbers; got shape {values.shape}")
     return values
 
@@ -231,7 +219,7 @@ def sweep(
     >>> sweep(Model(), kappa=[0.01, 0.04]).stable.sum("cycle").values
     array([1, 2])
     """
-    device = model if isinstance(model, Transistor) else None
+    device = isinstance(model, Transistor)
     scaled: Any = getattr(model, "model", model)
     drive_of(scaled, method)  # a fault in either belongs to the call, not to each point
     if not isinstance(quantum, bool | np.bool_):
@@ -245,25 +233,23 @@ def sweep(
         raise ValueError(f"the sweep has {size:,} points and the limit is {most:,}: use fewer")
     values = {name: _read_axis(model, name, given) for name, given in axes.items()}
 
-    subjects: dict[int, Any] = {}
-    found: dict[int, Point] = {}
-    for index, row in enumerate(itertools.product(*(axis.tolist() for axis in values.values()))):
+    points: list[Point] = []
+    for row in itertools.product(*(axis.tolist() for axis in values.values())):
         try:
-            subjects[index] = model.replace(**dict(zip(values, row, strict=True)))
+            subject: Any = model.replace(**dict(zip(values, row, strict=True)))
+            points.append({"subject": subject, "model": subject.model if device else subject})
         except Conflict as error:
-            found[index] = {"failure": str(error)}
-    models = [subject.model if device else subject for subject in subjects.values()]
-    batches = [models[i : i + _BATCH] for i in range(0, len(models), _BATCH)]
-    solve, few = partial(_mean_field, method, bool(device)), len(batches) <= 8
-    run = each(solve, batches, "limit cycles", 1 if few else jobs, most=None)
-    points = [point for _, batch in sorted(run) for point in cast(list[Point], batch)]
+            points.append({"failure": str(error)})
+    valid = [point for point in points if "model" in point]
+    batches = [[p["model"] for p in valid[i : i + _BATCH]] for i in range(0, len(valid), _BATCH)]
+    solve, few = partial(_mean_field, method, device), len(batches) <= 8
+    for i, batch in each(solve, batches, "limit cycles", 1 if few else jobs, most=None):
+        for index, found in enumerate(cast(list[Point], batch), i * _BATCH):
+            valid[index] |= found
     if quantum:
-        folder = None if checkpoint is None else Path(checkpoint).expanduser()
-        for index, point in _quantum_points(models, physics, levels, jobs, folder).items():
-            points[index] |= point
-    for (index, subject), point in zip(subjects.items(), points, strict=True):
-        found[index] = _in_si(point, subject, quantum) if device else point
-    points = [found[index] for index in sorted(found)]
+        _add_steady_states(valid, physics, levels, jobs, checkpoint)
+    for point in valid if device else []:
+        _in_si(point, point["subject"], quantum)
 
     data = _dataset(model, points, values, quantum)
     options = {"method": method, "levels": levels, **physics.model_dump()}

@@ -3,7 +3,7 @@
 import functools
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from threadpoolctl import ThreadpoolController
 
@@ -14,11 +14,8 @@ _lock = threading.Lock()
 @contextmanager
 def one_thread() -> Iterator[None]:
     """The limit is global, and only the thread that set it can lift it: others just share it."""
-    if not _lock.acquire(blocking=False):
+    with ExitStack() as stack:
+        if _lock.acquire(blocking=False):
+            stack.callback(_lock.release)
+            stack.enter_context(_controller().limit(limits=1, user_api="blas"))
         yield
-        return
-    try:
-        with _controller().limit(limits=1, user_api="blas"):
-            yield
-    finally:
-        _lock.release()
