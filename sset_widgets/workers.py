@@ -12,7 +12,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from subprocess import DEVNULL, PIPE, Popen
 from typing import IO, Any, TypeVar
@@ -52,9 +52,10 @@ class _Work:
                         _send(b"", worker.process.stdin)
 
 
-def _attempt(function: Callable[[Any], Any], index: int, item: Any) -> tuple[int, Any]:
+def _attempt(function: Any, index: int, item: Any, watch: Any = nullcontext) -> tuple[int, Any]:
     try:
-        return index, function(item)
+        with watch():
+            return index, function(item)
     except Exception as error:
         return index, error
 
@@ -164,17 +165,12 @@ def warm(jobs: int | None = None, most: int | None = PANEL_WORKERS) -> int:
 
 def _feed(work: _Work, parallel: Any) -> None:
     """Pass the work through a joblib backend."""
-    calls: Any = ((_quietly, (work.function, *job), {}) for job in iter(work.take, None))
+    calls: Any = ((_attempt, (work.function, *job, watched), {}) for job in iter(work.take, None))
     try:
         for answer in parallel(calls):
             work.done.put(answer)
     except Exception as error:
         work.done.put((-1, error))
-
-
-def _quietly(*job: Any) -> tuple[int, Any]:
-    with watched():
-        return _attempt(*job)
 
 
 def _check_dask(backend: Any) -> None:
