@@ -38,6 +38,9 @@ class Window(NamedTuple):
     bias: float  # NaN if C_g leaves no capacitance for the junctions
     clear: float  # the width, in e, of the part in which the current shows what happens
 
+    def allows(self, charge_noise: float) -> bool:
+        return self.charge >= 2 * charge_noise
+
 
 def widest_scale(device: Transistor) -> float:
     """Roughly the largest of ħω, ħΓ_c and E_J, in J: how far in ΔE the resonances reach."""

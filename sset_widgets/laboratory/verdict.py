@@ -66,7 +66,7 @@ class Verdict:
             return [*self.states[-1].obstacles, "alone"][0]
         if not self.states or not self.switching:
             return "unknown"
-        return "drift" if self.switching.charge < 2 * self.device.charge_noise else ""
+        return "" if self.switching.allows(self.device.charge_noise) else "drift"
 
 
 @cached

@@ -38,9 +38,10 @@ def _tabs(cavity: Cavity, scans: list[Scan], found: list[list[Any]]) -> dict[str
     for tab, scan, columns in zip(("Photons", "Threshold"), scans, found, strict=False):
         mean, fano = np.transpose([(column.mean, column.fano) for column in columns])
         noise = [("Fano factor", fano), ("ideal laser", 1, GREY, "dashed")]
+        along = f"against the {scan.label.split()[0]}"
         tabs[tab] = [
-            scan.chart(tab, "mean photon number", "", [("photons", mean)], _PHOTONS),
-            scan.chart(f"{tab}: noise", "Fano factor", "", noise, _FANO),
+            scan.chart(f"Photons {along}", "mean photon number", "", [("photons", mean)], _PHOTONS),
+            scan.chart(f"Noise {along}", "Fano factor", "", noise, _FANO),
         ]
     power = [("power", cavity.power(np.array([column.mean for column in found[0]])))]
     empty = ("empty cavity", cavity.frequency / cavity.quality_factor, GREY, "dashed")
@@ -94,7 +95,7 @@ class CavityLaser(Lesson):
                 found[i] = [new or old for new, old in zip(nearest(part), found[i], strict=True)]
                 yield Figure(_tabs(cavity, scans, found), findings, pending="the light")
         (width,) = lasing.linewidths((cavity,))
-        line = f"Its linewidth is {si(width, 'Hz')}, and its Fano factor {si(state.fano, '')}."
+        line = f"Its linewidth is {si(width, 'Hz')}, and its Fano factor is {si(state.fano, '')}."
         numbers = finite(photons=state.mean, fano=state.fano, power_W=power, linewidth_Hz=width)
         numbers |= {"lases": lases, "threshold_F": threshold}
         headline = {"lases": "yes" if lases else "no", "coupling capacitance needed": needed}

@@ -69,7 +69,7 @@ def test_the_cavity_lases_about_its_dressed_resonance():
     assert numbers["lases"] and not figure.warnings and all(c.caption for c in figure.charts)
     assert [numbers["photons"], numbers["fano"]] == pytest.approx([79.31, 0.8883], rel=2e-4)
     assert numbers["power_W"] == pytest.approx(6.604e-15, rel=1e-3, abs=0)
-    x, photons = curve(figure, "Photons", "photons")
+    x, photons = curve(figure, "Photons against the detuning", "photons")
     assert x[photons.argmax()] == pytest.approx(-math.sqrt(41.357**2 - 20**2), abs=0.2)
     (hopf,) = sw.bifurcations(cavity.model, kappa=(1e-7, 1e-5))
     threshold = 50 * math.sqrt(hopf.value / cavity.model.kappa)

@@ -35,28 +35,27 @@ _REMEDIES = {
 }
 
 
-def _stillness(window: Window) -> str:
+def _stillness(window: Window, noise: float) -> str:
     bias = f", {si(window.bias, 'V', 2)} on the bias" if window.bias > 0 else ""
     return (
-        f"the gate held at ΔE = {si(window.low, 'J')} to {si(window.high, 'J')}, a window of "
+        f"a detuning ΔE of {si(window.low, 'J')} to {si(window.high, 'J')}, a window of "
         f"{si(window.charge, 'e', 2)} ({si(window.gate, 'V', 2)} on the gate{bias}), and so a "
-        f"charge noise below {si(window.charge / 2, 'e', 2)}"
+        f"charge noise below {si(window.charge / 2, 'e', 2)}, "
+        f"{'which it has' if window.allows(noise) else 'but it has ' + si(noise, 'e', 2)}"
     )
 
 
 def _switching(found: Verdict, unknown: str) -> str:
     """What stands in the way, and what would have to change."""
     window, obstacle, seen = found.switching, found.obstacle, found.q_for_switching
+    noise = found.device.charge_noise
     if obstacle == "unknown":
         return f"Whether its switching could be seen is {unknown}."
     if window and obstacle in _ANSWERS:
-        noise = si(found.device.charge_noise, "e", 2)
-        return (
-            f"Switching needs {_stillness(window)}, {'but' if obstacle else 'and'} it has {noise}."
-        )
+        return f"Switching needs {_stillness(window, noise)}."
     text = f"Switching cannot be seen because {_OBSTACLES[obstacle]}"
     changes = [f"Q {ranges(seen)} with a very still gate"] * bool(seen)
-    changes += [_stillness(window)] if window else []
+    changes += [_stillness(window, noise)] if window else []
     several = found.outlook.ranges(2, with_rest=True)
     if not changes and several and found.scans and (there := found.scans[0].obstacles):
         obstacle = "slow" if "slow" in there else there[-1]
@@ -82,11 +81,14 @@ def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Fig
     motion = "oscillates by itself" if found.starts else motion
     hidden = ", but cannot be seen to switch between states" * bool(found.stable)
     needed = f"above {figures(one[0][0], 3) if one else figures(outlook.q_limit, 3) + ', if any'}"
-    starts = f"; starting by itself needs {_stillness(w)}" if (w := found.oscillation) else ""
+    wide, narrow = found.oscillation, found.switching
+    starts = (
+        f" To start by itself it needs {_stillness(wide, device.charge_noise)}." if wide else ""
+    )
     findings = [
         f"At a quality factor Q of {figures(device.quality_factor)} this resonator "
         f"{motion}{_ANSWERS.get(found.obstacle, hidden)}.",
-        f"At this setting of the gate, or detuning ΔE, oscillation needs a Q {needed}{starts}.",
+        f"At this setting of its gate, oscillation needs a Q {needed}.{starts}",
         _switching(found, unknown),
         *_details(found),
     ]
@@ -101,9 +103,9 @@ def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Fig
         "occupation": found.states[-1].occupation.tolist() if found.states else [],
         "lifetimes_s": found.states[-1].lifetimes.tolist() if found.states else [],
         "assumptions_hold": all(check.holds for check in found.assumptions),
-        "gate_charge_window": s.charge if (s := found.switching) else 0.0 if searched else None,
+        "gate_charge_window": narrow.charge if narrow else 0.0 if searched else None,
         "switching_visible": not found.obstacle,
-        "oscillation_charge_window": w.charge if w else 0.0,
+        "oscillation_charge_window": wide.charge if wide else 0.0,
         "left_out": [*found.left_out],
     }
     none = "no window" if searched else "unknown"
@@ -113,8 +115,8 @@ def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Fig
         "amplitude": listed([si(cycle.amplitude, "m") for cycle in found.stable], 3) or "none",
         "switching can be seen": {"": "yes", "unknown": "unknown"}.get(found.obstacle, "no"),
         "charge noise, the gate's random drift": si(device.charge_noise, "e", 2),
-        "noise that oscillation allows": si(w.charge / 2, "e", 2) if w else "no window",
-        "noise that switching allows": si(s.charge / 2, "e", 2) if s else none,
+        "noise that oscillation allows": si(wide.charge / 2, "e", 2) if wide else "no window",
+        "noise that switching allows": si(narrow.charge / 2, "e", 2) if narrow else none,
     }
     limits = f"These are left out, since they pass the solver's limits: {listed(found.left_out)}."
     warnings = failures(found.assumptions) + [limits] * bool(found.left_out) + found.warnings
