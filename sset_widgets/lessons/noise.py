@@ -9,7 +9,8 @@ from pydantic import Field
 from ..cache import cached
 from ..charts.figure import Figure, Table
 from ..charts.spec import BLUE, GREY, ORANGE, PALETTE, RED, Axis, Chart, Series, figures, upright
-from ..diffusion.wells import Switching, diffusion_wells
+from ..diffusion.trace import trace
+from ..diffusion.wells import Switching
 from ..inputs import Array, Number, Whole
 from ..model import Model
 from ..quantum import lines
@@ -17,15 +18,27 @@ from ..quantum.cutoffs import require_steady_state
 from ..quantum.lines import HARMONICS, Line, Survey
 from ..quantum.spectra import require_current
 from ..quantum.state import SteadyState
-from ..quantum.switching import potentials, wells_of
+from ..quantum.switching import potentials, walk_of, wells_of
 from ..workers import each
 from .base import Lesson, count, listed
 
 EXACT, NOISE = "master equation", "current noise S/2eI"
+RARE = 1e-4  # a well with a smaller share of the time is in the table, but not in the answer
+
+
+def _trace(state: SteadyState, wells: Switching) -> Chart:
+    """It is long enough to show several stays in each well, unless the short ones would vanish."""
+    slowest = wells.rate or state.model.gamma_ext or state.model.kappa
+    duration = min(8 * wells.lifetimes.sum(), 300 / slowest) if wells.rate else 20 / slowest
+    found = trace(state.model, walk_of(state), np.linspace(0, min(duration, 1e300), 1000))
+    x, y = Axis("time Γt", 0, found.t[-1]), Axis.around("current I/eΓ", 0, found.current)
+    caption = "One random history of the mean current. The shot noise of electrons is left out."
+    series = [Series("random walk", found.t, found.current, BLUE, "thin")]
+    return Chart("Current against time", x, y, series, caption=caption)
 
 
 def _potential(state: SteadyState, wells: Switching) -> tuple[Chart, Table, str]:
-    (exact, rough), at = potentials(state), wells.quanta
+    (exact, rough, approximate), at = potentials(state), wells.quanta
     n = np.arange(max(at[-1] + np.count_nonzero(exact[at[-1] :] < exact[at[-1]] + 8), 2))
     y = Axis.around("−ln P(n)", 0, np.minimum(exact[n], exact[at[0] : at[-1] + 1].max() + 8))
     series = [
@@ -35,7 +48,6 @@ def _potential(state: SteadyState, wells: Switching) -> tuple[Chart, Table, str]
     ]
     caption = "Each well is a state. The higher the barrier beside it, the longer it lasts."
     chart = Chart("Effective potential", Axis("quanta n", 0, n[-1]), y, series, caption=caption)
-    approximate = diffusion_wells(state._solution.table, np.array([state.model.gamma_ext]))[0]
     rows = [
         [name, f"{quanta:.0f}", figures(share, 3), figures(life, 2)]
         for name, found in ((EXACT, wells), ("diffusion", approximate))
@@ -97,11 +109,11 @@ def _marks(found: Survey, expected: Array, wells: Switching) -> tuple[Chart, str
     ratios = [float(weight / total[i - 1]) for i, weight in found.weights.items() if total[i - 1]]
     sentence = "The noise has no line narrow enough to compare with the mean field."
     if ratios:
-        verdict = "holds" if all(0.5 < ratio < 2 for ratio in ratios) else "does not hold"
+        verdict = "All" if all(0.5 < ratio < 2 for ratio in ratios) else "Not all"
         sentence = (
             f"The noise has {count(len(measured), 'narrow line')} at ν = kω, for k = "
             f"{listed(list(found.weights))}, with {listed(ratios)} times the weight that the mean "
-            f"field predicts. To within a factor of 2, the paper's guess {verdict} here."
+            f"field predicts. {verdict} are within a factor of 2 of the paper's guess."
         )
     caption = (
         "The area of each line in the noise, beside the power of that harmonic of the current."
@@ -137,7 +149,7 @@ class Noise(Lesson):
 
     main = ("detuning", "kappa", "gamma_ext", "omega")
     presets = {
-        "Switching between rest and a cycle": {},
+        "Rest and a cycle": {},
         "One cycle": {"detuning": -0.1},
         "Two cycles": {"detuning": -0.1, "gamma_ext": 2.5e-4, "scan_width": 0.1, "scan_points": 9},
         "Cooling": {"detuning": 0.16, "n_thermal": 2},
@@ -154,23 +166,25 @@ class Noise(Lesson):
         state = lines.drawn_state(model)
         wells, found, here = wells_of(state), Survey(), np.nan
         potential, table, diffusion = _potential(state, wells)
-        expected = lines.harmonic_weights(state, wells)
+        history, expected = _trace(state, wells), lines.harmonic_weights(state, wells)
         detuning = model.detuning + self.scan_width * np.linspace(-0.5, 0.5, self.scan_points)
         scan = np.full(self.scan_points, np.nan)
-        answer = f"The resonator stays in one state, with P(n) peaked at n = {wells.quanta[0]}."
-        if len(wells.quanta) > 1:
+        seen = wells.quanta[wells.occupation > RARE].tolist()
+        answer = f"The resonator stays in one state, with P(n) peaked at n = {seen[0]}."
+        if len(seen) > 1:
             answer = (
-                f"The resonator switches between {len(wells.quanta)} states, at n = "
-                f"{listed(wells.quanta, 4)}, and the slowest rate is {figures(wells.rate, 2)} Γ."
+                f"The resonator switches between {len(seen)} states, at n = {listed(seen, 4)}, "
+                f"and the slowest rate is {figures(wells.rate, 2)} Γ."
             )
 
         def figure(pending: str) -> Figure:
             emission, emitted = _emission(line := found.line)
             marks, guess, ratios = _marks(found, expected, wells)
             tabs = {
+                "Switching": [history, potential],
                 "Noise": _noise(found, model.omega, wells.rate),
                 "Lines": [emission, marks],
-                "Switching": [potential, _scan(detuning, scan, model, here)],
+                "Scan": [_scan(detuning, scan, model, here)],
             }
             if pending:
                 return Figure(tabs, [answer], [table], pending=pending)
@@ -186,7 +200,7 @@ class Noise(Lesson):
                 "line_weight_ratios": ratios,
             } | ({"line_centre": line.frequency, "line_width": line.width} if line else {})
             headline = {
-                "states": str(len(wells.quanta)),
+                "states visited": str(len(seen)),
                 "switching rate": f"{figures(wells.rate, 2)} Γ" if wells.rate else "none",
                 "noise at zero frequency, S(0)/2eI": figures(here),
                 "width of the emission line": f"{figures(line.width, 3)} Γ" if line else "none",

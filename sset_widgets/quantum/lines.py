@@ -26,10 +26,6 @@ _ROUNDS = 12  # each closes in by several decades
 _ACROSS = np.sinh(np.linspace(-12, 12, 240))  # steps across a pole, in its half widths
 
 
-class NoLine(ValueError):
-    """The emission has no peak."""
-
-
 @dataclass(frozen=True, eq=False)
 class Line:
     """A line's `frequency` and its full `width` at half maximum, both angular and in Γ."""
@@ -46,7 +42,7 @@ def _marks(fit: Poles, omega: float) -> Array:
     values, rising = fit(nu).real, fit(nu, 2).imag > 0
     tops = np.flatnonzero(rising[:-1] & ~rising[1:] & (nu[1:] > omega / 10) & (nu[1:] < 2 * omega))
     if not tops.size:
-        raise NoLine("the emission has no peak near ω, since the resonator is overdamped")
+        raise ValueError("the emission has no peak near ω, since the resonator is overdamped")
     i = tops[values[tops].argmax()]
     peak = brentq(lambda x: fit(x, 2).imag, nu[i], nu[i + 1], xtol=1e-300)
     half = fit(peak).real / 2
@@ -59,20 +55,21 @@ def _marks(fit: Poles, omega: float) -> Array:
 def line_of(state: SteadyState) -> Line:
     """Fit poles to the spectrum, and solve where the fit has its line, until the two agree."""
     if state.mean < EMPTY:
-        raise NoLine("nothing is emitted from the ground state: raise kappa or n_thermal")
-    spectrum, omega = Spectrum(state, "emission"), state.model.omega
+        raise ValueError("nothing is emitted from the ground state: raise kappa or n_thermal")
+    spectrum, omega = Spectrum(state, emission=True), state.model.omega
     nu = omega * (1 + np.array([-5e-2, 5e-2, -5e-3, 5e-3, -5e-4, 5e-4]))
     for _ in range(_ROUNDS):
-        fit = Poles.through(nu, spectrum(nu))
+        values = spectrum(nu)
+        exact = [fit for fit in spectrum.fits if np.allclose(fit(nu), values, _AGREEMENT, 0)]
+        fit = exact[-1] if exact else Poles.through(nu, values)
         low, high, peak = marks = _marks(fit, omega)
         if (error := abs(fit(marks).real / spectrum(marks).real - 1).max()) < _AGREEMENT:
             break
         nu = np.append(nu, marks[~np.isin(marks, nu)])
     error = max(4 * error, np.spacing(peak) / (high - low))
-    doubts = [f"The line is at the limit of round-off: its width is good to {error:.0e} of itself."]
-    return Line(
-        float(peak), float(high - low), (*state.warnings, *doubts[: int(error > 1e-3)]), fit
-    )
+    doubt = f"The line is at the limit of round-off: its width is good to {error:.0e} of itself."
+    warnings = state.warnings if error < 1e-3 else (*state.warnings, doubt)
+    return Line(float(peak), float(high - low), warnings, fit)
 
 
 def _harmonic(noise: Spectrum, line: Line, k: int) -> tuple[Array, float]:
@@ -87,7 +84,7 @@ def _harmonic(noise: Spectrum, line: Line, k: int) -> tuple[Array, float]:
             weight = (1j * (above - middle) * pole * (spacing - pole) / spacing).real
             if weight > 0 and abs(pole.real) < 3 * spacing and 0 < pole.imag < 50 * spacing:
                 reach = np.arcsinh(model.omega / 4 / pole.imag)
-                steps = np.sinh(reach * np.linspace(-1, 1, 9))
+                steps = np.sinh(reach * np.linspace(-1, 1, 17))
                 return centre + pole.real + pole.imag * steps, weight
     return np.zeros(0), 0
 
@@ -108,20 +105,21 @@ def drawn_state(model: Model) -> SteadyState:
 
 def survey(model: Model) -> Survey:
     state, omega, line = drawn_state(model), model.omega, None
-    with suppress(NoLine):
+    with suppress(ValueError):
         line = line_of(state)
     slowest = min(wells_of(state).rate or np.inf, model.gamma_ext or np.inf, omega / 30)
-    nu = np.append(0, np.geomspace(max(slowest / 30, 1e-30), omega / 2, 20))
-    nu = np.append(nu, omega * np.linspace(0.1, HARMONICS + 0.49, 23))
-    noise = Spectrum(state, "current")
+    nu = np.append(0, np.geomspace(max(slowest / 30, 1e-30), omega / 2, 30))
+    nu = np.append(nu, omega * np.linspace(0.1, HARMONICS + 0.49, 70))
+    (noise := Spectrum(state, emission=False))(nu)  # one projection then serves every line
     found = {k: _harmonic(noise, line, k) for k in range(1, HARMONICS + 1) if line}
     nu = np.sort(np.concatenate([nu, *(across for across, _ in found.values())]))
     return Survey(nu, noise(nu).real, {k: w for k, (_, w) in found.items() if w}, line)
 
 
 def zero_frequency_noise(model: Model) -> float:
+    """S(0)/2eI for a scan. The response at ν = 0 is no wider than the state itself."""
     state = quiet_state(model, Physics(), tolerance=SCAN_TOLERANCE)
-    return float(Spectrum(state, "current").direct(0).real)
+    return float(Spectrum(state, emission=False, extra_band=0).direct(0).real)
 
 
 def harmonic_weights(state: SteadyState, wells: Switching) -> Array:

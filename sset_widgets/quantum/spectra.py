@@ -13,7 +13,6 @@ from .state import quiet_state, warn
 from .terms import Bath, Physics
 
 MAX_FREQUENCIES = 100_000
-Spectra = Spectrum  # as the benchmarks know it
 
 
 def require_current(model: Model) -> None:
@@ -49,7 +48,7 @@ def current_noise(
     frequencies = abs(_read_frequencies(frequency))  # the noise is even in ν
     state = quiet_state(model, Physics.of(bath, rate_slopes), levels)
     warn(state.warnings)
-    return Spectrum(state, "current")(frequencies).real[()]
+    return Spectrum(state, emission=False)(frequencies).real[()]
 
 
 def emission_spectrum(
@@ -71,7 +70,7 @@ def emission_spectrum(
     frequencies = _read_frequencies(frequency)
     state = quiet_state(model, Physics.of(bath, rate_slopes), levels)
     warn(state.warnings)
-    return Spectrum(state, "emission")(frequencies).real[()]
+    return Spectrum(state, emission=True)(frequencies).real[()]
 
 
 def emission_line(

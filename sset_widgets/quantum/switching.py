@@ -1,38 +1,60 @@
-"""Which state is occupied, and for how long."""
+"""Which state is occupied, for how long, and how that shows in the current."""
 
 from typing import Literal
 
 import numpy as np
 
 from ..diffusion.table import Diffusion
+from ..diffusion.trace import Trace, trace
 from ..diffusion.wells import Switching, diffusion_wells, wells
-from ..inputs import Array
+from ..inputs import Array, read_scalar
 from ..model import Model
 from .cutoffs import require_steady_state
 from .state import SteadyState, quiet_state, warn
 from .terms import Physics
 
+Method = Literal["exact", "diffusion"]
+MAX_SAMPLES = 5_000_000
+_FINE = 100_000  # points of the approximate P(n), which resolve the narrowest wells allowed
 
-def wells_of(state: SteadyState) -> Switching:
-    """The wells of an exact P(n), with the diffusion approximation's V(n) between them."""
+
+def walk_of(state: SteadyState) -> tuple[Array, Array, Array, Array]:
+    """n, ln dn, the exact ln P(n), and the diffusion approximation's ln V(n)."""
     solution = state._solution
     log_p = solution.band.log_p[: solution.trusted]
     # Past the first P that is not positive, there is only round-off.
     log_p = log_p[: max(2, int(np.argmax(np.append(np.diff(log_p) < -300, True))) + 1)]
     n = np.arange(len(log_p))
     step = n + 1.0  # the rate from n to n + 1 goes as n + 1
-    log_variance = np.log(solution.table.rates(np.sqrt(step))[1] * step)
-    return wells(n, np.zeros(len(n)), log_p, log_variance)
+    return n, np.zeros(len(n)), log_p, np.log(solution.table.rates(np.sqrt(step))[1] * step)
 
 
-def potentials(state: SteadyState) -> tuple[Array, Array]:
-    """−ln P(n) from the master equation, and in the diffusion approximation."""
-    solution = state._solution
-    rough = -solution.table.log_p(np.sqrt(np.arange(solution.trusted)))
-    return -solution.band.log_p[: solution.trusted], rough + np.logaddexp.reduce(-rough)
+def wells_of(state: SteadyState) -> Switching:
+    return wells(*walk_of(state))
 
 
-def switching(model: Model, method: Literal["exact", "diffusion"] = "exact") -> Switching:
+def potentials(state: SteadyState) -> tuple[Array, Array, Switching]:
+    """−ln P(n) from the master equation; and that and the wells in the diffusion approximation."""
+    (n, _, log_p, _), table = walk_of(state), state._solution.table
+    rough, damping = table.log_p(np.sqrt(n)), np.array([state.model.gamma_ext])
+    return -log_p, np.logaddexp.reduce(rough) - rough, diffusion_wells(table, damping)[0]
+
+
+def _walk(model: Model, method: Method) -> tuple[tuple[Array, ...], Switching, tuple[str, ...]]:
+    """The walk, its wells, and the reasons not to trust them."""
+    require_steady_state(model)
+    if method == "exact":
+        state = quiet_state(model, Physics(), every_well=True)
+        return walk_of(state), (found := wells_of(state)), state.warnings + found.warnings
+    if method != "diffusion":
+        raise ValueError(f"method must be 'exact' or 'diffusion'; got {method!r}")
+    found = diffusion_wells(table := Diffusion.of(model), np.array([model.gamma_ext]))[0]
+    r = table.radius[-1] * (np.arange(_FINE) + 0.5) / _FINE
+    walk = r**2, np.log(4 * r * r[0]), table.log_p(r), np.log(table.rates(r)[1] * r**2)
+    return walk, found, found.warnings
+
+
+def switching(model: Model, method: Method = "exact") -> Switching:
     """The `quanta`, `occupation` and `lifetimes` of the wells of P(n), and the slowest `rate`.
 
     "exact" takes P(n) from the master equation. "diffusion" takes it from the amplitude-diffusion
@@ -42,14 +64,27 @@ def switching(model: Model, method: Literal["exact", "diffusion"] = "exact") -> 
     >>> switching(Model(omega=0.5, detuning=-0.3, kappa=0.01, gamma_ext=0.002)).quanta
     array([ 0, 30])
     """
-    require_steady_state(model)
-    if method == "exact":
-        state = quiet_state(model, Physics(), every_well=True)
-        warn(state.warnings)
-        found = wells_of(state)
-    elif method == "diffusion":
-        found = diffusion_wells(Diffusion.of(model), np.array([model.gamma_ext]))[0]
-    else:
-        raise ValueError(f"method must be 'exact' or 'diffusion'; got {method!r}")
-    warn(found.warnings)
+    _, found, doubts = _walk(model, method)
+    warn(doubts)
     return found
+
+
+def current_trace(
+    model: Model, duration: float, samples: int = 2000, seed: int = 0, method: Method = "exact"
+) -> Trace:
+    """One random history of the `quanta` and the `current`, at `samples` even times `t`.
+
+    It follows the random walk of `switching` for a `duration` in 1/Γ, and the same `seed` gives
+    the same history. The current is the mean over a period, so its shot noise is left out.
+
+    >>> current_trace(Model(kappa=0.01), duration=1e4, samples=3).t.tolist()
+    [0.0, 5000.0, 10000.0]
+    """
+    duration, count = read_scalar("duration", duration, 1e-100), read_scalar("samples", samples, 2)
+    if count % 1 or count > MAX_SAMPLES:
+        raise ValueError(f"samples must be a whole number, at most {MAX_SAMPLES:,}; got {count:g}")
+    if not isinstance(seed, int | np.integer | None) or (seed or 0) < 0:
+        raise ValueError(f"seed must be a whole number, at least 0; got {seed!r}")
+    walk, _, doubts = _walk(model, method)
+    warn(doubts)
+    return trace(model, walk, np.linspace(0, duration, int(count)), seed)

@@ -5,7 +5,7 @@ from reference import cases, denominator
 
 import sset_widgets as sw
 from sset_widgets.diffusion.wells import wells
-from sset_widgets.quantum import lines
+from sset_widgets.quantum import lines, response
 
 
 @cases("spectra")
@@ -84,13 +84,18 @@ def test_a_line_past_round_off_warns():
         sw.emission_line(sw.Model(kappa=0, gamma_ext=1e-14, n_thermal=0.05))
 
 
-def test_two_wells_give_the_peak_and_half_height_of_their_overlapping_lines():
-    model = sw.Model(omega=0.5, detuning=-0.3, kappa=0.01, gamma_ext=0.002)
-    line = sw.emission_line(model)
-    offsets = np.array([-0.5, 0.5, -1e-3, 1e-3, 0])
-    *halves, below, above, peak = sw.emission_spectrum(model, line.frequency + line.width * offsets)
-    assert below < peak > above
-    assert np.mean(halves) == pytest.approx(peak / 2, rel=1e-3)
+def test_the_line_of_two_wells_against_a_fine_grid(monkeypatch):
+    """Rest and a cycle give a broad and a narrow line, with different centres."""
+    model = sw.Model(kappa=0.01, gamma_ext=0.002, detuning=-0.48)
+    assert sw.switching(model).occupation.min() > 0.01
+    nu = np.linspace(0.999, 1.001, 80_001)
+    spectrum = sw.emission_spectrum(model, nu)
+    width = np.ptp(nu[spectrum > spectrum.max() / 2])
+    for memory in (response.MAX_BYTES, 0):  # with a projection, and from direct solves alone
+        monkeypatch.setattr(response, "MAX_BYTES", memory)
+        line = sw.emission_line(model)
+        assert line.width == pytest.approx(width, rel=1e-3)
+        assert line.frequency == pytest.approx(nu[spectrum.argmax()], abs=1e-3 * width)
 
 
 @pytest.mark.parametrize(
@@ -141,8 +146,8 @@ def test_one_well_lasts_for_ever_and_a_shallow_one_warns():
 @pytest.mark.parametrize("gamma_ext", [3.2e-5, 2e-5])
 def test_each_cycle_leaves_its_own_harmonics_in_the_noise(gamma_ext):
     """The inner cycle holds the resonator at the first damping, and the outer at the second."""
-    state = sw.steady_state(sw.Model(kappa=0.001, gamma_ext=gamma_ext))
-    noise, line = lines.Spectrum(state, "current"), lines.line_of(state)
+    state = lines.drawn_state(sw.Model(kappa=0.001, gamma_ext=gamma_ext))
+    noise, line = lines.Spectrum(state, emission=False), lines.line_of(state)
     found = [lines._harmonic(noise, line, k)[1] for k in (1, 2)]
     expected = lines.harmonic_weights(state, lines.wells_of(state)).sum(axis=0)
     np.testing.assert_allclose(found, expected[:2], 0.2)
