@@ -17,8 +17,6 @@ from ..device import Device, Transistor
 from ..diffusion.table import Diffusion
 from ..diffusion.wells import diffusion_wells
 from ..meanfield.equations import fixed_points
-from ..meanfield.harmonics import DAMPING_TAIL, harmonics_needed
-from ..meanfield.response import drive_of
 from ..progress import progress
 from .outlook import Outlook
 from .states import NEVER, States
@@ -105,8 +103,8 @@ def switching_window(device: Device) -> Window | None:
         nonlocal work
         model = tuned.model
         outlook = Outlook.up_to(model, model.omega / model.gamma_ext)
-        harmonics = harmonics_needed(drive_of(model), outlook.curves.stop, DAMPING_TAIL).sum()
-        if (work := work + harmonics * (1 if outlook.one_state else _DIFFUSION_COST)) > _MOST_WORK:
+        work += outlook.harmonics() * (1 if outlook.one_state else _DIFFUSION_COST)
+        if work > _MOST_WORK:
             raise ValueError("the cycles reach too far for a search over the detuning")
         if outlook.one_state:
             return [NEVER]

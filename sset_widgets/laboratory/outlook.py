@@ -12,7 +12,7 @@ from ..inputs import Array
 from ..meanfield.curve import DampingCurves
 from ..meanfield.cycles import LimitCycle, cycles_on
 from ..meanfield.equations import Batch
-from ..meanfield.harmonics import damping_and_current
+from ..meanfield.harmonics import DAMPING_TAIL, damping_and_current, harmonics_needed
 from ..meanfield.phases import damping_windows
 from ..meanfield.response import drive_of, effective_damping
 from ..model import Model
@@ -92,6 +92,11 @@ class Outlook:
     def one_state(self) -> bool:
         """Whether it surely has only one, since an unstable cycle parts any two."""
         return self.complete and all(cycle.stable for cycle in self.cycles)
+
+    def harmonics(self, reach: float = np.inf) -> float:
+        """How many the curve's pieces need out to an amplitude: a measure of the work they cause."""
+        ends = self.curves.stop[self.curves.start < reach]
+        return float(harmonics_needed(drive_of(self.model), ends, DAMPING_TAIL).sum())
 
     def ranges(self, states: int, with_rest: bool = False) -> Spans:
         """The ranges of Q with at least so many stable cycles, or states if rest counts too."""

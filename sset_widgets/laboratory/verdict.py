@@ -19,6 +19,7 @@ from .outlook import Outlook, Spans, joined
 from .states import States, against_q
 
 _MANY_QUANTA = 1000  # with fewer in a cycle, the diffusion approximation is not to be trusted
+_MOST_HARMONICS = 5e5  # past this, the lifetimes would take tens of seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,8 @@ def without_drift(device: Device, exact: bool = False) -> Verdict:
     """All of the verdict but its windows, in some tens of milliseconds unless `exact`."""
     model, outlook = device.model, Outlook.of(device.model)
     wells, scans, warnings = {}, list[States](), []
-    if outlook.complete:
+    largest = max([0, *(cycle.amplitude for cycle in outlook.cycles)])
+    if outlook.complete and outlook.harmonics(largest) < _MOST_HARMONICS:
         with suppress(ValueError):
             wells[False], scans = against_q(device, outlook)
     left_out = ["far cycles"] * (not outlook.complete)
@@ -93,7 +95,6 @@ def without_drift(device: Device, exact: bool = False) -> Verdict:
         replace(cycle, amplitude=cycle.amplitude * device.x_s, current=cycle.current * ampere)
         for cycle in outlook.cycles
     ]
-    largest = max([0, *(cycle.amplitude for cycle in outlook.cycles)])
     checks = assumptions(device, largest, abs(outlook.curves.gamma).sum(axis=0).max(initial=0))
     return Verdict(device, outlook, cycles, starts, states, scans, checks, warnings, left_out)
 
