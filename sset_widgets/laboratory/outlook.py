@@ -94,7 +94,7 @@ class Outlook:
         return self.complete and all(cycle.stable for cycle in self.cycles)
 
     def harmonics(self, reach: float = np.inf) -> float:
-        """How many the curve's pieces need out to an amplitude: a measure of the work they cause."""
+        """How many the curve's pieces need, out to an amplitude. It measures their cost."""
         ends = self.curves.stop[self.curves.start < reach]
         return float(harmonics_needed(drive_of(self.model), ends, DAMPING_TAIL).sum())
 

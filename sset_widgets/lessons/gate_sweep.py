@@ -65,7 +65,7 @@ class GateSweep(Lesson):
     presets = {
         "The paper's 100 MHz proposal": {},
         "The same, cooling": {"detuning_energy": "0.5 µeV"},
-        "Naik et al. (m, V_g and Q assumed)": NAIK
+        "Naik et al. (mass, gate voltage and Q assumed)": NAIK
         | {"temperature": "550 mK", "detuning_energy": "20 µeV"},
     }
 

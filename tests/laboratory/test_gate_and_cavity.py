@@ -7,7 +7,7 @@ from scipy.special import voigt_profile
 
 import sset_widgets as sw
 
-NAIK = "Naik et al. (m, V_g and Q assumed)"
+NAIK = "Naik et al. (mass, gate voltage and Q assumed)"
 
 
 def curve(figure, title, label):

@@ -137,7 +137,7 @@ class Feasibility(Lesson):
         "The paper's 100 MHz proposal": {},
         "The same, where it switches": {"quality_factor": 2.68e4},
         "A carbon nanotube": {"mass": 5e-21, "quality_factor": 1e5},
-        "Naik et al. (m, V_g, Q, T and ΔE assumed)": NAIK | {"detuning_energy": "-20 µeV"},
+        "Naik et al. (mass, gate, Q, T and ΔE assumed)": NAIK | {"detuning_energy": "-20 µeV"},
     }
     buttons = {"Run the exact master equation": {"exact": True}}
 
