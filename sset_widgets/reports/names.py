@@ -5,25 +5,16 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from ..inputs import split_number, unknown_name
-from ..units import to_si
 
 Known = Mapping[str, str]  # each parameter's SI unit, which is empty for a pure number
 
 _ALIASES = {"name": "title", "q": "quality_factor"}
 _NOTES = ("note", "notes", "remark", "remarks", "comment", "comments")
 _GROUPED = re.compile(r"[-−]?[1-9]\d{0,2}\.\d{3}(?![\d.,eE])")
-_PLAIN = re.compile(r"[\W\d_eEx]*[\d.⁰¹²³⁴⁵⁶⁷⁸⁹]")  # a number with no unit
 _WITH_UNIT = re.compile(r"(.*?)(?:\((.*)\)|\[(.*)\]|/(.*))")
-# A unit that follows no number. pint would also take words such as "in", "at" and "am" for units.
-UNIT_WORD = re.compile(
-    r"(?<![^\W_])(?<!\d[ -])((?:[afpnuµμmkg]?(?:hz|k|v|Ω|ohms?|ev)|[afpn]f|[nuµμmc]m|[afpnuµμmk]g"
-    r"|(?<![_.])(?-i:g)|(?:atto|femto|pico|nano|micro|milli|kilo|mega|giga)\w+|rad/s|1/[nuµμm]?s))"
-    r"(?!\w)",
-    re.IGNORECASE,
-)
 
 
-def _squeezed(text: str) -> str:
+def squeezed(text: str) -> str:
     return re.sub(r"[\s_.-]+", "", text).lower()
 
 
@@ -32,18 +23,15 @@ def name_and_unit(label: str, known: Collection[str]) -> tuple[str, str]:
     match = _WITH_UNIT.fullmatch(label)
     name, unit = (match[1], match[match.lastindex or 0].strip()) if match else (label, "")
     spellings = {alias: n for alias, n in _ALIASES.items() if n in known}
-    spellings |= {_squeezed(n): n for n in known}
+    spellings |= {squeezed(n): n for n in known}
     name = name.strip()
-    name = name if name in known else spellings.get(_squeezed(name), name)
+    name = name if name in known else spellings.get(squeezed(name), name)
     return name, "" if unit in ("-", "1") else unit
 
 
-def size(unit: str, si: str) -> float | None:
-    """How many of an SI unit make one `unit`; None if that is no unit of the same kind."""
-    try:
-        return to_si(f"1 {unit}", si) if si and re.match(r"1?/|[^\W\d]", unit) else None
-    except ValueError:
-        return None
+def is_note(label: str, known: Known) -> bool:
+    name, _ = name_and_unit(label, known)
+    return name.lower() in _NOTES and name not in known
 
 
 def _joined(name: str, value: Any, unit: str) -> Any:
@@ -64,40 +52,18 @@ def _joined(name: str, value: Any, unit: str) -> Any:
     return value if own else f"{value} {unit}"
 
 
-def _refuse_stray_units(values: dict[str, Any], known: Known, remarks: Iterable[str]) -> None:
-    """A plain number is in SI, so a remark such as "temperatures in mK" contradicts it."""
-    for remark in remarks:
-        for unit in UNIT_WORD.findall(remark):
-            fitting = [n for n in known if size(unit, known[n]) not in (None, 1)]
-            for name in [n for n in fitting if _squeezed(n) in _squeezed(remark)] or fitting:
-                if _PLAIN.fullmatch(str(values.get(name))):
-                    raise ValueError(
-                        f"{name} has no unit, which means {known[name]}, but the file mentions "
-                        f"{unit} in {remark.strip()[:60]!r}: write the unit with the value or name"
-                    )
-
-
 def has_decimal_comma(values: Iterable[Any]) -> bool:
     return any(isinstance(value, str) and re.match(r"[-−]?\d+,\d", value) for value in values)
 
 
-def named(
-    pairs: Iterable[tuple[str, Any]],
-    known: Known,
-    commas: bool = False,
-    remarks: Iterable[str] = (),
-) -> dict[str, Any]:
+def named(pairs: Iterable[tuple[str, Any]], known: Known, commas: bool = False) -> dict[str, Any]:
     """Values under their proper names, with any unit in a name moved to its value.
 
-    In a file that may use decimal `commas`, a point may be there to group thousands. Its
-    `remarks` are the comments and any other text that is not otherwise read.
+    In a file that may use decimal `commas`, a point may be there to group thousands.
     """
-    values, remarks = {}, list(remarks)
-    for label, value in pairs:
+    values = {}
+    for label, value in (pair for pair in pairs if not is_note(pair[0], known)):
         name, unit = name_and_unit(label, known)
-        if name.lower() in _NOTES and name not in known:
-            remarks.append(str(value))
-            continue
         if name not in known:
             raise ValueError(unknown_name(name, known))
         if name in values:
@@ -108,5 +74,4 @@ def named(
                 "writing without the point, or with an exponent"
             )
         values[name] = _joined(name, value, unit)
-    _refuse_stray_units(values, known, remarks)
     return values

@@ -12,13 +12,12 @@ from unicodedata import normalize
 import yaml
 
 from . import complain, workbook
-from .names import Known, has_decimal_comma, named
-from .tables import Row, read_table, split
+from .names import Known, has_decimal_comma
+from .tables import Pairs, Row, as_row, read_table, split
 
 MAX_BYTES, MAX_DEPTH = 1_000_000, 3
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm")
 SUFFIXES = (".yaml", ".yml", ".toml", ".json", *TABLES)
-Pairs = list[tuple[str, Any]]
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _NESTED = f"it is nested more than {MAX_DEPTH} deep; write one `name: value` a line"
@@ -109,24 +108,30 @@ def _structured(text: str, suffix: str) -> Pairs:
         raise ValueError(f"it is not valid {suffix[1:].upper()}: {reason}") from None
 
 
+def _rows(path: Path, known: Known) -> list[Row]:
+    if (suffix := path.suffix.lower()) not in SUFFIXES:
+        raise ValueError(f"the name must end in one of {', '.join(SUFFIXES)}")
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"a parameter file may have {MAX_BYTES:,} bytes: split it")
+    if suffix in TABLES and data.startswith(workbook.MARKS):
+        return workbook.read(data, known, _tidy)
+    text = _decode(data, path)
+    if suffix in TABLES:
+        return read_table(*split(text, known), known, [])
+    if not (pairs := _structured(text, suffix)):
+        raise ValueError("it holds no parameters")
+    comments = re.findall("(?m)^.*[#!].*", text) if suffix != ".json" else []  # or YAML's tags
+    return [as_row(0, pairs, known, has_decimal_comma(v for _, v in pairs), comments)]
+
+
 def read_parameters(path: Path, known: Known) -> list[Row]:
     """One row for a YAML, TOML or JSON file, and one for each line of a table."""
-    suffix = path.suffix.lower()
     try:
-        if suffix not in SUFFIXES:
-            raise ValueError(f"the name must end in one of {', '.join(SUFFIXES)}")
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-        if len(data) > MAX_BYTES:
-            raise ValueError(f"a parameter file may have {MAX_BYTES:,} bytes: split it")
-        if suffix in TABLES and data.startswith(workbook.MARKS):
-            return workbook.read(data, known, _tidy)
-        text = _decode(data, path)
-        if suffix in TABLES:
-            return read_table(*split(text, known), known, [])
-        if not (pairs := _structured(text, suffix)):
-            raise ValueError("it holds no parameters")
-        comments = re.findall("(?m)^.*[#!].*", text) if suffix != ".json" else []  # or YAML's tags
-        return [Row(0, named(pairs, known, has_decimal_comma(v for _, v in pairs), comments))]
+        rows = _rows(path, known)
     except (ValueError, csv.Error) as error:
         raise ValueError(f"{path}: {error}") from None
+    for warning in dict.fromkeys(warning for row in rows for warning in row.warnings):
+        complain(f"warning: {path}: {warning}")
+    return rows

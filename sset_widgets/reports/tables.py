@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from .heading import ERROR, Lines, is_comment, uncommented, with_units
-from .names import UNIT_WORD, Known, has_decimal_comma, name_and_unit, named
+from .names import Known, has_decimal_comma, is_note, name_and_unit, named
+from .stated import ERROR, UNIT_WORD, Lines, doubts, is_comment, uncommented, with_units
 
 MAX_ROWS = 1000
+Pairs = list[tuple[str, Any]]
 _HEADER_WITHIN = 200  # rows; an instrument may write many comments first
 
 
@@ -19,6 +20,14 @@ class Row(NamedTuple):
     line: int
     values: dict[str, Any]
     error: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+def as_row(line: int, pairs: Pairs, known: Known, commas: bool, remarks: list[str]) -> Row:
+    """The `remarks` are the comments, and any other text that is not otherwise read."""
+    values = named(pairs, known, commas)
+    remarks = [*remarks, *(str(text) for label, text in pairs if is_note(label, known))]
+    return Row(line, values, "", tuple(d for text in remarks for d in doubts(values, known, text)))
 
 
 def _count_names(cells: Iterable[str], known: Known) -> int:
@@ -105,6 +114,6 @@ def _row(
             raise ValueError("it looks like a summary of the other rows: delete or rename it")
         if len(pairs) == len(title) and columns > 1:
             raise ValueError("it has a title and no values")
-        return Row(line, named(pairs, known, commas, remarks))
+        return as_row(line, pairs, known, commas, remarks)
     except ValueError as error:
         return Row(line, title, str(error))

@@ -7,8 +7,8 @@ import zipfile
 from collections.abc import Callable
 from typing import Any
 
-from .heading import Lines
 from .names import Known
+from .stated import Lines
 from .tables import Row, find_header, read_table
 
 MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how .xlsx and the older .xls begin
