@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib.metadata import version
 
 from .files import at_home
@@ -30,45 +31,25 @@ def _parser() -> argparse.ArgumentParser:
         epilog="example: sset report feasibility -f device.yaml -p quality_factor 5e4 -o out.html",
     )
     report.add_argument("notebook", help="a short name, such as feasibility or damping, or a path")
-    report.add_argument(
-        "-f",
-        "--file",
-        type=at_home,
-        action="append",
-        default=[],
-        help="YAML, TOML or JSON, or a CSV or .xlsx table of reports; a later file wins",
-    )
-    report.add_argument(
-        "-p",
-        "--parameter",
-        nargs=2,
-        metavar=("NAME", "VALUE"),
-        action="append",
-        default=[],
-        help="one parameter; it wins over the files",
-    )
+    repeatable = partial(report.add_argument, action="append", default=[])
+    files = "YAML, TOML or JSON, or a CSV or .xlsx table of reports; a later file wins"
+    repeatable("-f", "--file", type=at_home, help=files)
+    repeatable("-p", "--parameter", nargs=2, metavar=("NAME", "VALUE"), help="wins over the files")
     report.add_argument("-o", "--output", type=at_home, help="NAME.html, NAME.ipynb or a folder")
     jobs = min(os.cpu_count() or 1, 8)  # each kernel takes a few hundred MB
     report.add_argument("-j", "--jobs", type=_count, default=jobs, help="reports to run at once")
     report.add_argument("--check", action="store_true", help="only print the parameters as read")
 
-    lab = commands.add_parser(
-        "lab",
-        help="copy the notebooks to a folder and open JupyterLab",
-        epilog="Other options, written --name=value, go to JupyterLab.",
-    )
+    lab = commands.add_parser("lab", help="copy the notebooks to a folder and open JupyterLab")
     lab.add_argument("folder", nargs="?", type=at_home, default="sset-notebooks", help=_DEFAULT)
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
-    app = commands.add_parser(
-        "app",
-        help="serve the panels without code",
-        epilog="Other options, written --name=value, go to Voilà.",
-    )
+    app = commands.add_parser("app", help="serve the panels without code")
     app.add_argument("notebooks", nargs="*", help="short names (default: all)")
     app.add_argument("--host", default="127.0.0.1", help="default: %(default)s, this machine only")
     app.add_argument("--port", type=int, default=8866, help=_DEFAULT)
-    for server in (lab, app):
+    for server, program in ((lab, "JupyterLab"), (app, "Voilà")):
+        server.epilog = f"Other options, written --name=value, go to {program}."
         server.add_argument("--workers", type=_count, help="the most cores that a kernel may use")
 
     commands.add_parser("doctor", help="check the installation")
@@ -91,8 +72,7 @@ def _run(options: argparse.Namespace, extra: list[str]) -> int:
         os.environ["SSET_WORKERS"] = str(options.workers)
     if options.command == "app":
         return launch.app(options.notebooks, options.host, options.port, extra)
-    launch.copy_notebooks(options.folder)
-    return 0 if options.copy_only else launch.lab(options.folder, extra)
+    return launch.lab(options.folder, options.copy_only, extra)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -13,16 +13,13 @@ from pathlib import Path
 Findings = Iterator[tuple[str, str]]
 
 _MODULES = {"pillow": "PIL.Image", "pyyaml": "yaml"}  # the others have their package's name
+_PIP = f'"{sys.executable}" -m pip install'
 _AFRESH = "--force-reinstall"
 _EXTENSIONS = {
     "@jupyter-widgets/jupyterlab-manager": "jupyterlab_widgets",
     "bqplot": "bqplot",
     "bqscales": "bqscales",
 }
-
-
-def _pip(requirement: str) -> str:
-    return f'"{sys.executable}" -m pip install {requirement}'
 
 
 def _cause(error: Exception) -> str:
@@ -33,20 +30,18 @@ def _cause(error: Exception) -> str:
 def _packages() -> Findings:
     from packaging.requirements import Requirement
 
-    for need in map(Requirement, metadata.requires("sset-widgets") or ()):
-        if need.marker:
-            continue
+    needs = map(Requirement, metadata.requires("sset-widgets") or ())
+    for need in (need for need in needs if not need.marker):
         try:
-            found = metadata.version(need.name)
-            if not need.specifier.contains(found, prereleases=True):
-                yield f"{need.name} {found} is outside {need.specifier}", _pip(f'"{need}"')
-                continue
-            importlib.import_module(_MODULES.get(need.name, need.name.replace("-", "_")))
-            yield f"{need.name} {found}", ""
+            if need.specifier.contains(found := metadata.version(need.name), prereleases=True):
+                importlib.import_module(_MODULES.get(need.name, need.name.replace("-", "_")))
+                yield f"{need.name} {found}", ""
+            else:
+                yield f"{need.name} {found} is outside {need.specifier}", f'{_PIP} "{need}"'
         except metadata.PackageNotFoundError:
-            yield f"{need.name} is missing", _pip(f'"{need}"')
+            yield f"{need.name} is missing", f'{_PIP} "{need}"'
         except Exception as error:  # a broken package may raise anything
-            yield f"{need.name} does not import: {_cause(error)}", _pip(f'{_AFRESH} "{need}"')
+            yield f"{need.name} does not import: {_cause(error)}", f'{_PIP} {_AFRESH} "{need}"'
 
 
 def _kernel() -> Findings:

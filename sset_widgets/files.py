@@ -1,7 +1,6 @@
 """Writing files so that a failure leaves what was there, and text stays text."""
 
 import csv
-import errno
 import io
 import os
 import shutil
@@ -23,8 +22,7 @@ def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
     try:
         with draft.open("wb") as file:
             if path.exists():
-                if not os.access(path, os.W_OK):  # the swap itself would not mind
-                    raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+                path.open("r+b").close()  # fail if it is read-only, which the swap would not mind
                 shutil.copymode(path, draft)
             file.write(content)
         draft.replace(path)

@@ -5,26 +5,30 @@ import unicodedata
 import uuid
 from concurrent.futures import as_completed
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from scipy.constants import e
 
+from ..charts.figure import NUMBERS
 from ..charts.spec import figures
 from ..files import to_csv, write_whole
-from . import INDEX, SUMMARY, complain, kernels, page, single
+from . import INDEX, SUMMARY, complain, kernels, page
+from .names import Row
 from .suite import Notebook
-from .tables import Row
 
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _VERDICT = 3  # how many of a panel's findings open its report
 
 
 @dataclass
 class Outcome:
+    """What became of one row. The last four fields gather the results of its panels."""
+
     row: Row
-    title: str
-    error: str
+    title: str = ""
+    error: str = ""
     file: str = ""
     values: dict[str, Any] = field(default_factory=dict)
     numbers: dict[str, Any] = field(default_factory=dict)
@@ -92,11 +96,39 @@ def _compare(notebook: Notebook, outcomes: list[Outcome], folder: Path) -> None:
     _save(folder / INDEX, page.render("index.html", notebook=notebook, **content))
 
 
+def _run(notebook: Notebook, row: Row) -> Any:
+    values = notebook.check(row.values)
+    given = {n: values[n] for n in row.values if n in notebook.defaults}
+    given = {n: list(v) if isinstance(v, tuple) else v for n, v in given.items()}
+    return kernels.execute(notebook.node, given, notebook.path.resolve().parent)
+
+
+def _write(notebook: Notebook, executed: Any, o: Outcome, path: Path) -> None:
+    """Write a report, and keep its results. Stored widgets would reopen as dead controls."""
+    executed.metadata.pop("widgets", None)
+    executed.metadata.papermill.pop("input_path", None)
+    outputs = [out.get("data", {}) for cell in executed.cells for out in cell.get("outputs", [])]
+    for data in outputs:
+        if data.pop(_WIDGET_VIEW, None):
+            data.pop("text/plain", None)
+    values = notebook.check(o.row.values)
+    if path.suffix.lower() == ".html":
+        content = page.report(notebook, executed, values=values, given=o.row.values)
+    else:
+        content = nbformat.writes(executed).encode(errors="replace")
+    o.file, o.values, o.error = _save(path, content), values, ""
+    for result in (data[NUMBERS] for data in outputs if NUMBERS in data):
+        o.numbers |= result["numbers"]
+        o.headline |= result.get("headline", {})
+        o.findings += result["findings"][:_VERDICT]
+        o.warnings += result["warnings"]
+    executed.clear()  # or a thousand reports' pictures would stay in memory
+
+
 def write_one(notebook: Notebook, row: Row, path: Path) -> None:
-    with kernels.started([partial(single.run, notebook, row.values)], 1) as (future,):
-        report = future.result()
-    _save(path, report.html() if path.suffix.lower() == ".html" else report.ipynb())
-    for warning in (warning for result in report.results for warning in result["warnings"]):
+    with kernels.started(_run, [(notebook, row)], 1) as (future,):
+        _write(notebook, future.result(), outcome := Outcome(row), path)
+    for warning in outcome.warnings:
         complain(f"warning: {warning}")
 
 
@@ -104,25 +136,15 @@ def write_all(notebook: Notebook, rows: list[Row], table: Path, folder: Path, jo
     """Whether every row succeeded. One that fails is recorded, and the others go on."""
     outcomes = [Outcome(r, str(r.values.get("title", "")), r.error or "interrupted") for r in rows]
     todo = [(index, o) for index, o in enumerate(outcomes, 1) if not o.row.error]
-    tasks = [partial(single.run, notebook, o.row.values) for _, o in todo]
     try:
-        with kernels.started(tasks, jobs) as futures:
+        with kernels.started(_run, [(notebook, o.row) for _, o in todo], jobs) as futures:
             for future in as_completed(futures):
                 index, o = todo[futures.index(future)]
                 try:
-                    report = future.result()
-                    o.file = _save(folder / _file_name(index, o.title), report.html())
+                    _write(notebook, future.result(), o, folder / _file_name(index, o.title))
                 except (ValueError, OSError) as error:
                     o.error = str(error)
                     complain(f"{table}, line {o.row.line}: {error}")
-                    continue
-                report.executed.clear()  # or a thousand reports' pictures would stay in memory
-                o.error, o.values = "", report.values
-                for result in report.results:
-                    o.numbers |= result["numbers"]
-                    o.headline |= result.get("headline", {})
-                    o.findings += result["findings"][:_VERDICT]
-                    o.warnings += result["warnings"]
     finally:
         if any(o.file for o in outcomes) or not (folder / INDEX).exists():
             _compare(notebook, outcomes, folder)

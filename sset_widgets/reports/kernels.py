@@ -3,11 +3,11 @@
 import logging
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import joblib
 import papermill
@@ -15,8 +15,6 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
 from . import use_sockets
-
-T = TypeVar("T")
 
 
 class _Manager(AsyncKernelManager):
@@ -30,13 +28,13 @@ class _Manager(AsyncKernelManager):
 
 
 @contextmanager
-def started(tasks: Sequence[Callable[[], T]], jobs: int) -> Iterator[list[Future[T]]]:
-    """Run tasks that each wait on a kernel. Leaving early, as by Ctrl-C, kills those kernels."""
+def started(run: Callable[..., Any], tasks: list[Any], jobs: int) -> Iterator[list[Future[Any]]]:
+    """Start each `run(*task)`, which waits on a kernel. Leaving early, as by Ctrl-C, kills them."""
     share = joblib.cpu_count() // min(jobs, len(tasks) or 1) or 1  # of the cores, for each kernel
     cap = os.environ.get("SSET_WORKERS", "")
     _Manager.settings = {"SSET_WORKERS": str(min(share, int(cap)) if cap.isdecimal() else share)}
     pool = ThreadPoolExecutor(jobs)
-    futures = [pool.submit(task) for task in tasks]
+    futures = [pool.submit(run, *task) for task in tasks]
     try:
         yield futures
     finally:
@@ -47,7 +45,7 @@ def started(tasks: Sequence[Callable[[], T]], jobs: int) -> Iterator[list[Future
 
 
 def execute(node: Any, parameters: dict[str, Any], folder: Path) -> Any:
-    """The notebook with its outputs. Any failure is a one-line `ValueError`."""
+    """A copy of the notebook, with its outputs. Any failure is a one-line `ValueError`."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
         return papermill.execute_notebook(

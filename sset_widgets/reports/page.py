@@ -16,10 +16,12 @@ from ziamath.zmath import Latex
 from ..cache import cached
 from ..charts import text
 from ..charts.figure import SVG
+from .suite import THEORY_TAG, Notebook, tags
 
 _SIZE = 16
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader(__package__), autoescape=True)
 _PAGES.filters["typeset"] = text.html  # for our own words only: a user's title stays as typed
+_PAGES.globals.update(version=version, python=platform.python_version())
 
 
 def _image(kind: str, data: bytes, attributes: str) -> str:
@@ -56,7 +58,7 @@ def markdown(source: str, folder: Path = Path(), attachments: Any = None) -> str
     return str(MarkdownWithMath(renderer=renderer).render(source))
 
 
-def output_html(output: Any) -> str:
+def _output(output: Any) -> str:
     """The best form of one output that needs no script."""
     if output.output_type == "stream":
         return f"<pre>{escape(strip_ansi(output.text))}</pre>" if output.text.strip() else ""
@@ -76,6 +78,16 @@ def output_html(output: Any) -> str:
 
 def render(template: str, **content: Any) -> bytes:
     """One of the pages in `templates`. Text is escaped there, unless it is marked `safe`."""
-    page = _PAGES.get_template(template)
-    python = platform.python_version()
-    return page.render(content, version=version, python=python).encode(errors="replace")
+    return _PAGES.get_template(template).render(content).encode(errors="replace")
+
+
+def report(notebook: Notebook, executed: Any, **content: Any) -> bytes:
+    """The results first; then the parameters, and the theory behind them."""
+    body: list[str] = []
+    theory: list[str] = []
+    for cell in executed.cells:
+        if cell.cell_type == "markdown":
+            words = markdown(cell.source, notebook.path.parent, cell.get("attachments"))
+            (theory if THEORY_TAG in tags(cell) else body).append(words)
+        body += map(_output, cell.get("outputs", []))
+    return render("report.html", notebook=notebook, body=body, theory=theory, **content)

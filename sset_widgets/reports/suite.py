@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from pydantic import TypeAdapter
 
 from ..files import at_home
 from ..inputs import read_number, read_numbers, unknown_name
@@ -52,11 +53,9 @@ class Notebook:
         return with_unit(value, self.units[name], 8) if isinstance(value, float) else str(value)
 
     def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Every parameter's value, validated and in SI."""
+        """Every parameter's value, validated and in SI. The `given` names are among `units`."""
         values = self.defaults | {"title": self.defaults.get("title", "")}
         for name, value in given.items():
-            if name not in values:
-                raise ValueError(unknown_name(name, values))
             known = any(name in lesson.fields() for lesson in self.lessons)
             values[name] = value if known else _like(values[name], name, value)
         for lesson in self.lessons:
@@ -70,22 +69,21 @@ class Notebook:
 def _like(default: Any, name: str, value: Any) -> Any:
     """For a notebook of the user's own: read text as the same kind of thing as the default."""
     try:
-        if isinstance(default, bool) and isinstance(value, str):
-            return {"true": True, "yes": True, "false": False, "no": False}[value.lower()]
-        if isinstance(default, int | float) and not isinstance(default, bool):
+        if isinstance(default, bool):
+            return TypeAdapter(bool).validate_python(value)
+        if isinstance(default, int | float):
             number = read_number(value)
             return int(number) if isinstance(default, int) and number.is_integer() else number
         if isinstance(default, list | tuple) and all(isinstance(v, int | float) for v in default):
             return list(read_numbers(value))
-    except KeyError:
-        raise ValueError(f"{name} must be true or false; got {value!r}") from None
     except ValueError as error:
-        raise ValueError(f"{name} {error}; got {value!r}") from None
+        reason = "must be true or false" if isinstance(default, bool) else error
+        raise ValueError(f"{name} {reason}; got {value!r}") from None
     return value
 
 
 def _defaults(node: Any) -> dict[str, Any]:
-    defaults = {}
+    defaults: dict[str, Any] = {}
     source = next((cell.source for cell in node.cells if "parameters" in tags(cell)), "")
     for line in ast.parse(source).body:
         if isinstance(line, ast.Assign | ast.AnnAssign) and line.value:

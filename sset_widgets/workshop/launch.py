@@ -20,8 +20,8 @@ from ..reports.suite import THEORY_TAG, Notebook, open_notebook, shipped, tags
 _JUPYTER = Path(__file__).with_name("jupyter")
 
 
-def copy_notebooks(folder: Path) -> None:
-    """Copy the notebooks and examples, but never over a file that is there."""
+def lab(folder: Path, copy_only: bool, arguments: Sequence[str]) -> int:
+    """Copy the notebooks and examples, but never over a file that is there, and open the first."""
     folder.mkdir(parents=True, exist_ok=True)
     copied, kept = 0, []
     for source in sorted([*shipped("notebooks").glob("*.ipynb"), *shipped("examples").glob("*.*")]):
@@ -34,6 +34,7 @@ def copy_notebooks(folder: Path) -> None:
     print(f"Copied {copied} files to {folder}.", flush=True)
     if kept:
         print(f"Kept your own {', '.join(kept)}. Delete a file to get a fresh copy.", flush=True)
+    return 0 if copy_only else _serve("jupyterlab", [f"{min(NOTEBOOKS)}.ipynb", *arguments], folder)
 
 
 def _serve(module: str, arguments: Sequence[str], folder: Path) -> int:
@@ -46,10 +47,6 @@ def _serve(module: str, arguments: Sequence[str], folder: Path) -> int:
         signal.signal(signal.SIGINT, lambda *_: None)
         signal.signal(signal.SIGTERM, lambda *_: server.terminate())
         return server.wait()
-
-
-def lab(folder: Path, arguments: Sequence[str]) -> int:
-    return _serve("jupyterlab", [f"{next(iter(NOTEBOOKS))}.ipynb", *arguments], folder)
 
 
 def _publish(notebook: Notebook, folder: str, alone: bool) -> dict[str, str]:
