@@ -85,7 +85,7 @@ def _with_units(
         # Powers of ten alone, as in `,,1e-3 K`, may be meant for the plain numbers of a column.
         factors = {i: m[1] for i in numbers if (m := names.FACTOR.fullmatch(words[i]))}
         if factors.keys() == numbers and (not title or _UNITS.fullmatch(title)):
-            plain = names.PLAIN if line < below[0][0] or "title" in keys else names.EVERYDAY
+            plain = names.PLAIN if title or "" in row else names.EVERYDAY
             for i in (i for i in factors if factors[i] or line < below[0][0]):
                 if any(plain.fullmatch("".join(other[i : i + 1])) for _, other in below):
                     raise ValueError(f"line {line} may be a unit: write its factor into the values")

@@ -33,6 +33,7 @@ PROSE = [
     ("csv", "100 MHz beam, / frequency,temperature / 8e7,0.04"),
     ("csv", "Beam (100 MHz), / frequency,temperature / 8e7,0.04"),
     ("csv", "Nanobeam,Cooldown 3/10 / frequency,temperature / 8e7,0.04"),
+    ("csv", "# 1e8 Hz / frequency,temperature / 8e7,0.04"),
     ("csv", f"Base,,30 mK / {HEADER} / {SI}"),
     ("csv", f"{HEADER},notes / {SI},ran at 30 mK"),
     ("csv", f"{HEADER} / {SI} / # all at 40 mK"),
@@ -86,6 +87,7 @@ REFUSED = [
     ("csv", f",,1e-3 / {HEADER} / {LAB}"),
     ("csv", f"{HEADER} / {LAB} / ,,1e-3 K"),
     ("csv", "temperature / 1e-3 K / 40"),
+    ("csv", f"{HEADER} / ,,1e-3 K / A,8e7,0.5"),
     *(
         ("csv", table)
         for unit in ("1e-3 K", "[10^-3 K]", "10⁻³ K", "0.001 K", "T (1e-3 K)", "°C", "degC", "C")
