@@ -1,0 +1,134 @@
+"""Time this tree beside an earlier release: `python benchmarks/release.py [COMMIT] [ROW ...]`.
+
+Both trees run the same public calls, in turn, each in a process of its own.
+"""
+
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+ROOT, RELEASE, ROUNDS = Path(__file__).parents[1], "888d8c7", 2
+
+
+def timed(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def nudged(value, count):
+    """Values that differ by more than any cache would overlook, and cost about the same."""
+    return (value * (1 + 0.003 * np.arange(1, count + 1))).tolist()
+
+
+def dimmed(widget):
+    return "sset-stale" in widget._dom_classes or any(map(dimmed, getattr(widget, "children", ())))
+
+
+def step(name, field, sw, whole=True, count=3):
+    """From a new value to the finished figure, or only to the first picture."""
+    panel = getattr(sw.panels, name)()
+
+    def move(value):
+        panel.update(**{field: value})
+        while not whole and dimmed(panel):
+            time.sleep(0.002)
+        return whole and panel.figure
+
+    _ = panel.figure
+    time.sleep(2)  # as a person looks at the panel, and its workers start
+    start = getattr(getattr(panel, "device", getattr(panel, "cavity", panel.model)), field)
+    return np.median([timed(partial(move, value)) for value in nudged(start, count)])
+
+
+def solver(call, count, sw):
+    return min(timed(partial(call, sw, loss)) for loss in nudged(1e-3, count))
+
+
+def weak(sw, loss):
+    return sw.Model(kappa=0.01, gamma_ext=loss)
+
+
+NU, SWINGS, ROOTS = np.linspace(0, 4, 200), np.linspace(0.09, 45, 500), np.linspace(0.02, 0.3, 57)
+first = partial(step, whole=False)
+ROWS = {
+    "`KappaSweep`, finished": partial(step, "KappaSweep", "gamma_ext"),
+    "`DetuningSweep`, finished": partial(step, "DetuningSweep", "gamma_ext"),
+    "`Noise`, finished": partial(step, "Noise", "gamma_ext", count=2),
+    "`PhaseDiagram`, finished": partial(step, "PhaseDiagram", "gamma_ext"),
+    "`current_noise` at 200 frequencies": partial(
+        solver, lambda sw, loss: sw.current_noise(weak(sw, loss), NU), 2
+    ),
+    "`current_noise` at one frequency": partial(
+        solver, lambda sw, loss: sw.current_noise(weak(sw, loss), 0.5), 10
+    ),
+    "steady state, 120 levels": partial(
+        solver, lambda sw, loss: sw.steady_state(weak(sw, loss), 120), 40
+    ),
+    "figure 6 device, exact": partial(
+        solver, lambda sw, loss: sw.steady_state(sw.Device(quality_factor=29 / loss).model), 1
+    ),
+    "500-point damping curve": partial(
+        solver, lambda sw, loss: sw.effective_damping(sw.Model(gamma_ext=loss), SWINGS), 300
+    ),
+    "figure 5 by `sweep`": partial(
+        solver, lambda sw, loss: sw.sweep(sw.Model(gamma_ext=loss), True, kappa=ROOTS**2), 3
+    ),
+    "`ChargeOscillations`, first picture": partial(first, "ChargeOscillations", "kappa", count=41),
+    "`EffectiveDamping`, first picture": partial(first, "EffectiveDamping", "kappa", count=41),
+    "`KappaSweep`, first picture": partial(first, "KappaSweep", "gamma_ext", count=11),
+    "`Feasibility`, first picture": partial(first, "Feasibility", "detuning_energy", count=21),
+}
+# The release has no such panel, or showed no picture of it before the last.
+NEW_ROWS = {
+    f"`{name}`, {'finished' if whole else 'first picture'}": partial(step, name, field, whole=whole)
+    for name, field, whole in [
+        ("DetuningSweep", "gamma_ext", False),
+        ("Noise", "gamma_ext", False),
+        ("PhaseDiagram", "gamma_ext", False),
+        ("Feasibility", "quality_factor", True),
+        ("GateSweep", "gate_voltage", True),
+        ("CavityLaser", "quality_factor", True),
+    ]
+}
+
+
+def measure(tree, name):
+    command = [sys.executable, Path(__file__).resolve(), "--row", name]
+    environment = os.environ | {"PYTHONPATH": str(tree), "TQDM_DISABLE": "1"}
+    return float(subprocess.check_output(command, cwd=tree, env=environment))
+
+
+def shown(seconds):
+    return f"{seconds:.3g} s" if seconds > 0.3 else f"{1e3 * seconds:.3g} ms"
+
+
+def main(commit=RELEASE, *words):
+    print(f"| work | here | {commit} | faster by |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as old:
+        subprocess.run(["git", "archive", commit, "-o", f"{old}/tree.tar"], cwd=ROOT, check=True)
+        with tarfile.open(f"{old}/tree.tar") as archive:
+            archive.extractall(old, filter="data")
+        for name in ROWS | NEW_ROWS:
+            if words and not any(word in name for word in words):
+                continue
+            trees = (ROOT, old) if name in ROWS else (ROOT,)
+            now, *then = np.min([[measure(t, name) for t in trees] for _ in range(ROUNDS)], axis=0)
+            beside = f"{shown(then[0])} | {then[0] / now:.2f}×" if then else " |"
+            print(f"| {name} | {shown(now)} | {beside} |", flush=True)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--row"]:
+        import sset_widgets
+
+        print((ROWS | NEW_ROWS)[sys.argv[2]](sw=sset_widgets))
+    else:
+        main(*sys.argv[1:])
