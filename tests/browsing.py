@@ -15,7 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
-LONG = 180_000  # ms
+LONG = 90_000  # ms
 
 
 @contextlib.contextmanager
@@ -159,8 +159,7 @@ def drag(page, row, pixels):
 
 
 def until(page, condition):
-    for _ in range(900):
-        if condition():
-            return
+    deadline = time.monotonic() + LONG / 1000
+    while not condition():
+        assert time.monotonic() < deadline, "the page did not change"
         page.wait_for_timeout(100)
-    raise AssertionError("the page did not change")
