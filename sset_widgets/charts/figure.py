@@ -1,8 +1,8 @@
 """All that a panel or a report shows: charts, findings and tables."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ FORMATS = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf",
 NUMBERS = "application/vnd.sset-widgets.numbers+json"
 # Not image/svg+xml: nbconvert would prefer that to the PNG, and need Inkscape to make LaTeX.
 SVG = "application/vnd.sset-widgets.svg"
+_NAMED, _LISTED = ("tabs", "numbers", "headline"), ("findings", "tables", "warnings")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Figure:
     has the few numbers behind the verdict, as text with units under labels in plain words.
     """
 
-    tabs: Mapping[str, Sequence[Chart]]  # one or two charts each, which a report puts in a row
+    tabs: dict[str, list[Chart]]  # one or two charts each, which a report puts in a row
     findings: Sequence[str] = ()
     tables: Sequence[Table] = ()
     warnings: Sequence[str] = ()
@@ -57,6 +58,12 @@ class Figure:
     @property
     def charts(self) -> list[Chart]:
         return [chart for charts in self.tabs.values() for chart in charts]
+
+    def __or__(self, other: "Figure") -> "Figure":
+        """This figure followed by the parts of another."""
+        parts = {name: getattr(self, name) | getattr(other, name) for name in _NAMED}
+        parts |= {name: [*getattr(self, name), *getattr(other, name)] for name in _LISTED}
+        return replace(self, **parts)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the charts as .png, .svg or .pdf, or their data as .csv."""

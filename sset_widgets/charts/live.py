@@ -14,8 +14,8 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from ..inputs import Array
-from .spec import INK, LINES, WIDTHS, Axis, Chart, Series, Shade, figures, log_ticks
-from .text import html
+from .spec import COLOURS, LINES, WIDTHS, Axis, Chart, Series, Shade, log_ticks
+from .text import figures, html
 
 _MARGIN = {"top": 8, "bottom": 24, "left": 64, "right": 16}
 _SQUARE_MARGIN = {"top": 8, "bottom": 56, "left": 54, "right": 10}  # as much across as down
@@ -108,12 +108,12 @@ class Plot(ipywidgets.VBox):
         low, high = self.chart.y.ends()
         x = self.chart.x.place(np.repeat(np.ravel(shade.spans), 2))
         y = np.tile([low, high, high, low], len(shade.spans))
-        look = {"fill": "inside", "fill_colors": [shade.colour], "fill_opacities": [0.2]}
+        look = {"fill": "inside", "fill_colors": [COLOURS[shade.colour]], "fill_opacities": [0.2]}
         return self._mark(bqplot.Lines, ("shade", index), x=x, y=y, stroke_width=0.0, **look)
 
     def _series(self, index: int, series: Series) -> Any:
         x, y, style = self.chart.x.place(series.x), self.chart.y.place(series.y), series.style
-        real, look = np.isfinite(x + y), dict[str, Any](colors=[series.colour])
+        real, look = np.isfinite(x + y), dict[str, Any](colors=[_colour(series)])
         if style in LINES:
             look |= {"line_style": series.dashes, "stroke_width": WIDTHS.get(style, 2.0)}
             end = np.flatnonzero(real).max(initial=-1) + 1  # bqplot logs an error for a last NaN
@@ -125,9 +125,13 @@ class Plot(ipywidgets.VBox):
         )
 
 
+def _colour(series: Series) -> str:
+    return to_hex((COLOURS[series.colour], series.opacity), keep_alpha=series.opacity < 1)
+
+
 def _swatch(series: Series) -> str:
-    colour, style = series.colour, series.style
-    halo = ";box-shadow:0 0 0 2px white" if colour == INK else ""  # for a dark page
+    colour, style = _colour(series), series.style
+    halo = ";box-shadow:0 0 0 2px white" if series.colour == "ink" else ""  # for a dark page
     if style in LINES:
         return f"width:20px;border-top:{WIDTHS.get(style, 2)}px {series.dashes} {colour}{halo}"
     size, fill = 2 if style == "small" else 6, "none" if style == "hollow" else colour
@@ -142,7 +146,7 @@ def _legend(chart: Chart) -> str:
 
     block = "width:16px;height:11px;background:"
     entries = [entry(_swatch(series), series.label) for series in chart.legend()]
-    entries += [entry(f"{block}{s.colour}44", s.label) for s in chart.shades if s.spans]
+    entries += [entry(f"{block}{COLOURS[s.colour]}44", s.label) for s in chart.shades if s.spans]
     if image := chart.map:
         entries += [entry(block + colour, label) for label, colour in image.shown_kinds()]
         if not image.kinds:

@@ -2,29 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
 
 from ..inputs import Array
+from .text import figures
 
-# Mid tones, mostly Okabe and Ito's, that read on a light and on a dark page.
-BLUE, ORANGE, GREEN, RED, PINK, GREY = (
-    "#2b83d6",
-    "#e08a00",
-    "#009e73",
-    "#d5502b",
-    "#c76fb0",
-    "#8a8a8a",
-)
-INK = "#202020"  # only for marks on a map, which is light in both themes
-PALETTE = (BLUE, ORANGE, GREEN, PINK, RED, GREY)
-
+# Mid tones, mostly Okabe and Ito's, that read on a light and on a dark page. "ink" is only for
+# marks on a map, which is light in both.
+COLOURS = {"blue": "#2b83d6", "orange": "#e08a00", "green": "#009e73", "pink": "#c76fb0"}
+COLOURS |= {"red": "#d5502b", "grey": "#8a8a8a", "ink": "#202020"}
+PALETTE = tuple(COLOURS)
 LINES = ("solid", "dashed", "dotted", "thin", "thick")
-Style = Literal[
-    "solid", "dashed", "dotted", "thin", "thick", "filled", "hollow", "small", "diamond"
-]
 WIDTHS = {"thin": 0.7, "thick": 5.0}
 
 
@@ -86,8 +77,9 @@ class Series:
     label: str
     x: Any
     y: Any
-    colour: str = BLUE
-    style: Style = "solid"
+    colour: str = "blue"
+    style: str = "solid"  # one of LINES, or for points "filled", "hollow", "small" or "diamond"
+    opacity: float = 1.0
 
     @property
     def dashes(self) -> str:
@@ -163,6 +155,16 @@ class Chart:
     def width(self) -> float:
         return 1.6 if self.shape == "wide" else 1.0
 
+    @classmethod
+    def of(cls, title: str, x: Any, y: Any, series: Sequence[Series], caption: str, **more: Any) -> Self:
+        """An axis that is given as just its label is fitted to the series, for y from zero."""
+        if isinstance(x, str):
+            values = np.concatenate([s.x for s in series if not np.isinf(s.y).any()])
+            x = Axis(x, np.nanmin(values), np.nanmax(values))
+        y = Axis.around(y, 0, *(s.y for s in series)) if isinstance(y, str) else y
+        series = [replace(s, y=np.nan_to_num(s.y, True, np.nan, y.high, y.low)) for s in series]
+        return cls(title, x, y, series, caption=caption, **more)
+
     def extent(self) -> list[float]:
         """The places of the map's left, right, bottom and top edges."""
         assert self.map
@@ -189,27 +191,15 @@ def log_ticks(low: float, high: float) -> dict[float, str]:
     }
 
 
-def figures(value: float, digits: int = 4) -> str:
-    """A number to so many figures, with a true minus and a short exponent."""
-    rounded = float(f"{value:.{digits}g}") + 0.0
-    text = (
-        f"{rounded:.{max(digits, 5)}g}".replace("e+", "e").replace("e-0", "e-").replace("e0", "e")
-    )
-    return text.replace("-", "−").replace("inf", "∞")
-
-
 def broken(parts: Sequence[Any]) -> Array:
     """Many curves as one, with NaN between them."""
     return np.concatenate([np.append(part, np.nan) for part in parts] or [np.zeros(0)])
 
 
-def upright(
-    label: str, positions: Any, y: Axis, colour: str = GREY, style: Style = "dotted"
-) -> Series:
-    """Vertical lines across a chart."""
-    positions = np.atleast_1d(positions)
-    x, ends = broken([[p, p] for p in positions]), broken([[y.low, y.high]] * len(positions))
-    return Series(label, x, ends, colour, style)
+def upright(label: str, positions: Any, colour: str = "grey", style: str = "dotted") -> Series:
+    """Vertical lines, which `Chart.of` cuts to the height of the chart."""
+    x = np.atleast_1d(positions)
+    return Series(label, np.repeat(x, 3), np.tile([-np.inf, np.inf, np.nan], len(x)), colour, style)
 
 
 def spans(x: Array, inside: Any) -> list[tuple[float, float]]:

@@ -13,7 +13,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .spec import LINES, WIDTHS, Chart, Series
+from .spec import COLOURS, LINES, WIDTHS, Chart, Series
 from .text import mathtext
 
 _STYLE = {"font.size": 9, "svg.hashsalt": "sset"}
@@ -28,7 +28,7 @@ def _look(series: Series) -> dict[str, Any]:
         "linestyle": "none",
         "marker": "D" if series.style == "diamond" else "o",
         "markersize": 2.5 if series.style == "small" else 6,
-        "markerfacecolor": "none" if series.style == "hollow" else series.colour,
+        "markerfacecolor": "none" if series.style == "hollow" else COLOURS[series.colour],
     }
 
 
@@ -47,13 +47,13 @@ def _draw(chart: Chart, frame: Any, share: float) -> None:
             bar.set_ticks(places, labels=labels)
     for shade in chart.shades:
         for span in shade.spans:
-            axes.axvspan(*chart.x.place(span), color=shade.colour, alpha=0.2, linewidth=0)
+            axes.axvspan(*chart.x.place(span), color=COLOURS[shade.colour], alpha=0.2, linewidth=0)
         if shade.spans:
-            patches.append(Patch(color=shade.colour, alpha=0.2, label=shade.label))
+            patches.append(Patch(color=COLOURS[shade.colour], alpha=0.2, label=shade.label))
     lines = {}
     for series in chart.series:
         x, y = chart.x.place(series.x), chart.y.place(series.y)
-        (lines[series],) = axes.plot(x, y, color=series.colour, label=series.label, **_look(series))
+        (lines[series],) = axes.plot(x, y, COLOURS[series.colour], label=series.label, **_look(series))
     for name, axis in (("x", chart.x), ("y", chart.y)):
         getattr(axes, f"set_{name}ticks")(*axis.ticks())
         axes.set(**{f"{name}label": mathtext(axis.label), f"{name}lim": axis.ends()})
@@ -78,8 +78,8 @@ def render(rows: Sequence[Sequence[Chart]], title: str, kinds: Sequence[str]) ->
         for i, row in enumerate(rows):
             widths = [chart.width for chart in row]
             cells = grid[i].subgridspec(1, len(row), width_ratios=widths)
-            for cell, chart in zip(cells, row, strict=True):
-                _draw(chart, page.add_subfigure(cell), chart.width / sum(widths))
+            for j, chart in enumerate(row):
+                _draw(chart, page.add_subfigure(cells[j]), chart.width / sum(widths))
         if title:
             page.suptitle(textwrap.fill(title, 90), fontsize=12, parse_math=False)
         files = [io.BytesIO() for _ in kinds]

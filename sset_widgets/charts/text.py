@@ -1,4 +1,4 @@
-"""Labels mark a subscript with an underscore, as in γ_SSET. Here it becomes a real one."""
+"""Numbers and symbols as text. A label marks a subscript with an underscore, as in γ_SSET."""
 
 import re
 from html import escape
@@ -14,3 +14,9 @@ def html(text: str) -> str:
 def mathtext(text: str) -> str:
     """For matplotlib."""
     return _SUBSCRIPT.sub(r"$_{\\mathrm{\1}}$", text.replace("$", r"\$"))
+
+
+def figures(value: float, digits: int = 4) -> str:
+    """A number to so many figures, with a true minus and a short exponent."""
+    text = f"{float(f'{value:.{digits}g}') + 0.0:.{max(digits, 5)}g}"
+    return re.sub(r"e\+?(-?)0?", r"e\1", text).replace("-", "−").replace("inf", "∞")

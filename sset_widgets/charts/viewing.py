@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .spec import LINES, Axis, Chart, figures
+from .spec import LINES, Axis, Chart
+from .text import figures
 
 Point = tuple[float, float]
-_FAINT = "55"  # an opacity, as the end of a hexadecimal colour
 
 
 def value_at(axis: Axis, fraction: float) -> float:
@@ -58,10 +58,7 @@ def alike(one: Chart, other: Chart) -> bool:
 def over(chart: Chart, pinned: Chart) -> Chart:
     """The chart with the pinned one's curves as a faint trace, and room for both."""
     curves = [series for series in pinned.legend() if series.style in LINES]
-    traces = [
-        replace(series, label="" if i else "pinned", colour=series.colour[:7] + _FAINT)
-        for i, series in enumerate(curves)
-    ]
+    traces = [replace(s, label="" if i else "pinned", opacity=0.3) for i, s in enumerate(curves)]
     y = replace(chart.y, low=min(chart.y.low, pinned.y.low), high=max(chart.y.high, pinned.y.high))
     fixed = chart.map or chart.shape == "square"
     return replace(chart, y=chart.y if fixed else y, series=[*traces, *chart.series])

@@ -4,10 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Self
 
 import pydantic
-from pydantic import Field
 
-from ..charts.figure import Figure
-from ..charts.spec import figures
+from ..charts import Figure, figures
 from ..inputs import Numbers, Parameters, unknown_name
 from ..meanfield.curve import require_damping
 from ..model import Model
@@ -21,6 +19,12 @@ def _rising_pair(ends: tuple[float, ...]) -> tuple[float, ...]:
 
 
 Range = Annotated[Numbers, pydantic.AfterValidator(_rising_pair)]
+Drawing = Iterator[Figure | None]
+
+
+def option(default: Any, description: str, **limits: Any) -> Any:
+    """A field of a lesson. Its description labels its control."""
+    return pydantic.Field(default=default, description=description, **limits)
 
 
 class Lesson(Parameters):
@@ -42,7 +46,7 @@ class Lesson(Parameters):
     results: ClassVar[Sequence[str]] = ()
     parallel: ClassVar[bool] = False
 
-    title: str = Field(default="", max_length=200, description="title")
+    title: str = option("", "title", max_length=200)
 
     @pydantic.field_validator("title", mode="before")
     @classmethod
@@ -81,7 +85,7 @@ class Lesson(Parameters):
         if isinstance(subject, Model) and subject.kappa * subject.josephson:
             require_damping(subject.gamma_ext)
 
-    def draw(self, subject: Any) -> Iterator[Figure | None]:
+    def draw(self, subject: Any) -> Drawing:
         """Yield ever more complete figures, with the same tabs; all but the last are `pending`.
 
         The first is computed while the controls wait, so yield None first if it takes over 50 ms.

@@ -1,17 +1,12 @@
 """The paper's figure 2: the island's charge over one period of the resonator."""
 
-from collections.abc import Iterator
-
-from pydantic import Field
-
-from ..charts.figure import Figure
-from ..charts.spec import figures
+from .. import Model, charge_response
+from ..charts import Figure, figures
 from ..inputs import Number
 from ..meanfield.response import charge_maxima, drive_of
-from ..model import Model
-from .base import Lesson, count
+from .base import Drawing, Lesson, count, option
 from .controls import Slider
-from .cycle_charts import responses, waveform_chart
+from .cycles import waveform_chart
 
 _FIGURE_2 = {"i": 2.4, "ii": 9.4, "iii": 21.8, "iv": 40.7}
 
@@ -19,7 +14,7 @@ _FIGURE_2 = {"i": 2.4, "ii": 9.4, "iii": 21.8, "iv": 40.7}
 class ChargeOscillations(Lesson):
     """The paper's figure 2: the charge and the current over a period."""
 
-    amplitude: Number = Field(default=2.4, ge=0, description="amplitude A/x_s")
+    amplitude: Number = option(2.4, "amplitude A/x_s", ge=0)
 
     main = ("amplitude", "detuning", "kappa", "omega", "josephson")
     controls = {"amplitude": Slider(0.1, 200)}
@@ -30,9 +25,9 @@ class ChargeOscillations(Lesson):
     def check(self, model: Model) -> None:
         """Any model will do."""
 
-    def draw(self, model: Model) -> Iterator[Figure]:
-        exact, bessel = responses(model, self.amplitude)
-        charts = [waveform_chart(exact, bessel, what) for what in ("charge", "current")]
+    def draw(self, model: Model) -> Drawing:
+        exact = charge_response(model, self.amplitude)
+        charts = [waveform_chart(model, self.amplitude, what) for what in ("charge", "current")]
         fourier, approximate = (series.y for series in charts[0].series[:2])
         miss = float(abs(approximate - fourier).max() / (fourier.max() or 1))
         maxima, current = charge_maxima(exact), float(exact.mean_current)
@@ -45,11 +40,7 @@ class ChargeOscillations(Lesson):
             f"At the resonator's outer turning point the coherence turns at ω_e = "
             f"{figures(omega_e)} Γ, which is {figures(omega_e / model.omega, 3)} times ω.",
         ]
-        numbers = {
-            "maxima": maxima,
-            "omega_e": omega_e,
-            "mean_current": current,
-            "bessel_error": miss,
-        }
+        numbers = {"maxima": maxima, "omega_e": omega_e}
+        numbers |= {"mean_current": current, "bessel_error": miss}
         headline = {"maxima in a period": str(maxima), "mean current": f"{figures(current)} eΓ"}
         yield Figure({"One period": charts}, findings, numbers=numbers, headline=headline)

@@ -1,24 +1,18 @@
 """The six equations in time, the exact orbits, and hysteresis."""
 
-from collections.abc import Iterator
-
 import numpy as np
-from pydantic import Field
 
-from ...charts.figure import Figure, Table
-from ...charts.spec import GREEN, GREY, PALETTE, RED, Axis, Chart, Series, broken, figures, spans
+from ... import Model, evolve, fixed_points, limit_cycles, periodic_orbit
+from ...charts import Axis, Chart, Figure, Series, Table, broken, figures, spans
+from ...charts.spec import PALETTE
 from ...inputs import Array, Number
 from ...meanfield.branches import diagram
-from ...meanfield.cycles import LimitCycle, limit_cycles
-from ...meanfield.dynamics import PeriodicOrbit, Trajectory, envelope, evolve, periodic_orbit
-from ...meanfield.equations import fixed_points
-from ...model import Model
-from .. import cycle_charts
-from ..base import Lesson, ranges
+from ...meanfield.dynamics import PeriodicOrbit, Trajectory, envelope
+from ..base import Drawing, option, Drawing, Lesson, option, ranges
 from ..controls import Slider
-from ..cycle_charts import DETUNING, FIGURE_4, branch_series
+from ..cycles import DETUNING, FIGURE_4, branch_series, described, detuning_range
 
-_MOST_ORBITS = 9
+_MOST_ORBITS, _TIME = 9, "time Γt"
 _START = Slider(0.01, 100)
 _HEADER = ["averaged A/x_s", "exact A/x_s", "difference", "period·ω/2π", "largest multipliers", ""]
 
@@ -38,26 +32,21 @@ def _last_periods(run: Trajectory, count: float) -> Array:
     return np.asarray(run.t >= run.t[-1] - count * 2 * np.pi / run.model.omega)
 
 
-def _in_time(title: str, label: str, series: list[Series], caption: str) -> Chart:
-    x = Axis("time Γt", series[0].x[0], max(np.nanmax(s.x) for s in series))
-    return Chart(title, x, Axis.around(label, 0, *(s.y for s in series)), series, caption=caption)
-
-
 def _amplitudes(runs: list[Trajectory], t: Array, envelopes: list[Array]) -> Chart:
     series = [
         Series(f"from A = {figures(run.amplitude[0])}", *_outline(run.t, run.amplitude), c, "thin")
         for run, c in zip(runs, PALETTE, strict=False)
     ]
-    series.append(Series("averaged envelope", broken([t, t]), broken(envelopes), RED, "dashed"))
+    series.append(Series("averaged envelope", broken([t, t]), broken(envelopes), "red", "dashed"))
     caption = "The size of the swing in two runs, and what averaging over a period predicts."
-    return _in_time("Amplitude from two starts", "amplitude A/x_s", series, caption)
+    return Chart.of("Amplitude from two starts", _TIME, "amplitude A/x_s", series, caption)
 
 
 def _motion(run: Trajectory, t: Array, averaged: Array) -> list[Chart]:
     edges = fixed_points(run.model)[0].x + broken([averaged, -averaged])
     motion = [
         Series("six equations", *_outline(run.t, run.x), style="thin"),
-        Series("averaged envelope", broken([t, t]), edges, RED, "dashed"),
+        Series("averaged envelope", broken([t, t]), edges, "red", "dashed"),
     ]
     late = _last_periods(run, 2) & (np.arange(len(run.t))[::-1] < 8000)
     names = {"alpha": "α", "beta": "β", "p1": "p₁", "p2": "p₂"}
@@ -65,13 +54,10 @@ def _motion(run: Trajectory, t: Array, averaged: Array) -> list[Chart]:
         Series(label, run.t[late], getattr(run, name)[late], colour)
         for (name, label), colour in zip(names.items(), PALETTE, strict=False)
     ]
-    title, caption = (
-        f"Motion from A = {figures(run.amplitude[0])}",
-        "The island in its last swings.",
-    )
+    title, caption = f"Motion from A = {figures(run.amplitude[0])}", "The island's last swings."
     return [
-        _in_time(title, "position x/x_s", motion, "The position throughout the first run."),
-        _in_time("The charge at its end", "coherence and populations", charge, caption),
+        Chart.of(title, _TIME, "position x/x_s", motion, "The position throughout the first run."),
+        Chart.of("The charge at its end", _TIME, "coherence and populations", charge, caption),
     ]
 
 
@@ -81,42 +67,42 @@ def _portrait(runs: list[Trajectory], orbits: list[PeriodicOrbit]) -> Chart:
         start = slice(0, 3000 * (step := max(1, int(2 * np.pi / (omega * run.t[1]) / 48))), step)
         label = f"from A = {figures(run.amplitude[0])}"
         series.append(Series(label, run.x[start], run.v[start] / omega, colour, "thin"))
-    for stable, label, colour in ((True, "stable orbit", GREEN), (False, "unstable orbit", RED)):
+    for stable, label, colour in ((True, "stable orbit", "green"), (False, "unstable orbit", "red")):
         paths = [orbit.trajectory for orbit in orbits if orbit.stable == stable]
         x, v = broken([p.x[::10] for p in paths]), broken([p.v[::10] for p in paths])
         series.append(Series(label, x, v / omega, colour, "solid" if stable else "dashed"))
     edge = Axis.around("", 0, *(np.hypot(s.x, s.y) for s in series)).high
     x_axis, v_axis = Axis("position x/x_s", -edge, edge), Axis("velocity v/ωx_s", -edge, edge)
     caption = "The start of each run, spiralling between the exact periodic orbits."
-    return Chart("Phase portrait", x_axis, v_axis, series, shape="square", caption=caption)
+    return Chart.of("Phase portrait", x_axis, v_axis, series, caption, shape="square")
 
 
 def _hysteresis(model: Model) -> tuple[Chart, list[tuple[float, float]]]:
     common = model.replace(detuning=0, n_thermal=0)
-    low, high = cycle_charts.detuning_range(common)
+    low, high = detuning_range(common)
     found = diagram(common, "detuning", tuple(np.linspace(low, high, 161).tolist()))
     series = [
-        branch_series(found.branches, True, "stable cycles", GREY, "thin"),
-        branch_series(found.branches, False, "unstable cycles", GREY, "dotted"),
-        Series("ΔE rising", found.values, found.up, PALETTE[0]),
-        Series("ΔE falling", found.values, found.down, PALETTE[1], "dashed"),
+        branch_series(found.branches, True, "stable cycles", "grey", "thin"),
+        branch_series(found.branches, False, "unstable cycles", "grey", "dotted"),
+        Series("ΔE rising", found.values, found.up, "blue"),
+        Series("ΔE falling", found.values, found.down, "orange", "dashed"),
     ]
     top = Axis.around("", 0, 1, series[0].y).high
     x, y = Axis(DETUNING, low, high), Axis("quanta n", -top / 40, top)
     caption = "Where the two sweeps differ, the state depends on its past: that is hysteresis."
-    chart = Chart("A slow sweep of the detuning, from rest", x, y, series, caption=caption)
+    chart = Chart.of("A slow sweep of the detuning, from rest", x, y, series, caption)
     return chart, spans(found.values, found.up != found.down)
 
 
-def _orbit(model: Model, cycle: LimitCycle) -> tuple[PeriodicOrbit | None, list[str]]:
+def _orbit(model: Model, amplitude: float) -> tuple[PeriodicOrbit | None, list[str]]:
     try:
-        orbit = periodic_orbit(model, cycle.amplitude)
+        orbit = periodic_orbit(model, amplitude)
     except ValueError:
-        return None, [figures(cycle.amplitude, 5), "none found", "", "", "", ""]
+        return None, [figures(amplitude, 5), "none found", "", "", "", ""]
     return orbit, [
-        figures(cycle.amplitude, 5),
+        figures(amplitude, 5),
         figures(orbit.amplitude, 5),
-        figures(100 * (cycle.amplitude / orbit.amplitude - 1), 2) + " %",
+        figures(100 * (amplitude / orbit.amplitude - 1), 2) + " %",
         figures(orbit.period * model.omega / (2 * np.pi), 6),
         ", ".join(figures(size, 5) for size in abs(orbit.multipliers[:3])),
         "stable" if orbit.stable else "unstable",
@@ -126,9 +112,9 @@ def _orbit(model: Model, cycle: LimitCycle) -> tuple[PeriodicOrbit | None, list[
 class Dynamics(Lesson):
     """Runs in time, exact orbits and hysteresis."""
 
-    amplitude: Number = Field(default=7.0, ge=0, description="first start A/x_s")
-    second_amplitude: Number = Field(default=9.0, ge=0, description="second start A/x_s")
-    duration: Number = Field(default=1500.0, ge=1e-6, description="duration Γt")
+    amplitude: Number = option(7.0, "first start A/x_s", ge=0)
+    second_amplitude: Number = option(9.0, "second start A/x_s", ge=0)
+    duration: Number = option(1500.0, "duration Γt", ge=1e-6)
 
     main = ("amplitude", "second_amplitude", "duration", "detuning", "kappa", "gamma_ext")
     controls = {"amplitude": _START, "second_amplitude": _START, "duration": Slider(10, 1e4)}
@@ -140,7 +126,7 @@ class Dynamics(Lesson):
         | {"detuning": -0.45, "amplitude": 12, "second_amplitude": 22, "duration": 3000},
     }
 
-    def draw(self, model: Model) -> Iterator[Figure | None]:
+    def draw(self, model: Model) -> Drawing:
         yield None
         starts, t = (self.amplitude, self.second_amplitude), np.linspace(0, self.duration, 300)
         runs = [evolve(model, start, self.duration) for start in starts]
@@ -158,25 +144,19 @@ class Dynamics(Lesson):
         yield Figure(tabs | {"Hysteresis": []}, findings, pending="the exact orbits")
 
         cycles = limit_cycles(model)
-        attempts = [_orbit(model, cycle) for cycle in cycles[:_MOST_ORBITS]]
+        attempts = [_orbit(model, cycle.amplitude) for cycle in cycles[:_MOST_ORBITS]]
         orbits = [orbit for orbit, _ in attempts if orbit]
         sweep, loops = _hysteresis(model)
         tabs |= {"Two runs": [tabs["Two runs"][0], _portrait(runs, orbits)], "Hysteresis": [sweep]}
         verdict = f"disagree for ΔE/eV_ds {ranges(loops, 2)}" if loops else "agree all the way"
-        findings += [
-            cycle_charts.cycles_sentence(model, cycles),
-            f"Slow sweeps of the detuning up and down {verdict}.",
-            *cycle_charts.coupling_note(model),
-        ]
-        title = "Exact periodic orbits" + f", the first {_MOST_ORBITS}" * (
-            len(cycles) > _MOST_ORBITS
-        )
-        tables = [Table(title, _HEADER, [row for _, row in attempts])]
+        findings.append(f"Slow sweeps of the detuning up and down {verdict}.")
+        first = f", the first {_MOST_ORBITS}" if len(cycles) > _MOST_ORBITS else ""
+        tables = [Table(f"Exact periodic orbits{first}", _HEADER, [row for _, row in attempts])]
         numbers = {
             "final_amplitudes": ends,
             "orbit_amplitudes": [orbit.amplitude for orbit in orbits],
             "orbit_stable": [orbit.stable for orbit in orbits],
             "hysteresis": loops,
         }
-        headline = {"final amplitudes": reached}
-        yield Figure(tabs, findings, tables, cycle_charts.caveats(model), numbers, headline)
+        own = Figure(tabs, findings, tables, (), numbers, {"final amplitudes": reached})
+        yield own | described(model, cycles)

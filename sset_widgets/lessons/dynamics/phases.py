@@ -1,28 +1,24 @@
 """A phase diagram over any two parameters: which stable states coexist."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Self
 
 import numpy as np
 import pydantic
 from contourpy import contour_generator
-from pydantic import Field
 
 from ...cache import cached
-from ...charts.figure import Figure
-from ...charts.spec import INK, RED, Axis, Chart, Map, Series, broken, figures
+from ...charts import Axis, Chart, Figure, Map, Series, broken, figures
 from ...inputs import ANY_CASE, Array, Whole, unknown_name
 from ...meanfield.cycles import limit_cycles
 from ...meanfield.phases import rows
 from ...model import Model, on_axis
 from ...scans import nearest, sharpening
-from .. import cycle_charts, state_charts
-from ..base import Lesson, Range
+from .. import cycles, states
+from ..base import Drawing, option, Drawing, Lesson, Range, option
 
 AXES = {
-    "detuning": Axis(cycle_charts.DETUNING, -0.8, 0.1),
+    "detuning": Axis(cycles.DETUNING, -0.8, 0.1),
     "sqrt_kappa": Axis("coupling √κ", 0.02, 0.3),
     "kappa": Axis("coupling κ", 1e-4, 0.1, True),
     "omega": Axis("frequency ω/Γ", 0.1, 10, True),
@@ -69,23 +65,23 @@ def _boundaries(x: Array, y: Array, table: Array) -> list[Series]:
     most = int(min(np.nanmax(stable, initial=0), 12))
     signed = [np.where(stable >= count, margin, -margin) for count in range(1, most + 1)]
     folds, hopf = _zero_lines(x, y, signed), _zero_lines(x, y, [growth])
-    return [Series("fold", *folds, INK, "thin"), Series("Hopf", *hopf, RED)]
+    return [Series("fold", *folds, "ink", "thin"), Series("Hopf", *hopf, "red")]
 
 
 class PhaseDiagram(Lesson):
     """Coexisting stable states over two parameters. A click chooses a point."""
 
-    x_axis: Annotated[str, ANY_CASE] = Field(default="detuning", description="across")
-    y_axis: Annotated[str, ANY_CASE] = Field(default="sqrt_kappa", description="upwards")
-    x_range: Range = Field(default=(), description="across from, to (empty: automatic)")
-    y_range: Range = Field(default=(), description="upwards from, to (empty: automatic)")
-    resolution: Whole = Field(default=100, ge=4, le=400, description="points a side")
+    x_axis: Annotated[str, ANY_CASE] = option("detuning", "across")
+    y_axis: Annotated[str, ANY_CASE] = option("sqrt_kappa", "upwards")
+    x_range: Range = option((), "across from, to (empty: automatic)")
+    y_range: Range = option((), "upwards from, to (empty: automatic)")
+    resolution: Whole = option(100, "points a side", ge=4, le=400)
 
     main = ("x_axis", "y_axis", "omega", "gamma_ext")
     controls = {"x_axis": _MENU, "y_axis": _MENU}
     presets = {
         "Detuning and coupling": {},
-        "Detuning and frequency": cycle_charts.FIGURE_4 | {"y_axis": "omega"},
+        "Detuning and frequency": cycles.FIGURE_4 | {"y_axis": "omega"},
         "Coupling and damping": {"x_axis": "sqrt_kappa", "y_axis": "gamma_ext"},
     }
     parallel = True
@@ -117,25 +113,15 @@ class PhaseDiagram(Lesson):
         axis = Axis(usual.label, low, high, usual.log and high >= 10 * low)
         return axis, (np.geomspace if axis.log else np.linspace)(low, high, self.resolution)
 
-    def draw(self, model: Model) -> Iterator[Figure | None]:
+    def draw(self, model: Model) -> Drawing:
         yield None
         x_axis, x = self._grid(self.x_axis, self.x_range)
         y_axis, y = self._grid(self.y_axis, self.y_range)
-        names, cycles = (self.x_axis, self.y_axis), limit_cycles(model)
+        names, here = (self.x_axis, self.y_axis), limit_cycles(model)
         at = np.array([model.kappa**0.5 if n == "sqrt_kappa" else getattr(model, n) for n in names])
-        chosen = Series("chosen point", at[:1], at[1:], INK, "diamond")
-        gain = cycle_charts.gain_chart(model, cycles, cycle_charts.amplitude_grid(model, cycles))
-        findings = [cycle_charts.cycles_sentence(model, cycles, "the chosen point")]
-        kind, lines, state = np.full((len(y), len(x)), np.nan), list[Series](), None
-
-        def figure(pending: str) -> Figure:
-            image = Map(x, y, kind, Axis("stable states", -0.5, len(KINDS) - 0.5), kinds=KINDS)
-            caption = "Which states are stable at each pair of values, in the mean field."
-            axes, series = (x_axis, y_axis), [*lines, chosen]
-            chart = Chart("Stable states", *axes, series, (), image, "wide", self._point, caption)
-            tabs = {"Map": [chart, gain], "P(n)": [state_charts.distribution_chart(state, cycles)]}
-            return Figure(tabs, findings, pending=pending)
-
+        chosen = Series("chosen point", at[:1], at[1:], "ink", "diamond")
+        gain, point = cycles.gain_chart(model, here), cycles.described(model, here, "the chosen point")
+        caption = "Which states are stable at each pair of values, in the mean field."
         corner = model.replace(**self._point(x[0], y[0]))  # so that a click solves nothing again
         solve = partial(_rows, corner, self.x_axis, tuple(x.tolist()), self.y_axis)
         for found in sharpening(solve, y[::-1].tolist(), "phase diagram"):
@@ -144,17 +130,16 @@ class PhaseDiagram(Lesson):
             table = np.stack(nearest(found)[::-1], axis=1)
             kind = 2 * np.minimum(table[1], 3) + (table[0] < 0)
             lines = [] if any(row is None for row in found) else _boundaries(x, y, table)
-            yield figure("the phase diagram")
-        state, warnings = state_charts.try_state(model)
+            image = Map(x, y, kind, Axis("stable states", -0.5, len(KINDS) - 0.5), kinds=KINDS)
+            look = {"map": image, "shape": "wide", "click": self._point}
+            chart = Chart.of("Stable states", x_axis, y_axis, [*lines, chosen], caption, **look)
+            tabs = {"Map": [chart, gain], "P(n)": []}
+            yield Figure(tabs, pending="the phase diagram") | point
+        state, about_state = states.chosen(model)
+        tabs = tabs | {"P(n)": [states.distribution_chart(state, here)]}
         shares = {name: float(np.mean(kind == i)) for i, (name, _) in enumerate(KINDS) if i in kind}
         parts = [f"{name} ({figures(100 * share, 2)} %)" for name, share in shares.items()]
-        findings.append(f"The diagram holds: {'; '.join(parts) or 'nothing'}.")
-        findings += [state_charts.state_sentence(state)] if state else []
-        if missing := np.count_nonzero(np.isnan(kind)):
-            warnings.append(f"{missing} points are past the solver's limits, and blank.")
-        yield replace(
-            figure(""),
-            warnings=cycle_charts.caveats(model) + warnings,
-            numbers={"phase_shares": shares},
-            headline=cycle_charts.cycles_headline(cycles),
-        )
+        findings = [f"The diagram holds: {'; '.join(parts) or 'nothing'}."]
+        missing = np.count_nonzero(np.isnan(kind))
+        gaps = [f"{missing} points are past the solver's limits, and blank."] if missing else []
+        yield point | Figure(tabs, findings, (), gaps, {"phase_shares": shares}) | about_state

@@ -1,18 +1,14 @@
 """The paper's appendix B: the fixed point's eigenvalues, and its Hopf points."""
 
-from collections.abc import Iterator
-
 import numpy as np
-from pydantic import Field
 
-from ...charts.figure import Figure, Table
-from ...charts.spec import GREEN, GREY, PINK, RED, Axis, Chart, Series, figures, upright
+from ... import Model, bifurcations, fixed_points
+from ...charts import Axis, Chart, Figure, Series, Table, figures, upright
 from ...inputs import Array
-from ...meanfield.bifurcations import Bifurcation, bifurcations, rest_along
-from ...meanfield.equations import FixedPoint, fixed_points
-from ...model import Model
-from ..base import Lesson, Range, count, listed
-from ..cycle_charts import DETUNING, FIGURE_4, choose_detuning, detuning_range
+from ...meanfield.bifurcations import Bifurcation, rest_along
+from ...meanfield.equations import FixedPoint
+from ..base import Drawing, option, Drawing, Lesson, Range, count, listed, option
+from ..cycles import DETUNING, FIGURE_4, choose_detuning, detuning_range
 
 _KINDS = {True: "supercritical: a small cycle grows", False: "subcritical: the amplitude jumps"}
 
@@ -26,34 +22,33 @@ def _growth(model: Model, grid: Array, rest: FixedPoint, points: list[Bifurcatio
     f, y = np.where(abs(f) < 4 * f_scale, f / f_scale, np.nan), Axis("scaled value", -2, 2)
     at, gentle = np.reshape([(p.value, p.supercritical) for p in points], (-1, 2)).T
     series = [
-        Series("", grid[[0, -1]], [0, 0], GREY, "thin"),
+        Series("", grid[[0, -1]], [0, 0], "grey", "thin"),
         Series(f"largest Re λ / {figures(g_scale)} Γ", grid, growth / g_scale),
-        Series(f"Hopf function f / {figures(f_scale)}", grid, f, GREY, "dashed"),
-        upright("chosen ΔE", model.detuning, y, PINK),
-        Series("supercritical", at[gentle == 1], 0 * at[gentle == 1], GREEN, "filled"),
-        Series("subcritical", at[gentle == 0], 0 * at[gentle == 0], RED, "hollow"),
+        Series(f"Hopf function f / {figures(f_scale)}", grid, f, "grey", "dashed"),
+        upright("chosen ΔE", model.detuning, "pink"),
+        Series("supercritical", at[gentle == 1], 0 * at[gentle == 1], "green", "filled"),
+        Series("subcritical", at[gentle == 0], 0 * at[gentle == 0], "red", "hollow"),
     ]
     caption = "Rest is unstable where the growth rate is above zero. Circles are Hopf points."
-    x = Axis(DETUNING, *grid[[0, -1]])
-    return Chart("Growth rate", x, y, series, click=choose_detuning, caption=caption)
+    return Chart.of("Growth rate", DETUNING, y, series, caption, click=choose_detuning)
 
 
 def _eigenvalues(model: Model, along: Array, here: Array) -> Chart:
     x = Axis.around("Re λ/Γ", 0.05, along.real, here.real)
     y = Axis.around("Im λ/Γ", -model.omega, model.omega, 1.5 * here.imag)
     series = [
-        upright("", 0, y, GREY, "thin"),
-        Series("along the scan", along[::5].real.ravel(), along[::5].imag.ravel(), GREY, "small"),
-        Series("at the chosen ΔE", here.real, here.imag, PINK, "diamond"),
+        upright("", 0, "grey", "thin"),
+        Series("along the scan", along[::5].real.ravel(), along[::5].imag.ravel(), "grey", "small"),
+        Series("at the chosen ΔE", here.real, here.imag, "pink", "diamond"),
     ]
     caption = "A small disturbance of rest grows if any eigenvalue lies to the right of zero."
-    return Chart("Eigenvalues of rest", x, y, series, caption=caption)
+    return Chart.of("Eigenvalues of rest", x, y, series, caption)
 
 
 class Stability(Lesson):
     """The paper's appendix B: eigenvalues and Hopf points. A click chooses a detuning."""
 
-    detuning_range: Range = Field(default=(), description="ΔE/eV_ds from, to (empty: automatic)")
+    detuning_range: Range = option((), "ΔE/eV_ds from, to (empty: automatic)")
 
     main = ("detuning", "kappa", "gamma_ext", "omega")
     presets = {
@@ -65,7 +60,7 @@ class Stability(Lesson):
     def check(self, model: Model) -> None:
         """Any model will do."""
 
-    def draw(self, model: Model) -> Iterator[Figure]:
+    def draw(self, model: Model) -> Drawing:
         common, here = model.replace(detuning=0), fixed_points(model)[0].eigenvalues
         low, high = self.detuning_range or detuning_range(common)
         grid, growth = np.linspace(low, high, 401), float(here[0].real)
