@@ -4,57 +4,46 @@
     model = sw.Model(kappa=0.04, gamma_ext=1e-3)
     sw.limit_cycles(model), sw.steady_state(model), sw.panels.EffectiveDamping(model)
 
-The theory is that of Rodrigues, Imbers, Harvey and Armour, New J. Phys. (2007).
+The theory is that of Rodrigues, Imbers, Harvey and Armour, New J. Phys. 9, 84 (2007).
 """
 
 import importlib
 from importlib.metadata import version as _version
 from typing import Any as _Any
 
-from .device import Device
-from .inputs import AccuracyWarning
-from .meanfield.cycles import limit_cycles
-from .meanfield.dynamics import evolve, periodic_orbit
-from .meanfield.equations import fixed_points
-from .meanfield.response import charge_response, effective_damping
-from .model import Model
-from .quantum.bridge import liouvillian
-from .quantum.spectra import current_noise, emission_spectrum
-from .quantum.state import steady_state
-from .quantum.switching import switching
-from .sweep import sweep
+_fault = None
+try:
+    from .cavity import Cavity as Cavity
+    from .device import Device as Device
+    from .diffusion.bath import effective_bath as effective_bath
+    from .inputs import AccuracyWarning as AccuracyWarning
+    from .meanfield.bifurcations import bifurcations as bifurcations
+    from .meanfield.cycles import limit_cycles as limit_cycles
+    from .meanfield.dynamics import evolve as evolve
+    from .meanfield.dynamics import periodic_orbit as periodic_orbit
+    from .meanfield.equations import fixed_points as fixed_points
+    from .meanfield.response import charge_response as charge_response
+    from .meanfield.response import effective_damping as effective_damping
+    from .model import Model as Model
+    from .quantum.bridge import lindblad as lindblad
+    from .quantum.bridge import liouvillian as liouvillian
+    from .quantum.spectra import emission_line as emission_line
+    from .quantum.spectra import current_noise as current_noise
+    from .quantum.spectra import emission_spectrum as emission_spectrum
+    from .quantum.state import steady_state as steady_state
+    from .quantum.switching import current_trace as current_trace
+    from .quantum.switching import switching as switching
+    from .sweep import sweep as sweep
+except Exception as _error:  # `sset doctor` must start all the same, to name the broken package
+    _fault = _error
 
 __version__ = _version("sset-widgets")
-__all__ = [
-    "AccuracyWarning",
-    "Device",
-    "Model",
-    "charge_response",
-    "current_noise",
-    "effective_damping",
-    "emission_spectrum",
-    "evolve",
-    "fixed_points",
-    "limit_cycles",
-    "liouvillian",
-    "periodic_orbit",
-    "steady_state",
-    "sweep",
-    "switching",
-]
-_ARRIVING = {
-    "Cavity": ".cavity",
-    "bifurcations": ".meanfield.bifurcations",
-    "current_trace": ".quantum.switching",
-    "effective_bath": ".diffusion.bath",
-    "emission_line": ".quantum.spectra",
-    "lindblad": ".quantum.bridge",
-}
+__all__ = [name for name, value in vars().items() if callable(value) and name[0] != "_"]
 
 
 def __getattr__(name: str) -> _Any:
     if name == "panels":  # the widgets take a second to load, so they wait until asked for
         return importlib.import_module(".panels", __name__)
-    if name in _ARRIVING:
-        return getattr(importlib.import_module(_ARRIVING[name], __name__), name)
+    if _fault and not name.startswith("__"):
+        raise ImportError("the installation is broken: run `sset doctor`") from _fault
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
