@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from ..cavity import Cavity
-from ..charts.figure import Figure
-from ..charts.spec import GREEN, GREY, Chart, Shade, figures, spans
+from ..charts import Figure
+from ..charts import Chart, Shade, figures, spans
 from ..inputs import Array
 from ..laboratory import lasing
 from ..laboratory.assumptions import assumptions
 from ..quantum.scan import Column
 from ..scans import nearest, sharpening
-from .base import Lesson
+from .base import Drawing, Lesson
 from .controls import Slider
 from .devices import CONTROLS, MICRO_EV, Scan, failures, finite, si
 
@@ -29,7 +29,7 @@ _WIDTH = "The width of the emitted line at half its height. Lasing makes it far 
 def _scan(cavity: Cavity, field: str, x: Array) -> Scan:
     (label, size), fine = _AXES[field], np.linspace(x[0], x[-1], 201)
     above = spans(fine / size, lasing.gain_over_loss(cavity, field, tuple(fine)) > 1)
-    shades = [Shade("above threshold", above, GREEN)]
+    shades = [Shade("above threshold", above, "green")]
     return Scan(label, x / size, getattr(cavity, field) / size, field, size, shades)
 
 
@@ -37,14 +37,14 @@ def _tabs(cavity: Cavity, scans: list[Scan], found: list[list[Any]]) -> dict[str
     tabs = {}
     for tab, scan, columns in zip(("Photons", "Threshold"), scans, found, strict=False):
         mean, fano = np.transpose([(column.mean, column.fano) for column in columns])
-        noise = [("Fano factor", fano), ("ideal laser", 1, GREY, "dashed")]
+        noise = [("Fano factor", fano), ("ideal laser", 1, "grey", "dashed")]
         along = f"against the {scan.label.split()[0]}"
         tabs[tab] = [
             scan.chart(f"Photons {along}", "mean photon number", "", [("photons", mean)], _PHOTONS),
             scan.chart(f"Noise {along}", "Fano factor", "", noise, _FANO),
         ]
     power = [("power", cavity.power(np.array([column.mean for column in found[0]])))]
-    empty = ("empty cavity", cavity.frequency / cavity.quality_factor, GREY, "dashed")
+    empty = ("empty cavity", cavity.frequency / cavity.quality_factor, "grey", "dashed")
     tabs["Emission"] = [
         scans[0].chart("Emitted power", "power", "W", power, _POWER),
         scans[2].chart("Linewidth", "width", "Hz", [("line", np.array(found[2])), empty], _WIDTH),
@@ -67,7 +67,7 @@ class CavityLaser(Lesson):
     presets = {"A 10 GHz design that lases": {}, "The same, weakly coupled": {_COUPLING: "20 aF"}}
     parallel = True
 
-    def draw(self, cavity: Cavity) -> Iterator[Figure | None]:
+    def draw(self, cavity: Cavity) -> Drawing:
         yield None
         (state,), threshold = lasing.states((cavity,)), lasing.threshold(cavity)
         (ratio,) = lasing.gain_over_loss(cavity, _DETUNING, (cavity.detuning_energy,))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.constants import e
 
-from ..charts.spec import Axis, Chart, Series, Shade, figures, upright
+from ..charts import Axis, Chart, Series, Shade, figures, upright
 from ..inputs import Array
 from ..laboratory.assumptions import Assumption
 from ..units import prefixed
@@ -67,12 +67,12 @@ class Scan(NamedTuple):
         size, symbol = prefixed(abs(values).max(), unit)
         y = Axis.around(f"{label}, in {symbol}" if unit else label, 0, values / size)
         x = Axis(self.label, self.x.min(), self.x.max())
-        series = [
-            Series(name, self.x, row / size + 0 * self.x, *look) for name, row, *look in lines
-        ]
-        series.append(upright("chosen", [self.chosen] * bool(x.low <= self.chosen <= x.high), y))
-        chart = Chart(title, x, y, series, self.shades, caption=caption)
-        return replace(chart, click=lambda at, _: {self.field: at * self.size})
+        series = [Series(name, self.x, v / size + 0 * self.x, *look) for name, v, *look in lines]
+        series.append(upright("chosen", [self.chosen] * bool(x.low <= self.chosen <= x.high)))
+        return Chart.of(title, x, y, series, caption, shades=self.shades, click=self._clicked)
+
+    def _clicked(self, x: float, _: float) -> dict[str, float]:
+        return {self.field: x * self.size}
 
 
 def si(value: float, unit: str, digits: int = 3) -> str:

@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import Field
 from scipy.constants import e
 
-from ..charts.figure import Figure
-from ..charts.spec import BLUE, GREEN, GREY, ORANGE, Chart, Shade, figures, spans
+from ..charts import Figure
+from ..charts import Chart, Shade, figures, spans
 from ..device import Device
 from ..inputs import ANY_CASE, Array
 from ..laboratory.gate import GateTrace, gate_trace
 from ..units import prefixed
-from .base import Lesson, listed
+from .base import Drawing, option, Lesson, listed
 from .devices import CONTROLS, NAIK, Scan, failures, finite, si
 
 _STILL = "Raising the gate lowers ΔE. Where the two sweeps differ, there is hysteresis."
@@ -26,18 +26,18 @@ _COOLING = "On the cooling side the resonator settles between its surroundings a
 
 def _tabs(device: Device, trace: GateTrace, scan: Scan) -> dict[str, list[Chart]]:
     def both(title: str, y: str, unit: str, rows: Array, caption: str) -> Chart:
-        lines = [("gate up", rows[0], BLUE), ("gate down", rows[1], ORANGE, "dashed")]
+        lines = [("gate up", rows[0]), ("gate down", rows[1], "orange", "dashed")]
         return scan.chart(title, y, unit, lines, caption)
 
     loss, cool = 2 * np.pi * device.frequency / device.quality_factor, trace.detuning > 0
-    damping = [("γ_SSET", trace.damping, BLUE), ("threshold, −ω/Q", -loss, GREY)]
+    damping = [("γ_SSET", trace.damping), ("threshold, −ω/Q", -loss, "grey")]
     kelvins = [
-        ("resonator", trace.temperature[cool], BLUE),
-        ("SSET as a bath", trace.own_temperature[cool], GREEN, "dashed"),
-        ("surroundings", device.temperature, GREY),
+        ("resonator", trace.temperature[cool]),
+        ("SSET as a bath", trace.own_temperature[cool], "green", "dashed"),
+        ("surroundings", device.temperature, "grey"),
     ]
     top = 1.5 * np.fmax(device.temperature, np.fmin.reduce(trace.own_temperature))
-    rough = [Shade("may be over 5 % off", spans(scan.x[cool], trace.rough[cool]), ORANGE)]
+    rough = [Shade("may be over 5 % off", spans(scan.x[cool], trace.rough[cool]), "orange")]
     cold = scan._replace(x=scan.x[cool], shades=rough)
     charts = [
         both("With a still gate", "current", "A", trace.current, _STILL),
@@ -53,9 +53,7 @@ def _tabs(device: Device, trace: GateTrace, scan: Scan) -> dict[str, list[Chart]
 class GateSweep(Lesson):
     """Current, damping, frequency shift and temperature against the gate. A click chooses ΔE."""
 
-    axis: Annotated[Literal["energy", "charge", "voltage"], ANY_CASE] = Field(
-        default="energy", description="axis"
-    )
+    axis: Annotated[Literal["energy", "charge", "voltage"], ANY_CASE] = option("energy", "axis")
 
     subject = Device()
     main = ("quality_factor", "gate_voltage", "charge_noise", "temperature", "axis")
@@ -69,7 +67,7 @@ class GateSweep(Lesson):
         | {"temperature": "550 mK", "detuning_energy": "20 µeV"},
     }
 
-    def draw(self, device: Device) -> Iterator[Figure | None]:
+    def draw(self, device: Device) -> Drawing:
         yield None
         trace, per_e = gate_trace(device), -4 * device.charging_energy
         name, unit, per_unit = {  # the last is the change of ΔE for one such unit

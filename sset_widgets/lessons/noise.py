@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from ..cache import cached
-from ..charts.figure import Figure, Table
-from ..charts.spec import BLUE, GREY, ORANGE, PALETTE, RED, Axis, Chart, Series, figures, upright
+from ..charts import Figure, Table
+from ..charts import Axis, Chart, Series, figures, upright
+from ..charts.spec import PALETTE
 from ..diffusion.trace import trace
 from ..diffusion.wells import Switching
 from ..inputs import Array, Number, Whole
@@ -20,7 +21,8 @@ from ..quantum.spectra import require_current
 from ..quantum.state import SteadyState
 from ..quantum.switching import potentials, walk_of, wells_of
 from ..workers import each
-from .base import Lesson, count, listed
+from .cycles import DETUNING, choose_detuning
+from .base import Drawing, option, Lesson, count, listed
 
 EXACT, NOISE = "master equation", "current noise S/2eI"
 RARE = 1e-4  # a well with a smaller share of the time is in the table, but not in the answer
@@ -31,67 +33,79 @@ def _trace(state: SteadyState, wells: Switching) -> Chart:
     slowest = wells.rate or state.model.gamma_ext or state.model.kappa
     duration = min(8 * wells.lifetimes.sum(), 300 / slowest) if wells.rate else 20 / slowest
     found = trace(state.model, walk_of(state), np.linspace(0, min(duration, 1e300), 1000))
-    x, y = Axis("time Γt", 0, found.t[-1]), Axis.around("current I/eΓ", 0, found.current)
     caption = "One random history of the mean current. The shot noise of electrons is left out."
-    series = [Series("random walk", found.t, found.current, BLUE, "thin")]
-    return Chart("Current against time", x, y, series, caption=caption)
+    series = [Series("random walk", found.t, found.current, style="thin")]
+    return Chart.of("Current against time", "time Γt", "current I/eΓ", series, caption)
 
 
-def _potential(state: SteadyState, wells: Switching) -> tuple[Chart, Table, str]:
+def _switching(state: SteadyState, wells: Switching) -> Figure:
     (exact, rough, approximate), at = potentials(state), wells.quanta
     n = np.arange(max(at[-1] + np.count_nonzero(exact[at[-1] :] < exact[at[-1]] + 8), 2))
     y = Axis.around("−ln P(n)", 0, np.minimum(exact[n], exact[at[0] : at[-1] + 1].max() + 8))
     series = [
         Series(EXACT, n, exact[n]),
-        Series("diffusion approximation", n, rough[n], ORANGE, "dashed"),
-        Series("wells", at, exact[at], BLUE, "filled"),
+        Series("diffusion approximation", n, rough[n], "orange", "dashed"),
+        Series("wells", at, exact[at], style="filled"),
     ]
     caption = "Each well is a state. The higher the barrier beside it, the longer it lasts."
-    chart = Chart("Effective potential", Axis("quanta n", 0, n[-1]), y, series, caption=caption)
+    charts = [_trace(state, wells), Chart.of("Effective potential", "quanta n", y, series, caption)]
     rows = [
         [name, f"{quanta:.0f}", figures(share, 3), figures(life, 2)]
         for name, found in ((EXACT, wells), ("diffusion", approximate))
         for quanta, share, life in zip(found.quanta, found.occupation, found.lifetimes, strict=True)
     ]
     table = Table("Wells of P(n)", ["P(n) from", "quanta n", "occupation", "lifetime Γτ"], rows)
+    seen, rate = at[wells.occupation > RARE].tolist(), figures(wells.rate, 2)
+    answer = f"stays in one state, with P(n) peaked at n = {seen[0]}"
+    if len(seen) > 1:
+        answer = f"switches between {len(seen)} states, at n = {listed(seen, 4)}"
+        answer += f", and the slowest rate is {rate} Γ"
     miss, worst = max(zip(abs(rough - exact)[at], at, strict=True))
     verdict = "is good here" if miss < 0.1 else "is only a guide here: it needs many quanta"
-    sentence = (
+    findings = [
+        f"The resonator {answer}.",
         f"The diffusion approximation {verdict}. Among the peaks of P(n) it is furthest out at "
-        f"n = {worst}, by a factor of {figures(np.exp(min(miss, 700)), 3)}."
-    )
-    return chart, table, sentence
+        f"n = {worst}, by a factor of {figures(np.exp(min(miss, 700)), 3)}.",
+    ]
+    numbers = dict[str, Any](wells=at.tolist(), occupation=wells.occupation.tolist())
+    numbers["switching_rate"] = wells.rate
+    headline = {"states visited": str(len(seen)), "switching rate": f"{rate} Γ"}
+    return Figure({"Switching": charts}, findings, [table], wells.warnings, numbers, headline)
 
 
-def _noise(found: Survey, omega: float, rate: float) -> list[Chart]:
-    nu, noise = found.frequency, found.noise
+def _noise(found: Survey, omega: float, rate: float) -> Figure:
+    nu, noise, zero = found.frequency, found.noise, float(np.append(found.noise, np.nan)[0])
     top, slow = (HARMONICS + 0.5) * omega, (nu > 0) & (nu <= omega / 2)
     x, y = Axis("frequency ν/Γ", -top / 50, top), Axis.around(NOISE, 1, noise, log=True)
     caption = "Independent electrons would give 1. An oscillation adds lines at multiples of ω."
-    whole = Chart("Current noise", x, y, [Series(EXACT, nu, noise)], caption=caption)
+    charts = [Chart.of("Current noise", x, y, [Series(EXACT, nu, noise)], caption)]
     x = Axis(x.label, nu[slow].min(initial=omega / 100), omega / 2, True)
     y = Axis.around(NOISE, 1, noise[slow], log=True)
-    knee = upright("switching rate", [rate] if rate else [], y, RED)
+    knee = upright("switching rate", [rate] if rate else [], "red")
     caption = "Switching raises the noise at all frequencies below its own rate."
     series = [Series(EXACT, nu[slow], noise[slow]), knee]
-    return [whole, Chart("Current noise at low frequency", x, y, series, caption=caption)]
+    charts.append(Chart.of("Current noise at low frequency", x, y, series, caption))
+    findings = [f"At zero frequency the current's noise is S/2eI = {figures(zero)}."]
+    headline = {"noise at zero frequency, S(0)/2eI": figures(zero)}
+    return Figure({"Noise": charts}, findings, (), (), {"zero_frequency_noise": zero}, headline)
 
 
-def _emission(line: Line | None) -> tuple[Chart, str]:
+def _lines(found: Survey, expected: Array, wells: Switching) -> Figure:
     x, y = Axis("ν − ν₀", -1, 1), Axis("emission S_a, as a share of its peak", 0, 1.05)
-    series, sentence = [], "No emission line was found."
-    if line:
-        unit = 10.0 ** np.floor(np.log10(line.width))
+    series, emitted, width, numbers = [], "No emission line was found.", "none", dict[str, Any]()
+    if line := found.line:
+        unit, width = 10.0 ** np.floor(np.log10(line.width)), f"{figures(line.width, 3)} Γ"
         offset = line.width * np.linspace(-4, 4, 801)
         values = line._shape(line.frequency + offset).real
-        x = Axis(f"(ν − ν₀)/Γ, in units of {figures(unit)}", offset[0] / unit, offset[-1] / unit)
+        x = Axis(f"(ν − ν₀)/Γ, in units of {figures(unit)}", *offset[[0, -1]] / unit)
         series = [Series(EXACT, offset / unit, values / values.max())]
-        sentence = (
-            f"The emission line is at ν₀ = {figures(line.frequency, 6)} Γ, and is "
-            f"{figures(line.width, 3)} Γ wide at half its height."
-        )
+        centre = f"ν₀ = {figures(line.frequency, 6)} Γ"
+        emitted = f"The emission line is at {centre}, and is {width} wide at half its height."
+        numbers = {"line_centre": line.frequency, "line_width": line.width}
     caption = "The resonator's own spectrum around its peak, ν₀. A narrower line is a purer tone."
-    return Chart("Emission line", x, y, series, caption=caption), sentence
+    marks, guess, numbers["line_weight_ratios"] = _marks(found, expected, wells)
+    tabs = {"Lines": [Chart.of("Emission line", x, y, series, caption), marks]}
+    return Figure(tabs, [emitted, guess], (), (), numbers, {"width of the emission line": width})
 
 
 def _marks(found: Survey, expected: Array, wells: Switching) -> tuple[Chart, str, list[float]]:
@@ -101,8 +115,8 @@ def _marks(found: Survey, expected: Array, wells: Switching) -> tuple[Chart, str
         Series(f"mean field, well at n = {wells.quanta[i]}", k, expected[i], colour, "dotted")
         for i, colour in zip(np.sort(np.argsort(-wells.occupation)[:3]), PALETTE[1:], strict=False)
     ]
-    series.append(Series("mean field, all wells", k, total, GREY))
-    series.append(Series("line in the noise", list(found.weights), measured, BLUE, "filled"))
+    series.append(Series("mean field, all wells", k, total, "grey"))
+    series.append(Series("line in the noise", list(found.weights), measured, style="filled"))
     shown = np.maximum([total, total / 30], total.max() * 1e-9)
     x = Axis("harmonic k", 0.5, HARMONICS + 0.5)
     y = Axis.around("weight |Iₖ|²/(eΓ)²", shown, measured, log=True)
@@ -115,23 +129,20 @@ def _marks(found: Survey, expected: Array, wells: Switching) -> tuple[Chart, str
             f"{listed(list(found.weights))}, with {listed(ratios)} times the weight that the mean "
             f"field predicts. {verdict} are within a factor of 2 of the paper's guess."
         )
-    caption = (
-        "The area of each line in the noise, beside the power of that harmonic of the current."
-    )
-    return Chart("Each cycle's mark in the noise", x, y, series, caption=caption), sentence, ratios
+    caption = "The area of each line in the noise, beside the power of the current's harmonic."
+    return Chart.of("Each cycle's mark in the noise", x, y, series, caption), sentence, ratios
 
 
-def _scan(detuning: Array, scan: Array, model: Model, here: float) -> Chart:
+def _scan(detuning: Array, scan: Array, model: Model, here: Array) -> Figure:
     known = np.isfinite(scan)
-    series = [
-        Series(EXACT, detuning[known], scan[known]),
-        Series("chosen point", [model.detuning], [here], RED, "diamond"),
-    ]
-    x = Axis("detuning ΔE/eV_ds", detuning[0], detuning[-1])
-    y = Axis.around("S(0)/2eI", 1, scan, here, log=True)
+    chosen = Series("chosen point", [model.detuning] * len(here), here, "red", "diamond")
+    series = [Series(EXACT, detuning[known], scan[known]), chosen]
+    x, y = Axis(DETUNING, *detuning[[0, -1]]), Axis.around("S(0)/2eI", 1, scan, here, log=True)
     caption = "The noise at zero frequency peaks where two states share the time."
-    look: dict[str, Any] = {"click": lambda x, _: {"detuning": x}, "caption": caption}
-    return Chart("Zero-frequency Fano factor", x, y, series, **look)
+    chart = Chart.of("Zero-frequency Fano factor", x, y, series, caption, click=choose_detuning)
+    gaps = [] if known.all() else [f"The scan leaves out {count(sum(~known), 'point')}, past a limit."]
+    numbers = {"largest_scan_noise": float(np.nanmax(scan, initial=0))}
+    return Figure({"Scan": [chart]}, warnings=gaps, numbers=numbers)
 
 
 @cached
@@ -144,8 +155,8 @@ class Noise(Lesson):
 
     subject = Model(kappa=0.01, gamma_ext=0.002, detuning=-0.46)
 
-    scan_width: Number = Field(default=0.3, ge=1e-9, description="width of the scan in ΔE/eV_ds")
-    scan_points: Whole = Field(default=21, ge=2, le=500, description="points in the scan")
+    scan_width: Number = option(0.3, "width of the scan in ΔE/eV_ds", ge=1e-9)
+    scan_points: Whole = option(21, "points in the scan", ge=2, le=500)
 
     main = ("detuning", "kappa", "gamma_ext", "omega")
     presets = {
@@ -160,54 +171,20 @@ class Noise(Lesson):
         require_current(model)
         require_steady_state(model)
 
-    def draw(self, model: Model) -> Iterator[Figure | None]:
+    def draw(self, model: Model) -> Drawing:
         self.check(model)
         yield None
         state = lines.drawn_state(model)
-        wells, found, here = wells_of(state), Survey(), np.nan
-        potential, table, diffusion = _potential(state, wells)
-        history, expected = _trace(state, wells), lines.harmonic_weights(state, wells)
+        wells, found, scan = wells_of(state), Survey(), np.full(self.scan_points, np.nan)
+        switching, expected = _switching(state, wells), lines.harmonic_weights(state, wells)
         detuning = model.detuning + self.scan_width * np.linspace(-0.5, 0.5, self.scan_points)
-        scan = np.full(self.scan_points, np.nan)
-        seen = wells.quanta[wells.occupation > RARE].tolist()
-        answer = f"The resonator stays in one state, with P(n) peaked at n = {seen[0]}."
-        if len(seen) > 1:
-            answer = (
-                f"The resonator switches between {len(seen)} states, at n = {listed(seen, 4)}, "
-                f"and the slowest rate is {figures(wells.rate, 2)} Γ."
-            )
 
         def figure(pending: str) -> Figure:
-            emission, emitted = _emission(line := found.line)
-            marks, guess, ratios = _marks(found, expected, wells)
-            tabs = {
-                "Switching": [history, potential],
-                "Noise": _noise(found, model.omega, wells.rate),
-                "Lines": [emission, marks],
-                "Scan": [_scan(detuning, scan, model, here)],
-            }
+            whole = switching | _noise(found, model.omega, wells.rate)
+            whole |= _lines(found, expected, wells) | _scan(detuning, scan, model, found.noise[:1])
             if pending:
-                return Figure(tabs, [answer], [table], pending=pending)
-            warnings = [*(line or state).warnings, *wells.warnings]
-            if missing := np.isnan(scan).sum():
-                warnings.append(f"The scan leaves out {count(missing, 'point')}, past a limit.")
-            numbers = {
-                "zero_frequency_noise": here,
-                "largest_scan_noise": float(np.nanmax(scan, initial=0)),
-                "wells": wells.quanta.tolist(),
-                "occupation": wells.occupation.tolist(),
-                "switching_rate": wells.rate,
-                "line_weight_ratios": ratios,
-            } | ({"line_centre": line.frequency, "line_width": line.width} if line else {})
-            headline = {
-                "states visited": str(len(seen)),
-                "switching rate": f"{figures(wells.rate, 2)} Γ" if wells.rate else "none",
-                "noise at zero frequency, S(0)/2eI": figures(here),
-                "width of the emission line": f"{figures(line.width, 3)} Γ" if line else "none",
-            }
-            loud = f"At zero frequency the current's noise is S/2eI = {figures(here)}."
-            findings = [answer, loud, emitted, guess, diffusion]
-            return Figure(tabs, findings, [table], warnings, numbers, headline)
+                return Figure(whole.tabs, switching.findings, switching.tables, pending=pending)
+            return whole | Figure({}, warnings=(found.line or state).warnings)
 
         yield figure("the spectra")
         # The long task starts first, and every fourth point of the scan comes before the rest.
@@ -217,7 +194,7 @@ class Noise(Lesson):
             if i == 0:
                 if isinstance(result, ValueError):
                     raise result
-                found, here = result, float(result.noise[0])
+                found = result
             elif not isinstance(result, ValueError):
                 scan[order[i - 1]] = result
             if i % 6 == 0:

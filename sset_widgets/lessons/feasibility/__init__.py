@@ -1,17 +1,19 @@
 """The paper's figure 6, for any device: will it oscillate, switch, and be seen to?"""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from pydantic import Field
 
-from ...charts.figure import Figure
-from ...charts.spec import figures
+from ...charts import Figure
+from ...charts import figures
 from ...device import Device
+from ...laboratory.assumptions import thermal_spread
 from ...laboratory.drift import Window
 from ...laboratory.outlook import joined
 from ...laboratory.verdict import Verdict, verdict, without_drift
-from ..base import Lesson, listed, ranges
+from ..base import Drawing, option, Lesson, count, listed, ranges
 from ..devices import CONTROLS, NAIK, failures, si
 from . import details
 
@@ -66,7 +68,14 @@ def _switching(found: Verdict, unknown: str) -> str:
 def _details(found: Verdict) -> Iterator[str]:
     outlook, window = found.outlook, found.switching
     limit, two = figures(outlook.q_limit, 3), ranges(outlook.ranges(2))
-    yield f"Up to Q = {limit}, two or more stable cycles coexist {two or 'nowhere'}."
+    cycles = "at least " * (not outlook.complete) + count(len(found.stable), "stable limit cycle")
+    yield f"It has {cycles}. Up to Q = {limit}, two or more coexist {two or 'nowhere'}."
+    if steps := [(b.amplitude - a.amplitude, b.current - a.current) for a, b in pairwise(found.stable)]:
+        (gap, step), spread = min(steps), si(thermal_spread(found.device), "m")
+        yield (
+            f"The closest two are {si(gap, 'm')} apart, against a thermal spread of {spread}, and "
+            f"their currents differ by {si(abs(step), 'A')}."
+        )
     if scanned := ranges(joined([(scan.q[0], scan.q[-1]) for scan in found.scans])):
         rest, seen = ranges(outlook.beside_focus()[1]), ranges(found.q_for_switching)
         more = rest and f" States also coexist {rest}: set Q there to scan it."
@@ -128,7 +137,7 @@ def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Fig
 class Feasibility(Lesson):
     """The paper's figure 6 for any `Device`, with a verdict."""
 
-    exact: bool = Field(default=False, description="exact master equation")
+    exact: bool = option(False, "exact master equation")
 
     subject = Device()
     main = ("quality_factor", "temperature", "gate_voltage", "detuning_energy", "charge_noise")
@@ -146,7 +155,7 @@ class Feasibility(Lesson):
         """A slider must not start seconds of work."""
         return {"exact": False}
 
-    def draw(self, device: Device) -> Iterator[Figure | None]:
+    def draw(self, device: Device) -> Drawing:
         if device.model.kappa > _QUICK_KAPPA:
             yield None
         yield _figure(without_drift(device), "the effect of charge noise", "still to come")

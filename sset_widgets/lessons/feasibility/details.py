@@ -4,19 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...charts.figure import Table
-from ...charts.spec import BLUE, GREY, PALETTE, RED, Axis, Chart, Series, Shade, figures, upright
+from ...charts import Table
+from ...charts import Axis, Chart, Series, Shade, figures, upright
+from ...charts.spec import PALETTE
 from ...laboratory.assumptions import thermal_spread
 from ...laboratory.verdict import Verdict
 from ...model import Model
 from ...units import prefixed
-from ..cycle_charts import amplitude_grid, gain_chart
+from ..cycles import amplitude_grid, gain_chart
 from ..devices import si
 
 METHODS = {False: "diffusion approximation", True: "master equation"}
 _CAPTIONS = {
     "occupation": "The time spent in each state. Switching needs two of them to share it.",
-    "lifetimes": "How long a stay in each state lasts. Both charts are by diffusion.",
+    "lifetimes": "How long a stay in each state lasts. Both use the diffusion approximation.",
 }
 
 
@@ -27,18 +28,17 @@ def name(label: int) -> str:
 def gain(verdict: Verdict) -> Chart:
     """The paper's figure 6, with lengths in metres and times in seconds."""
     device, outlook = verdict.device, verdict.outlook
-    amplitude, gamma = amplitude_grid(outlook.model, outlook.cycles), None
+    amplitude = amplitude_grid(outlook.model, outlook.cycles)
     if outlook.curves.owner.size:
         wanted = max([0.7 * amplitude[-1], *(1.15 * cycle.amplitude for cycle in outlook.cycles)])
         amplitude *= min(wanted, outlook.curves.stop[-1]) / amplitude[-1]
-        gamma = outlook.curves(amplitude)
-    chart = gain_chart(outlook.model, outlook.cycles, amplitude, gamma)
+    chart = gain_chart(outlook.model, outlook.cycles, amplitude)
     if not device.x_s:
         return chart
     dx, length = prefixed(amplitude[-1] * device.x_s, "m")
     dy, speed = prefixed((chart.y.high - chart.y.low) * device.x_s * device.tunnel_rate, "m/s")
     dx, dy = device.x_s / dx, device.x_s * device.tunnel_rate / dy
-    labels = {BLUE: "gain from the SSET", GREY: f"loss at Q = {figures(device.quality_factor)}"}
+    labels = {"blue": "gain from the SSET", "grey": f"loss at Q = {figures(device.quality_factor)}"}
     series = [replace(s, label=labels.get(s.colour, s.label)) for s in chart.series]
     series = [replace(s, x=s.x * dx, y=s.y * dy) for s in series]
     x = Axis(f"amplitude A, in {length}", 0, amplitude[-1] * dx)
@@ -52,22 +52,19 @@ def switching(verdict: Verdict) -> list[Chart]:
     x, here = Axis("quality factor Q", *scan.q[[0, -1]]), [q] * bool(scan.q[0] <= q <= scan.q[-1])
     main = np.sort(np.argsort(-np.nan_to_num(scan.occupation).max(axis=1))[:5])
     seen = [span for span in verdict.q_for_switching if span[1] > x.low]
-    shades = [Shade("visible with a still gate", seen, BLUE)]
+    shades = [Shade("visible with a still gate", seen, "blue")]
     seconds = Axis.around("lifetime, in s", 1, scan.lifetimes[main].clip(1e-12, 9e8), log=True)
-    charts = []
-    for field, y in {
-        "occupation": Axis("share of time", -0.03, 1.03),
-        "lifetimes": seconds,
-    }.items():
+    charts, shares = [], Axis("share of time", -0.03, 1.03)
+    for field, y in (("occupation", shares), ("lifetimes", seconds)):
         series = [
             Series(name(label), scan.q, row, PALETTE[(label - 1) % 5 if label else 5])
             for label, row in zip(scan.labels[main], getattr(scan, field)[main], strict=True)
         ]
-        series.append(upright("this device", here, y))
+        series.append(upright("this device", here))
         for exact in verdict.states[1:] if here else ():
             values = np.minimum(getattr(exact, field), 1e300)
-            series.append(Series(METHODS[True], here * len(values), values, RED, "diamond"))
-        chart = Chart(field.capitalize(), x, y, series, shades, caption=_CAPTIONS[field])
+            series.append(Series(METHODS[True], here * len(values), values, "red", "diamond"))
+        chart = Chart.of(field.capitalize(), x, y, series, _CAPTIONS[field], shades=shades)
         charts.append(replace(chart, click=lambda x, _: {"quality_factor": x}))
     return charts
 
@@ -76,7 +73,8 @@ def tables(verdict: Verdict) -> list[Table]:
     device, model = verdict.device, verdict.outlook.model
     labels = verdict.outlook.label(np.array([cycle.quanta for cycle in verdict.cycles]))
     cycles = [
-        [name(n) if c.stable else "unstable", si(c.amplitude, "m", 4), figures(c.quanta)]
+        [f"stable: {name(n)}" if c.stable else "unstable", si(c.amplitude, "m", 4)]
+        + [figures(c.quanta), si(c.current, "A", 4)]
         for c, n in zip(verdict.cycles, labels, strict=True)
     ]
     states = [
@@ -96,7 +94,7 @@ def tables(verdict: Verdict) -> list[Table]:
         for a in verdict.assumptions
     ]
     return [
-        Table("Limit cycles, numbered by peak of the gain", ["", "amplitude", "quanta"], cycles),
+        Table("Limit cycles, by peak of the gain", ["", "amplitude", "quanta", "current"], cycles),
         Table(f"States at this Q{rough}", ["by", "", "share", "lifetime", "current"], states),
         Table("Derived scales", ["scale", "value"], scales),
         Table("The model's assumptions", ["assumption", "measure", "value", "wanted", ""], checks),
