@@ -10,6 +10,7 @@ dependencies:
   - h5py>=3.11,<4
   - ipykernel>=6.29,!=7.0.0,<8
   - ipywidgets>=8.1.5,<9
+  - jinja2>=3.1,<4
   - joblib>=1.4.2,<2
   - jupyterlab>=4.4,<5
   - matplotlib>=3.9,<4
@@ -20,6 +21,7 @@ dependencies:
   - papermill>=2.6,<3
   - pillow>=10.1
   - pint>=0.24.4,<1
+  - psutil>=5.9,<8
   - pydantic>=2.8,<3
   - pyyaml>=6.0.1,<7
   - qutip>=5.1,<6

@@ -27,8 +27,8 @@ try:
     from .model import Model as Model
     from .quantum.bridge import lindblad as lindblad
     from .quantum.bridge import liouvillian as liouvillian
-    from .quantum.spectra import emission_line as emission_line
     from .quantum.spectra import current_noise as current_noise
+    from .quantum.spectra import emission_line as emission_line
     from .quantum.spectra import emission_spectrum as emission_spectrum
     from .quantum.state import steady_state as steady_state
     from .quantum.switching import current_trace as current_trace

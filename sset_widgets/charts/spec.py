@@ -156,7 +156,7 @@ class Chart:
         return 1.6 if self.shape == "wide" else 1.0
 
     @classmethod
-    def of(cls, title: str, x: Any, y: Any, series: Sequence[Series], caption: str, **more: Any) -> Self:
+    def of(cls, title: str, x: Any, y: Any, series: Any, caption: str, **more: Any) -> Self:
         """An axis that is given as just its label is fitted to the series, for y from zero."""
         if isinstance(x, str):
             values = np.concatenate([s.x for s in series if not np.isinf(s.y).any()])

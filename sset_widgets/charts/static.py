@@ -53,7 +53,7 @@ def _draw(chart: Chart, frame: Any, share: float) -> None:
     lines = {}
     for series in chart.series:
         x, y = chart.x.place(series.x), chart.y.place(series.y)
-        (lines[series],) = axes.plot(x, y, COLOURS[series.colour], label=series.label, **_look(series))
+        (lines[series],) = axes.plot(x, y, COLOURS[series.colour], **_look(series))
     for name, axis in (("x", chart.x), ("y", chart.y)):
         getattr(axes, f"set_{name}ticks")(*axis.ticks())
         axes.set(**{f"{name}label": mathtext(axis.label), f"{name}lim": axis.ends()})
@@ -63,7 +63,7 @@ def _draw(chart: Chart, frame: Any, share: float) -> None:
     if not chart.map:
         axes.grid(alpha=0.25)
     if handles := [lines[series] for series in chart.legend()] + patches:
-        labels = [handle.get_label() for handle in handles]
+        labels = [s.label for s in chart.legend()] + [patch.get_label() for patch in patches]
         columns = max(1, int(130 * share) // (max(map(len, labels)) + 7))
         look = {"loc": "outside lower center", "ncols": columns, "frameon": False, "fontsize": 8}
         frame.legend(handles, map(mathtext, labels), **look)

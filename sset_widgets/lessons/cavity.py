@@ -1,13 +1,11 @@
 """Would this cavity lase? Its light against the detuning, and against the coupling."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ..cavity import Cavity
-from ..charts import Figure
-from ..charts import Chart, Shade, figures, spans
+from ..charts import Chart, Figure, Shade, figures, spans
 from ..inputs import Array
 from ..laboratory import lasing
 from ..laboratory.assumptions import assumptions

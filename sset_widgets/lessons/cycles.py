@@ -12,8 +12,10 @@ from ..meanfield.branches import Branch
 from ..meanfield.cycles import LimitCycle, cycles_of_each
 from .base import count, listed
 
+Cycles = Sequence[LimitCycle]
 DETUNING = "detuning ΔE/eV_ds"
 FIGURE_4 = {"kappa": 0.01, "gamma_ext": 0.002}
+KINDS = ((True, "stable cycle", "green", "solid"), (False, "unstable cycle", "red", "dashed"))
 
 
 def choose_detuning(x: float, _: float) -> dict[str, float]:
@@ -43,7 +45,7 @@ def waveform_chart(model: Model, amplitude: float, what: str = "charge") -> Char
     return Chart.of(title, "time, in periods", y, series, caption)
 
 
-def amplitude_grid(model: Model, cycles: Sequence[LimitCycle], top: float = 0) -> Array:
+def amplitude_grid(model: Model, cycles: Cycles, top: float = 0) -> Array:
     """From 0 to past the last cycle and the first few peaks of the gain, or to `top`."""
     if not top:
         swing = max(22.6 * model.omega, 2 * (abs(model.delta) + model.rate_21))
@@ -53,11 +55,12 @@ def amplitude_grid(model: Model, cycles: Sequence[LimitCycle], top: float = 0) -
 
 
 def gain_chart(
-    model: Model, cycles: Sequence[LimitCycle], amplitude: Array | None = None, *others: Series
+    model: Model, cycles: Cycles, *others: Series, amplitude: Any = None, gamma: Any = None
 ) -> Chart:
     """The SSET's gain against the external loss: cycles lie where they cross."""
     amplitude = amplitude_grid(model, cycles) if amplitude is None else amplitude
-    gain, loss = -effective_damping(model, amplitude) * amplitude, model.gamma_ext
+    gamma = effective_damping(model, amplitude) if gamma is None else gamma
+    gain, loss = -gamma * amplitude, model.gamma_ext
     ends, at = amplitude[[0, -1]], np.array([cycle.amplitude for cycle in cycles])
     stable = np.array([cycle.stable for cycle in cycles], bool)
     series = [
@@ -93,7 +96,7 @@ def detuning_range(model: Model) -> tuple[float, float]:
     return float(f"{low:.2g}"), float(f"{-low / 7:.1g}")
 
 
-def described(model: Model, cycles: Sequence[LimitCycle], at: str = "") -> Figure:
+def described(model: Model, cycles: Cycles, at: str = "") -> Figure:
     """The cycles in a sentence, a table and a headline, and how far they can be trusted."""
     stable = [cycle.amplitude for cycle in cycles if cycle.stable]
     rest = "stable" if fixed_points(model)[0].stable else "unstable"

@@ -1,7 +1,6 @@
 """The controls, preset, charts and words that the lessons in laboratory units share."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -44,7 +44,7 @@ class EffectiveDamping(Lesson):
             Series("gain, Bessel", amplitude, bessel, "orange", "dashed"),
             Series("chosen amplitude", [chosen], [-gamma * chosen], "pink", "diamond"),
         ]
-        gain = cycles.gain_chart(model, found, amplitude, *others)
+        gain = cycles.gain_chart(model, found, *others, amplitude=amplitude)
         gain = replace(gain, shape="wide", click=lambda x, _: {"amplitude": max(x, 0)})
         total = gamma + model.gamma_ext
         trend = "shrinks" if total > 0 else "grows" if total < 0 else "stays as it is"

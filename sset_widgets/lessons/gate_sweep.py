@@ -1,19 +1,16 @@
 """A device as its owner would measure it: current, damping and temperature against the gate."""
 
-from collections.abc import Iterator
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
 from scipy.constants import e
 
-from ..charts import Figure
-from ..charts import Chart, Shade, figures, spans
+from ..charts import Chart, Figure, Shade, figures, spans
 from ..device import Device
 from ..inputs import ANY_CASE, Array
 from ..laboratory.gate import GateTrace, gate_trace
 from ..units import prefixed
-from .base import Drawing, option, Lesson, listed
+from .base import Drawing, Lesson, listed, option
 from .devices import CONTROLS, NAIK, Scan, failures, finite, si
 
 _STILL = "Raising the gate lowers ΔE. Where the two sweeps differ, there is hysteresis."

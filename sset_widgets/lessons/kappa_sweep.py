@@ -99,7 +99,7 @@ class KappaSweep(Lesson):
                 tabs["Wigner function"] = [states.wigner_chart(state, here, f" at {at}")]
             numbers = {"stable_branches": len(births), "branch_starts": births, "map_peaks": peaks}
             headline = {"stable branches": str(len(births))}
-            return Figure(tabs, [f"{answer}."], (), states.troubles(found), numbers, headline, pending)
+            return Figure(tabs, [f"{answer}."], (), (), numbers, headline, pending)
 
         if self.quantum:
             models = [model.at("sqrt_kappa", root) for root in reversed(roots)]
@@ -107,7 +107,8 @@ class KappaSweep(Lesson):
                 found.reverse()
                 yield figure("P(n)")
             state, about_state = states.chosen(model)
-        warnings = [f"At √κ = {figures(high)}: {s}" for s in cycles.caveats(model.at("sqrt_kappa", high))]
+        strongest = cycles.caveats(model.at("sqrt_kappa", high))
+        warnings = states.troubles(found) + [f"At √κ = {figures(high)}: {s}" for s in strongest]
         try:
             points = bifurcations(model.replace(kappa=0), kappa=(low**2, high**2))
         except ValueError as error:

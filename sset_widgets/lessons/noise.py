@@ -1,14 +1,13 @@
 """What the paper leaves open: switching, the current noise and the emission line."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from ..cache import cached
-from ..charts import Figure, Table
-from ..charts import Axis, Chart, Series, figures, upright
+from ..charts import Axis, Chart, Figure, Series, Table, figures, upright
 from ..charts.spec import PALETTE
 from ..diffusion.trace import trace
 from ..diffusion.wells import Switching
@@ -16,13 +15,13 @@ from ..inputs import Array, Number, Whole
 from ..model import Model
 from ..quantum import lines
 from ..quantum.cutoffs import require_steady_state
-from ..quantum.lines import HARMONICS, Line, Survey
+from ..quantum.lines import HARMONICS, Survey
 from ..quantum.spectra import require_current
 from ..quantum.state import SteadyState
 from ..quantum.switching import potentials, walk_of, wells_of
 from ..workers import each
+from .base import Drawing, Lesson, count, listed, option
 from .cycles import DETUNING, choose_detuning
-from .base import Drawing, option, Lesson, count, listed
 
 EXACT, NOISE = "master equation", "current noise S/2eI"
 RARE = 1e-4  # a well with a smaller share of the time is in the table, but not in the answer
@@ -140,7 +139,7 @@ def _scan(detuning: Array, scan: Array, model: Model, here: Array) -> Figure:
     x, y = Axis(DETUNING, *detuning[[0, -1]]), Axis.around("S(0)/2eI", 1, scan, here, log=True)
     caption = "The noise at zero frequency peaks where two states share the time."
     chart = Chart.of("Zero-frequency Fano factor", x, y, series, caption, click=choose_detuning)
-    gaps = [] if known.all() else [f"The scan leaves out {count(sum(~known), 'point')}, past a limit."]
+    gaps = [f"The scan leaves out {count(sum(~known), 'point')}, past a limit."] * (not all(known))
     numbers = {"largest_scan_noise": float(np.nanmax(scan, initial=0))}
     return Figure({"Scan": [chart]}, warnings=gaps, numbers=numbers)
 
@@ -184,7 +183,9 @@ class Noise(Lesson):
             whole |= _lines(found, expected, wells) | _scan(detuning, scan, model, found.noise[:1])
             if pending:
                 return Figure(whole.tabs, switching.findings, switching.tables, pending=pending)
-            return whole | Figure({}, warnings=(found.line or state).warnings)
+            answer, diffusion, *spectra = whole.findings
+            warnings = [*(found.line or state).warnings, *whole.warnings]
+            return replace(whole, findings=[answer, *spectra, diffusion], warnings=warnings)
 
         yield figure("the spectra")
         # The long task starts first, and every fourth point of the scan comes before the rest.

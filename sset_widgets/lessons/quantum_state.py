@@ -48,7 +48,7 @@ class QuantumState(Lesson):
         state, found = self.state(model), cycles.if_any(model)
         p = states.distribution_chart(state, found, self.log_scale)
         notes = [*cycles.described(model, found).findings] if found else []
-        notes += ["The mean field keeps the rates constant."] * (bool(found) and any(self.rate_slopes))
+        notes += ["The mean field keeps the rates constant."] * any(self.rate_slopes)
         row = [figures(v, 6) for v in (state.mean, state.fano, state.current, *state.populations)]
         row += [str(len(state.distribution)), figures(state.errors.band + state.errors.levels, 1)]
         tabs = {"State": [p, states.wigner_chart(state, found)]}

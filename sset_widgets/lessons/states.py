@@ -7,14 +7,13 @@ import numpy as np
 from ..cache import cached
 from ..charts import Axis, Chart, Figure, Map, Series, broken, figures, upright
 from ..inputs import Array
-from ..meanfield.cycles import LimitCycle
 from ..model import Model
 from ..quantum.scan import FAINTEST_PEAK, Column
 from ..quantum.state import SteadyState, quiet_state
 from ..quantum.terms import Physics
 from .base import listed
+from .cycles import KINDS, Cycles
 
-_KINDS = ((True, "stable cycle", "green", "solid"), (False, "unstable cycle", "red", "dashed"))
 state_of = cached(quiet_state)
 
 
@@ -28,7 +27,7 @@ def peaks_at_zero(p: Array) -> bool:
 
 
 def distribution_chart(
-    state: SteadyState | None, cycles: Sequence[LimitCycle], log: bool = False, where: str = ""
+    state: SteadyState | None, cycles: Cycles, log: bool = False, where: str = ""
 ) -> Chart:
     """P(n) with the mean-field cycles across it; empty axes while there is no state."""
     p = state.distribution if state else np.zeros(0)
@@ -36,14 +35,14 @@ def distribution_chart(
     n = np.arange(min(len(p), int(top) + 2))[:: int(top) // 2000 + 1]
     dots = n if top < 80 else n[:0]
     series = [Series("P(n)", n, p[n]), Series("", dots, p[dots], style="small")]
-    for stable, label, *look in _KINDS:
+    for stable, label, *look in KINDS:
         series.append(upright(label, [c.quanta for c in cycles if c.stable == stable], *look))
     y = Axis("P(n)", 1e-10, 1, True) if log else "P(n)"
     caption = "The exact probability of n quanta. Upright lines mark the mean field's cycles."
     return Chart.of(f"P(n){where}", Axis("quanta n", 0, top), y, series, caption)
 
 
-def wigner_chart(state: SteadyState | None, cycles: Sequence[LimitCycle], where: str = "") -> Chart:
+def wigner_chart(state: SteadyState | None, cycles: Cycles, where: str = "") -> Chart:
     """The Wigner function with the mean-field cycles as circles."""
     edge, image, centre = 5.0, None, 0.0
     if state:
@@ -54,7 +53,7 @@ def wigner_chart(state: SteadyState | None, cycles: Sequence[LimitCycle], where:
         image = Map(grid, grid, values, Axis("W", low, top), colours)
         centre = -np.sqrt(2) * state.model.eta * (state.populations @ [0, 1, 2])
     circle, series = np.exp(2j * np.pi * np.linspace(0, 1, 121)), []
-    for stable, label, *look in _KINDS:
+    for stable, label, *look in KINDS:
         rings = [centre + np.sqrt(2 * c.quanta) * circle for c in cycles[:40] if c.stable == stable]
         series.append(Series(label, broken(np.real(rings)), broken(np.imag(rings)), *look))
     x, p = Axis("position x", -edge, edge), Axis("momentum p", -edge, edge)

@@ -8,9 +8,9 @@ from ...charts.spec import PALETTE
 from ...inputs import Array, Number
 from ...meanfield.branches import diagram
 from ...meanfield.dynamics import PeriodicOrbit, Trajectory, envelope
-from ..base import Drawing, option, Drawing, Lesson, option, ranges
+from ..base import Drawing, Lesson, option, ranges
 from ..controls import Slider
-from ..cycles import DETUNING, FIGURE_4, branch_series, described, detuning_range
+from ..cycles import DETUNING, FIGURE_4, KINDS, branch_series, described, detuning_range
 
 _MOST_ORBITS, _TIME = 9, "time Γt"
 _START = Slider(0.01, 100)
@@ -67,10 +67,10 @@ def _portrait(runs: list[Trajectory], orbits: list[PeriodicOrbit]) -> Chart:
         start = slice(0, 3000 * (step := max(1, int(2 * np.pi / (omega * run.t[1]) / 48))), step)
         label = f"from A = {figures(run.amplitude[0])}"
         series.append(Series(label, run.x[start], run.v[start] / omega, colour, "thin"))
-    for stable, label, colour in ((True, "stable orbit", "green"), (False, "unstable orbit", "red")):
+    for stable, label, *look in KINDS:
         paths = [orbit.trajectory for orbit in orbits if orbit.stable == stable]
         x, v = broken([p.x[::10] for p in paths]), broken([p.v[::10] for p in paths])
-        series.append(Series(label, x, v / omega, colour, "solid" if stable else "dashed"))
+        series.append(Series(label.replace("cycle", "orbit"), x, v / omega, *look))
     edge = Axis.around("", 0, *(np.hypot(s.x, s.y) for s in series)).high
     x_axis, v_axis = Axis("position x/x_s", -edge, edge), Axis("velocity v/ωx_s", -edge, edge)
     caption = "The start of each run, spiralling between the exact periodic orbits."

@@ -15,7 +15,7 @@ from ...meanfield.phases import rows
 from ...model import Model, on_axis
 from ...scans import nearest, sharpening
 from .. import cycles, states
-from ..base import Drawing, option, Drawing, Lesson, Range, option
+from ..base import Drawing, Lesson, Range, option
 
 AXES = {
     "detuning": Axis(cycles.DETUNING, -0.8, 0.1),
@@ -120,7 +120,7 @@ class PhaseDiagram(Lesson):
         names, here = (self.x_axis, self.y_axis), limit_cycles(model)
         at = np.array([model.kappa**0.5 if n == "sqrt_kappa" else getattr(model, n) for n in names])
         chosen = Series("chosen point", at[:1], at[1:], "ink", "diamond")
-        gain, point = cycles.gain_chart(model, here), cycles.described(model, here, "the chosen point")
+        point = cycles.described(model, here, "the chosen point")
         caption = "Which states are stable at each pair of values, in the mean field."
         corner = model.replace(**self._point(x[0], y[0]))  # so that a click solves nothing again
         solve = partial(_rows, corner, self.x_axis, tuple(x.tolist()), self.y_axis)
@@ -133,7 +133,7 @@ class PhaseDiagram(Lesson):
             image = Map(x, y, kind, Axis("stable states", -0.5, len(KINDS) - 0.5), kinds=KINDS)
             look = {"map": image, "shape": "wide", "click": self._point}
             chart = Chart.of("Stable states", x_axis, y_axis, [*lines, chosen], caption, **look)
-            tabs = {"Map": [chart, gain], "P(n)": []}
+            tabs = {"Map": [chart, cycles.gain_chart(model, here)], "P(n)": []}
             yield Figure(tabs, pending="the phase diagram") | point
         state, about_state = states.chosen(model)
         tabs = tabs | {"P(n)": [states.distribution_chart(state, here)]}

@@ -4,16 +4,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from pydantic import Field
-
-from ...charts import Figure
-from ...charts import figures
+from ...charts import Figure, figures
 from ...device import Device
 from ...laboratory.assumptions import thermal_spread
 from ...laboratory.drift import Window
 from ...laboratory.outlook import joined
 from ...laboratory.verdict import Verdict, verdict, without_drift
-from ..base import Drawing, option, Lesson, count, listed, ranges
+from ..base import Drawing, Lesson, count, listed, option, ranges
 from ..devices import CONTROLS, NAIK, failures, si
 from . import details
 
@@ -70,7 +67,8 @@ def _details(found: Verdict) -> Iterator[str]:
     limit, two = figures(outlook.q_limit, 3), ranges(outlook.ranges(2))
     cycles = "at least " * (not outlook.complete) + count(len(found.stable), "stable limit cycle")
     yield f"It has {cycles}. Up to Q = {limit}, two or more coexist {two or 'nowhere'}."
-    if steps := [(b.amplitude - a.amplitude, b.current - a.current) for a, b in pairwise(found.stable)]:
+    pairs = pairwise(found.stable)
+    if steps := [(b.amplitude - a.amplitude, b.current - a.current) for a, b in pairs]:
         (gap, step), spread = min(steps), si(thermal_spread(found.device), "m")
         yield (
             f"The closest two are {si(gap, 'm')} apart, against a thermal spread of {spread}, and "

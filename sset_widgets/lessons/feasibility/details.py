@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...charts import Table
-from ...charts import Axis, Chart, Series, Shade, figures, upright
+from ...charts import Axis, Chart, Series, Shade, Table, figures, upright
 from ...charts.spec import PALETTE
 from ...laboratory.assumptions import thermal_spread
 from ...laboratory.verdict import Verdict
@@ -28,11 +27,12 @@ def name(label: int) -> str:
 def gain(verdict: Verdict) -> Chart:
     """The paper's figure 6, with lengths in metres and times in seconds."""
     device, outlook = verdict.device, verdict.outlook
-    amplitude = amplitude_grid(outlook.model, outlook.cycles)
+    amplitude, gamma = amplitude_grid(outlook.model, outlook.cycles), None
     if outlook.curves.owner.size:
         wanted = max([0.7 * amplitude[-1], *(1.15 * cycle.amplitude for cycle in outlook.cycles)])
         amplitude *= min(wanted, outlook.curves.stop[-1]) / amplitude[-1]
-    chart = gain_chart(outlook.model, outlook.cycles, amplitude)
+        gamma = outlook.curves(amplitude)
+    chart = gain_chart(outlook.model, outlook.cycles, amplitude=amplitude, gamma=gamma)
     if not device.x_s:
         return chart
     dx, length = prefixed(amplitude[-1] * device.x_s, "m")
@@ -72,11 +72,10 @@ def switching(verdict: Verdict) -> list[Chart]:
 def tables(verdict: Verdict) -> list[Table]:
     device, model = verdict.device, verdict.outlook.model
     labels = verdict.outlook.label(np.array([cycle.quanta for cycle in verdict.cycles]))
-    cycles = [
-        [f"stable: {name(n)}" if c.stable else "unstable", si(c.amplitude, "m", 4)]
-        + [figures(c.quanta), si(c.current, "A", 4)]
-        for c, n in zip(verdict.cycles, labels, strict=True)
-    ]
+    cycles = []
+    for c, n in zip(verdict.cycles, labels, strict=True):
+        kind = f"stable: {name(n)}" if c.stable else "unstable"
+        cycles.append([kind, si(c.amplitude, "m", 4), figures(c.quanta), si(c.current, "A", 4)])
     states = [
         [METHODS[s.exact], name(n), figures(share, 3), si(life, "s", 2), si(i, "A", 4)]
         for s in verdict.states
