@@ -22,8 +22,8 @@ try:
     from .meanfield.dynamics import evolve as evolve
     from .meanfield.dynamics import periodic_orbit as periodic_orbit
     from .meanfield.equations import fixed_points as fixed_points
-    from .meanfield.response import charge_response as charge_response
-    from .meanfield.response import effective_damping as effective_damping
+    from .meanfield.harmonics import charge_response as charge_response
+    from .meanfield.harmonics import effective_damping as effective_damping
     from .model import Model as Model
     from .quantum.bridge import lindblad as lindblad
     from .quantum.bridge import liouvillian as liouvillian

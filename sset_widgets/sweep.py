@@ -24,8 +24,7 @@ from .files import at_home, write_whole
 from .inputs import Array, Conflict, read_array, unknown_name
 from .meanfield.cycles import cycles_of_each
 from .meanfield.equations import Batch, nearest_rest
-from .meanfield.harmonics import Method
-from .meanfield.response import drive_of
+from .meanfield.harmonics import Method, drive_of
 from .model import Model
 from .quantum.bridge import read_levels
 from .quantum.cutoffs import MAX_LEVELS

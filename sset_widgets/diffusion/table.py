@@ -17,8 +17,15 @@ from scipy.ndimage import map_coordinates
 from ..inputs import Array
 from ..meanfield.curve import DampingCurves
 from ..meanfield.equations import Batch
-from ..meanfield.harmonics import DAMPING_TAIL, Drive, Orbit, check_size, harmonics_needed
-from ..meanfield.response import drive_of, effective_damping
+from ..meanfield.harmonics import (
+    DAMPING_TAIL,
+    Drive,
+    Orbit,
+    check_size,
+    drive_of,
+    effective_damping,
+    harmonics_needed,
+)
 from ..model import Model
 
 _DEPTH = 45  # how far ln P has fallen beyond the last well where the table ends

@@ -7,8 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from ..inputs import Array
-from ..meanfield.harmonics import damping_and_current
-from ..meanfield.response import drive_of
+from ..meanfield.harmonics import damping_and_current, drive_of
 from ..model import Model
 from ..threads import one_thread
 

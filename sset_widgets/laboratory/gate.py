@@ -12,8 +12,7 @@ from ..cache import cached
 from ..device import Device
 from ..diffusion.bath import baths, nonlinear
 from ..inputs import Array
-from ..meanfield.branches import Diagram, diagram
-from ..meanfield.cycles import limit_cycles
+from ..meanfield.cycles import Diagram, diagram, limit_cycles
 from ..meanfield.equations import Batch, nearest_rest, rest_positions
 from ..model import Model
 from .assumptions import Assumption, assumptions

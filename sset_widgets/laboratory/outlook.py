@@ -10,11 +10,15 @@ import numpy as np
 from ..cache import cached
 from ..inputs import Array
 from ..meanfield.curve import DampingCurves
-from ..meanfield.cycles import LimitCycle, cycles_on
+from ..meanfield.cycles import LimitCycle, cycles_on, damping_windows
 from ..meanfield.equations import Batch
-from ..meanfield.harmonics import DAMPING_TAIL, damping_and_current, harmonics_needed
-from ..meanfield.phases import damping_windows
-from ..meanfield.response import drive_of, effective_damping
+from ..meanfield.harmonics import (
+    DAMPING_TAIL,
+    damping_and_current,
+    drive_of,
+    effective_damping,
+    harmonics_needed,
+)
 from ..model import Model
 
 Spans = list[tuple[float, float]]

@@ -3,7 +3,7 @@
 from .. import Model, charge_response
 from ..charts import Figure, figures
 from ..inputs import Number
-from ..meanfield.response import charge_maxima, drive_of
+from ..meanfield.harmonics import charge_maxima, drive_of
 from .base import Drawing, Lesson, count, option
 from .controls import Slider
 from .cycles import waveform_chart

@@ -8,8 +8,7 @@ from .. import Model, charge_response, effective_damping, fixed_points
 from ..cache import cached
 from ..charts import Axis, Chart, Figure, Series, Table, broken, figures
 from ..inputs import Array
-from ..meanfield.branches import Branch
-from ..meanfield.cycles import LimitCycle, cycles_of_each
+from ..meanfield.cycles import Branch, LimitCycle, cycles_of_each
 from .base import count, listed
 
 Cycles = Sequence[LimitCycle]

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, PositiveFloat
 from ..charts import Axis, Chart, Figure, Series, Shade, Table, broken, figures, spans, upright
 from ..inputs import Whole, read_numbers
 from ..meanfield.bifurcations import rest_along
-from ..meanfield.branches import diagram
+from ..meanfield.cycles import diagram
 from ..model import Model
 from ..quantum.scan import Column, columns
 from ..scans import nearest, sharpening

@@ -8,7 +8,7 @@ import pydantic
 from .. import Model, bifurcations, limit_cycles
 from ..charts import Axis, Chart, Figure, Map, Series, figures, upright
 from ..inputs import Array, Number, Whole
-from ..meanfield.branches import Branch, diagram
+from ..meanfield.cycles import Branch, diagram
 from ..quantum.scan import Column, columns
 from ..scans import nearest, sharpening
 from . import cycles, states

@@ -12,7 +12,7 @@ from ..inputs import Array, read_scalar
 from ..model import Model
 from ..progress import progress
 from .equations import fixed_points, flow, jacobian
-from .response import charge_response, effective_damping
+from .harmonics import charge_response, effective_damping
 
 MAX_SAMPLES = 5_000_000
 _LSODA = threading.Lock()  # older SciPy keeps the integrator's state in globals

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from ..cache import cached
 from ..diffusion.wells import Switching
 from ..inputs import Array
-from ..meanfield.response import charge_response
+from ..meanfield.harmonics import charge_response
 from ..model import Model
 from .poles import Poles
 from .proposal import EMPTY

@@ -7,8 +7,7 @@ from scipy.optimize import minimize_scalar
 
 import sset_widgets as sw
 from sset_widgets.laboratory.outlook import Outlook
-from sset_widgets.meanfield.branches import diagram
-from sset_widgets.meanfield.phases import rows
+from sset_widgets.meanfield.cycles import diagram, rows
 
 
 @cases("limit_cycles")

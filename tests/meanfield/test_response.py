@@ -8,7 +8,7 @@ from scipy.special import jv
 
 import sset_widgets as sw
 from sset_widgets.meanfield import harmonics
-from sset_widgets.meanfield.response import charge_maxima
+from sset_widgets.meanfield.harmonics import charge_maxima
 
 
 @cases("fixed_points")

@@ -6,7 +6,7 @@ from ... import Model, evolve, fixed_points, limit_cycles, periodic_orbit
 from ...charts import Axis, Chart, Figure, Series, Table, broken, figures, spans
 from ...charts.spec import PALETTE
 from ...inputs import Array, Number
-from ...meanfield.branches import diagram
+from ...meanfield.cycles import diagram
 from ...meanfield.dynamics import PeriodicOrbit, Trajectory, envelope
 from ..base import Drawing, Lesson, option, ranges
 from ..controls import Slider

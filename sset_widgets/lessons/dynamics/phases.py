@@ -10,8 +10,7 @@ from contourpy import contour_generator
 from ...cache import cached
 from ...charts import Axis, Chart, Figure, Map, Series, broken, figures
 from ...inputs import ANY_CASE, Array, Whole, unknown_name
-from ...meanfield.cycles import limit_cycles
-from ...meanfield.phases import rows
+from ...meanfield.cycles import limit_cycles, rows
 from ...model import Model, on_axis
 from ...scans import nearest, sharpening
 from .. import cycles, states
