@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -79,7 +79,7 @@ class Series:
     y: Any
     colour: str = "blue"
     style: str = "solid"  # one of LINES, or for points "filled", "hollow", "small" or "diamond"
-    opacity: float = 1.0
+    opacity: float = field(default=1.0, kw_only=True)
 
     @property
     def dashes(self) -> str:
@@ -191,7 +191,7 @@ def log_ticks(low: float, high: float) -> dict[float, str]:
     }
 
 
-def broken(parts: Sequence[Any]) -> Array:
+def broken(parts: Any) -> Array:
     """Many curves as one, with NaN between them."""
     return np.concatenate([np.append(part, np.nan) for part in parts] or [np.zeros(0)])
 

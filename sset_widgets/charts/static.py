@@ -63,7 +63,7 @@ def _draw(chart: Chart, frame: Any, share: float) -> None:
     if not chart.map:
         axes.grid(alpha=0.25)
     if handles := [lines[series] for series in chart.legend()] + patches:
-        labels = [s.label for s in chart.legend()] + [patch.get_label() for patch in patches]
+        labels = [s.label for s in chart.legend()] + [str(p.get_label()) for p in patches]
         columns = max(1, int(130 * share) // (max(map(len, labels)) + 7))
         look = {"loc": "outside lower center", "ncols": columns, "frameon": False, "fontsize": 8}
         frame.legend(handles, map(mathtext, labels), **look)

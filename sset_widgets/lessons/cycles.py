@@ -1,6 +1,7 @@
 """Charts and sentences about the mean field that several lessons share."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 

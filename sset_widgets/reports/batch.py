@@ -11,8 +11,8 @@ from typing import Any
 import nbformat
 from scipy.constants import e
 
+from ..charts import figures
 from ..charts.figure import NUMBERS
-from ..charts.spec import figures
 from ..files import to_csv, write_whole
 from . import INDEX, SUMMARY, complain, kernels, page
 from .names import Row
