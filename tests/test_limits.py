@@ -41,10 +41,12 @@ def test_past_a_limit_is_refused_under_a_cap_on_memory_and_time():
     assert done.returncode == 0, done.stderr
 
 
-def test_a_hopeless_band_is_refused_before_the_cycles_are_sought(monkeypatch):
-    monkeypatch.delattr(cutoffs.Diffusion, "of")
+def test_a_hopeless_state_is_refused_before_the_cycles_are_sought(monkeypatch):
+    monkeypatch.delattr(cutoffs, "outlines")
     with pytest.raises(ValueError, match="wider band, and the limit is 120"):
         sw.steady_state(sw.Model(kappa=0.1, gamma_ext=1e-4, detuning=-1, resistance=5))
+    with pytest.raises(ValueError, match="more levels, and the limit is 200,000"):
+        sw.steady_state(sw.Model(n_thermal=1e6, josephson=1e-9))
 
 
 def test_levels_bounds_the_work_when_the_tail_never_ends():

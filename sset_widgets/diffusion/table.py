@@ -6,12 +6,13 @@ V is the growth rate of Var(n). The SSET's part of it comes from the charge's fl
 its driven orbit. Everything here is a function of the radius r = √n = ηA.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import BSpline, make_interp_spline
 from scipy.ndimage import map_coordinates
 
 from ..inputs import Array
@@ -33,7 +34,7 @@ _WIDEST = 250  # harmonics to which a tail is followed ...
 _LEAST_DEPTH = 30  # ... and how far ln P must have fallen by then
 _SHALLOW = 1e-3  # on the cooling side, a gain below this share of γ_SSET(0) makes no occupied well
 _PER_PIECE = 24  # points in each piece of the fitted γ_SSET, which spans two of its periods
-STRONG, FAINT, DECADES = 4, 12, 24  # decades of |cⁿ|²: where a harmonic acts, is seen, is counted
+FAINT, DECADES = 12, 24  # the decades of |cⁿ|² within which a harmonic acts, and is counted
 
 
 def _on_orbit(drive: Drive, amplitude: Array) -> tuple[Array, Array, Array]:
@@ -65,6 +66,30 @@ def _tabulate(model: Model, drive: Drive, radius: Array) -> list[Array]:
     return [radius, gamma, noise / model.eta**2, widths]
 
 
+class Outline(NamedTuple):
+    """What the mean field says about where a table needs its points."""
+
+    model: Model
+    drive: Drive
+    joins: Array  # the radii between the pieces of the fitted γ_SSET
+    last_cycle: float  # its radius, or 0
+
+
+def outlines(models: Sequence[Model], curves: DampingCurves | None = None) -> list[Outline]:
+    """A few models together cost little more than one."""
+    batch = Batch.of(models)
+    drive, last = Drive.of(batch, "fourier"), np.zeros(len(models))
+    if curves is None:
+        cooled = zip(models, drive.delta_0 > 0, strict=True)
+        floor = [_SHALLOW * abs(effective_damping(m, 0)) if cools else 0 for m, cools in cooled]
+        curves = DampingCurves.fit(batch._replace(gamma_ext=np.maximum(batch.gamma_ext, floor)))
+    np.maximum.at(last, *curves.zeros(batch.gamma_ext)[:2])
+    return [
+        Outline(m, drive.take(i), m.eta * curves.stop[curves.owner == i], m.eta * last[i])
+        for i, m in enumerate(models)
+    ]
+
+
 @dataclass(frozen=True, eq=False)
 class Diffusion:
     """A table of drift and noise that reaches past the last well of P(n)."""
@@ -72,32 +97,29 @@ class Diffusion:
     model: Model
     radius: Array
     widths: Array  # [i, d]: how many harmonics of the driven coherence have |cⁿ|² > 10⁻ᵈ
-    _rates: CubicSpline
+    _rates: BSpline
 
     @classmethod
-    def of(cls, model: Model, curves: DampingCurves | None = None, most: float = np.inf) -> Self:
-        """The table grows until P(n) has died away beyond the last cycle, or to `most` quanta.
+    def of(cls, model: Model, curves: DampingCurves | None = None) -> Self:
+        """The whole table, which also serves any larger γ_ext."""
+        return cls.grown(outlines([model], curves)[0])
 
-        It also serves any larger γ_ext.
-        """
-        drive, parts = drive_of(model), []
-        if curves is None:
-            floor = _SHALLOW * abs(effective_damping(model, 0)) if drive.delta_0 > 0 else 0
-            fitted = model.replace(gamma_ext=max(model.gamma_ext, floor))
-            curves = DampingCurves.fit(Batch.of([fitted]))
-        last_cycle = model.eta * curves.zeros(np.array([model.gamma_ext]))[1].max(initial=0)
+    @classmethod
+    def grown(cls, outline: Outline, most: float = np.inf, depth: float = _DEPTH) -> Self:
+        """It ends where ln P has fallen by `depth` beyond the last cycle, or at `most` quanta."""
+        (model, drive, joins, last_cycle), parts = outline, []
         start, stop = 0.0, 1.3 * last_cycle + 7  # a ring at zero temperature has died away by then
         while True:
-            parts += [_tabulate(model, drive, _radii(model, start, stop, model.eta * curves.stop))]
+            parts.append(_tabulate(model, drive, _radii(model, start, stop, joins)))
             table = cls._joined(model, parts)
             log_p = table.log_p(table.radius)
             fallen = log_p[table.radius >= last_cycle].max() - log_p[-1]
             # With next to no γ_ext, only the SSET's fading damping holds P(n) down.
             endless = stop > 3 * last_cycle + 14 and table.widths[-1, FAINT] > _WIDEST
-            if fallen > _DEPTH or stop**2 > most or endless:
+            if fallen > depth or stop**2 > most or endless:
                 break
-            start, stop = stop, stop * min(2, 0.15 + (_DEPTH / max(fallen, 1)) ** 0.5)  # ln P ∝ r²
-        if stop**2 <= most and log_p.max() - log_p[-1] < _LEAST_DEPTH:
+            start, stop = stop, stop * min(2, 0.15 + (depth / max(fallen, 1)) ** 0.5)  # ln P ∝ r²
+        if stop**2 <= most and log_p.max() - log_p[-1] < min(_LEAST_DEPTH, depth):
             raise ValueError(
                 f"the tail of P(n) needs more harmonics, and the limit is {_WIDEST}: lower "
                 "n_thermal or kappa, or raise gamma_ext"
@@ -113,7 +135,8 @@ class Diffusion:
     @classmethod
     def _joined(cls, model: Model, parts: list[list[Array]]) -> Self:
         radius, gamma, noise, widths = map(np.concatenate, zip(*parts, strict=True))
-        return cls(model, radius, widths, CubicSpline(radius, np.stack([gamma, noise], -1)))
+        rates = make_interp_spline(radius, np.stack([gamma, noise], -1), check_finite=False)
+        return cls(model, radius, widths, rates)
 
     def width(self, radius: Array, decades: Any) -> Array:
         """How many harmonics of the driven coherence have |cⁿ|² > 10^−decades, up to a radius."""

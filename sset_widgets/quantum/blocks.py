@@ -9,18 +9,19 @@ equations: u̇ = (Re L)u + (Im L)uᵀ.
 
 import copy
 import functools
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
+from scipy.linalg import get_lapack_funcs
 
 from ..inputs import Array
 from .terms import BLOCKS, TRANSPOSED, Term
 
 SINGULAR = "the master equation is singular to round-off: raise gamma_ext or kappa"
-_CHUNK = 400_000  # matrix entries assembled at a time
+_CHUNK = 1500  # pairs of a level and a k that are assembled at a time: they stay in the cache
 
 
 def block_size(band: Any) -> Any:
@@ -70,7 +71,7 @@ class Level(NamedTuple):
 
     j: int
     where: Array  # flat positions in the diagonal block ...
-    diagonal: Array  # ... and the values there
+    diagonal: Array  # ... and the values that add up there
     outflow: Array  # the first row of the diagonal block
     from_below: sparse.csr_array  # how level j − 1 enters those of j, transposed and negated
     to_below: sparse.csr_array  # how level j enters the equations of j − 1
@@ -80,7 +81,7 @@ class Level(NamedTuple):
         """The inverse of this level's block, once the levels above have been folded into it."""
         block = fitted(above, len(self.outflow), axes=2)
         flat = block.reshape(-1)
-        flat[self.where] += self.diagonal
+        np.add.at(flat, self.where, self.diagonal.astype(flat.dtype, copy=False))
         if shift:
             flat[:: len(block) + 1] -= shift
         block[0] = self.outflow - shift * trace
@@ -99,7 +100,7 @@ class Level(NamedTuple):
 
 def product(real: sparse.csr_array, dense: Array) -> Array:
     """A complex `dense` is taken as pairs of reals, which is three times faster."""
-    return np.asarray(real @ np.ascontiguousarray(dense).view(float)).view(dense.dtype)
+    return np.asarray(real @ np.ascontiguousarray(dense).view(real.dtype)).view(dense.dtype)
 
 
 def fitted(values: Array, size: int, axes: int = 1) -> Array:
@@ -129,77 +130,103 @@ def invert(block: Array) -> Array:
         np.matmul(first.T, below.T, out=result[outer, inner].T)
         np.add(last.T, corner @ below.T, out=result[outer, outer].T)
         return result
-    real = block.dtype == float
-    getrf, getri = (lapack.dgetrf, lapack.dgetri) if real else (lapack.zgetrf, lapack.zgetri)
+    getrf, getri = get_lapack_funcs(("getrf", "getri"), dtype=block.dtype)
     factors, pivots, singular = getrf(block)
     if singular:
         raise ValueError(SINGULAR)
     return np.asarray(getri(factors, pivots, lwork=64 * len(block), overwrite_lu=True)[0])
 
 
+class _Pattern(NamedTuple):
+    """Where the entries go in the diagonal block, in `from_below` or in `to_below`."""
+
+    taken: Array  # which of the values [k, entry] it takes, row by row
+    where: Array  # their flat positions, some of which coincide
+    block: sparse.csr_array  # the block itself, but for its values
+
+
 @functools.lru_cache(maxsize=256)
-def _patterns(band: int, entries: bytes) -> list[tuple[Array, sparse.csr_array, sparse.csr_array]]:
-    """For the diagonal block, `from_below` and `to_below`, whatever their values: the flat
-    positions that are not zero, a block with them, and the sum that takes (k, entry) to them.
-    """
+def _patterns(
+    band: int, entries: bytes, order: Callable[[int], Array]
+) -> tuple[_Pattern, _Pattern, _Pattern, Array, Array]:
+    """The three blocks; then the values that `outflow` takes, and the matrix that adds them up."""
     dn, dm, imaginary, row, column = np.frombuffer(entries, int).reshape(-1, 5).T
     k, size = _offsets(band)[:, None], block_size(band)
-    source_k, rows = k + dn - dm, 5 * _slot(k) + row
+    source_k, place = k + dn - dm, np.argsort(order(size))
+    step = np.where(abs(source_k) <= band, (dn + dm + 1 - k % 2) // 2, np.nan).ravel()
     swapped = 5 * _slot(-source_k) + TRANSPOSED[column]
-    columns = np.where(imaginary, swapped, 5 * _slot(source_k) + column)
-    step = np.where(abs(source_k) <= band, (dn + dm + 1 - k % 2) // 2, np.nan)
-    # The first row of `from_below` also takes what flows into ρ₁₁ and ρ₂₂.
-    up = (step == -1) & [rows > 0, rows < 3], columns * size + [rows, 0 * rows]
-    patterns = []
-    for keep, flat in ((step == 0, rows * size + columns), up, (step == 1, rows * size + columns)):
-        where, which = np.unique(flat[keep], return_inverse=True)
-        signs = np.full(len(which), -1.0 if keep is up[0] else 1.0)
-        summed = (signs, (which, np.flatnonzero(keep) % step.size))
-        block = sparse.csr_array((np.ones(len(where)), np.divmod(where, size)), (size, size))
-        patterns.append((where, block, sparse.csr_array(summed, (len(where), step.size))))
-    return patterns
+    columns = place.take(np.where(imaginary, swapped, 5 * _slot(source_k) + column), mode="clip")
+    slots = (5 * _slot(k) + row).ravel()
+    rows, columns = place[slots], columns.ravel()
+
+    def pattern(taken: Array, rows: Array, columns: Array) -> _Pattern:
+        taken, rows, columns = np.array([taken, rows, columns])[:, np.argsort(rows, kind="stable")]
+        layout = np.ones(len(rows)), columns, np.searchsorted(rows, np.arange(size + 1))
+        return _Pattern(taken, rows * size + columns, sparse.csr_array(layout, (size, size)))
+
+    up, own, down = (np.flatnonzero(step == wanted) for wanted in (-1, 0, 1))
+    # The first row also takes what flows into ρ₁₁ and ρ₂₂ from below, and all that flows down.
+    inflow, outflow = up[(slots[up] == 1) | (slots[up] == 2)], down[slots[down] < 3]
+    entered, up = np.append(rows[up], np.full(len(inflow), place[0])), np.append(up, inflow)
+    return (
+        pattern(own, rows[own], columns[own]),
+        pattern(up, columns[up], entered),
+        pattern(down, rows[down], columns[down]),
+        outflow,
+        -1.0 * (columns[outflow, None] == np.arange(size)),
+    )
 
 
 class Equations:
     """The blocks of a master equation, assembled straight from its terms as they are needed."""
 
-    def __init__(self, terms: list[Term], bands: Array) -> None:
+    def __init__(self, terms: list[Term], bands: Array, coarse: Any = False) -> None:
+        """The levels marked `coarse` come in single precision."""
         # Near the cutoff, a large |n − m| lies outside the space: those levels can be narrower.
         room = 2 * np.arange(len(bands), 0, -1) + 1
         self.bands = np.minimum(bands, room + (1 - room) % 4)
+        self._kinds = np.stack([self.bands, np.broadcast_to(coarse, len(bands))], 1).tolist()
         self._margin = margin = int(bands.max()) + 2
         # Two more terms make slots with n or m outside the space decay, so every block is square.
-        self._factors = np.zeros((2, len(terms) + 2, len(bands) + 2 * margin))
-        self._factors[:, -2:] = 1
-        self._factors[:, :-2, margin:-margin] = np.swapaxes([term[3:] for term in terms], 0, 1)
-        self._factors[[0, 1], [-2, -1], margin:-margin] = 0
+        self._factors = np.zeros((2, len(bands) + 2 * margin, len(terms) + 2))
+        self._factors[..., -2:] = 1
+        self._factors[:, margin:-margin, :-2] = np.transpose([t[3:] for t in terms], (1, 2, 0))
+        self._factors[[0, 1], margin:-margin, [-2, -1]] = 0
         # An entry is a (dn, dm, real or imaginary, row, column) to which some term adds.
         parts = np.zeros((5, 5, 2, 5, 5, len(terms) + 2))
         for i, (charge, dn, dm) in enumerate([t[:3] for t in terms] + [(-np.eye(5), 0, 0)] * 2):
             parts[dn + 2, dm + 2, ..., i] = charge.real, charge.imag
         used = parts.any(axis=-1)
         self._entries = (np.argwhere(used) - [2, 2, 0, 0, 0]).tobytes()
-        self._coefficients = parts[used]
+        self._coefficients = parts[used].T.copy()
 
-    def downwards(self, top: int, bottom: int) -> Iterator[Level]:
-        """The levels from `top` down to `bottom`, both included."""
-        while top >= bottom:
-            band = int(self.bands[top])
-            run = self.bands[max(bottom, top - _CHUNK // (20 * block_size(band))) : top + 1]
-            low = top + 1 - len(run) + int(np.flatnonzero(run != band).max(initial=-1)) + 1
-            yield from self._assemble(top, low, band)
-            top = low - 1
-
-    def _assemble(self, top: int, low: int, band: int) -> Iterator[Level]:
-        k, size = _offsets(band)[:, None], block_size(band)
-        n = np.arange(top, low - 2, -1) + k // 2 + self._margin
+    def _values(self, levels: Array) -> Array:
+        """The entries, with a row for each level, and in it k after k."""
+        k = _offsets(int(self.bands[levels].max()))
+        n = levels[:, None] + k // 2 + self._margin
         left, right = self._factors
-        products = self._coefficients @ (left[:, n] * right[:, n - k]).swapaxes(0, 1)
-        (where, entering, _), blocks, sums = zip(*_patterns(band, self._entries), strict=True)
-        own, up, down = ((to @ products.reshape(-1, n.shape[1])).T.copy() for to in sums)
-        from_below, to_below = map(copy.copy, blocks[1:])
-        outflow, populations = np.zeros((n.shape[1], size)), to_below.indptr[3]
-        np.subtract.at(outflow.T, to_below.indices[:populations], down[:, :populations].T)
-        for i in range(top - low + 1):
-            from_below.data, to_below.data = up[i], down[i + 1]
-            yield Level(top - i, where, own[i], outflow[i + 1], from_below, to_below, entering)
+        products = left.take(n.ravel(), axis=0) * right.take((n - k).ravel(), axis=0)
+        return np.asarray(products @ self._coefficients).reshape(len(levels), -1)
+
+    def downwards(
+        self, top: int, bottom: int, order: Callable[[int], Array] = np.arange
+    ) -> Iterator[Level]:
+        """The levels from `top` down to `bottom`, both included, with entries in `order(size)`."""
+        count = _CHUNK // (2 * self._margin) + 1
+        for high in range(top, bottom - 1, -count):
+            levels = range(high, max(high - count, bottom - 1), -1)
+            values = self._values(np.arange(high, levels[-1] - 2, -1))
+            for (band, coarse), group in itertools.groupby(levels, self._kinds.__getitem__):
+                run = list(group)
+                own, up, down, leaving, total = _patterns(band, self._entries, order)
+                exact, values = values[: len(run) + 1], values[len(run) :]
+                diagonals, ups, downs = (
+                    exact.take(part.taken, axis=1).astype("f" if coarse else "d", copy=False)
+                    for part in (own, up, down)
+                )
+                outflows = exact.take(leaving, axis=1) @ total
+                from_below, to_below = copy.copy(up.block), copy.copy(down.block)
+                for j, diagonal, outflow, from_below.data, to_below.data in zip(
+                    run, diagonals, outflows[1:], -ups, downs[1:], strict=False
+                ):
+                    yield Level(j, own.where, diagonal, outflow, from_below, to_below, up.where)

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
-from ..diffusion.table import FAINT, Diffusion
+from ..diffusion.table import FAINT, Diffusion, Outline, outlines
 from ..inputs import Array
 from ..model import Model, require_model
 from .blocks import Equations, block_size, fitted
@@ -25,8 +24,10 @@ _MARGIN = 3  # on what is only inferred: the tail beyond the cutoff, and the err
 _NOISE = 1e-28  # a P below this may be round-off, so its slope means nothing
 _STEEPEST = 2  # the fall of ln P per level that is believed, since a cutoff steepens it
 _MOST_DECADES = 4  # of a slip that one round tries to mend
+_DEEP = 7.5  # the fall of ln P that the table covers, for each digit of the tolerance
+_STEEP = 20  # a fall of P across half a band, beyond which the edge overstates the slip
 _LONG_CURVE = 300  # a gain this many times γ_ext makes the search for cycles slow
-_OCCUPIED = 10  # a level within this much of the top of ln P needs its whole band
+_OCCUPIED = 10  # a level within this much of the top of ln P cannot be cut off
 _ADVICE = "lower kappa or n_thermal, raise gamma_ext, or use the mean-field solvers"
 
 
@@ -61,9 +62,19 @@ def require_steady_state(model: Model) -> None:
     raise ValueError(f"there is no unique steady state: gamma_ext is 0 and {reason}")
 
 
-def _refuse_a_hopeless_band(model: Model) -> None:
-    """The whole table can take seconds at strong coupling, and its start may already tell."""
-    if model.g * min(model.e_j / model.rate_21, 1) ** 2 < _LONG_CURVE * model.gamma_ext:
+def has_a_short_curve(model: Model) -> bool:
+    """Whether γ_SSET falls below γ_ext soon enough for the cycles to be found quickly."""
+    return model.g * min(model.e_j / model.rate_21, 1) ** 2 < _LONG_CURVE * model.gamma_ext
+
+
+def _refuse_the_hopeless(model: Model) -> None:
+    """The whole table can take seconds, and a bound or the table's start may already tell."""
+    # However it is phased, the charge q takes at most 2ωηq√n quanta from the resonator per 1/Γ.
+    q = min((2 + model.rate_21 / model.rate_10) * (model.e_j / model.rate_21) ** 2, 2)
+    drain = model.gamma_ext * MAX_LEVELS + 4 * model.omega * model.eta * q * MAX_LEVELS**0.5
+    if drain < _OCCUPIED * model.gamma_ext * model.n_thermal:
+        raise ValueError(f"the state needs more levels, and the limit is {MAX_LEVELS:,}: {_ADVICE}")
+    if has_a_short_curve(model):
         return
     table = Diffusion.up_to(model, 1.5 * MAX_BAND / (4 * model.eta))
     log_p = table.log_p(table.radius)
@@ -72,8 +83,11 @@ def _refuse_a_hopeless_band(model: Model) -> None:
         raise ValueError(f"the state needs a wider band, and the limit is {MAX_BAND}: {_ADVICE}")
 
 
-def solve_on(model: Model, physics: Physics, bands: Array) -> Band:
-    """The steady state with a level for each of `bands`, whatever its error."""
+def solve_on(model: Model, physics: Physics, bands: Array, coarse: Array | bool = False) -> Band:
+    """The steady state with a level for each of `bands`, whatever its error.
+
+    The levels marked `coarse` are eliminated in single precision.
+    """
     for what, need, limit in (
         ("a number of levels of at least", len(bands), MAX_LEVELS),
         ("a band width of", bands.max(), MAX_BAND),
@@ -81,19 +95,29 @@ def solve_on(model: Model, physics: Physics, bands: Array) -> Band:
     ):
         if need > limit:
             raise ValueError(
-                f"the state needs {what} {need:.6g}, and the limit is {limit:.6g}: {_ADVICE}"
+                f"the state needs {what} {need:,.6g}, and the limit is {limit:,.6g}: {_ADVICE}"
             )
-    equations = Equations(terms(model, physics, len(bands)), bands)
+    equations = Equations(terms(model, physics, len(bands)), bands, coarse)
     return stationary(equations, WARM if model.n_thermal else COLD)
 
 
-def _slips(model: Model, band: Band, forecast: Forecast) -> Array:
-    """For each level, the error that the band's edge makes in the slope of ln P."""
+def _slips(model: Model, band: Band, forecast: Forecast, share: Array) -> Array:
+    """The error that the band's edge makes in the slope of ln P. `share` is P over its leverage."""
     coherence = (band.edge[:, 2:, 3:] ** 2).sum(axis=(1, 2)) / 2
     resonator = (band.edge[..., :3].sum(axis=2) ** 2).sum(axis=1) / 2
-    # Each harmonic also carries a current of about Γ_c|c|², which counts if little flows in all.
-    carried = model.rate_02 / max(2 * model.rate_21 * band.u[:, 2].sum(), _NOISE)
-    return (forecast.tilt.take(range(len(band.u)), mode="clip") + carried) * coherence + resonator
+    # Each harmonic also carries a current 4Γ_c|c|², which counts if little flows in all.
+    carried = 2 * model.rate_02 / max(model.rate_21 * band.u[:, 2].sum(), _NOISE) * share
+    # ρ[n, m] is fed from its lower level m, so where P falls steeply it is large beside P.
+    j = np.arange(len(share))
+    fall = band.log_p - band.log_p[np.maximum(j - band.widths // 2, 0)]
+    slips = (forecast.tilt.take(j, mode="clip") + carried) * coherence + resonator
+    return slips * np.exp(np.minimum(fall + np.log(_STEEP), 0))
+
+
+def _rounding(band: Band, forecast: Forecast) -> Array:
+    """The slips from single precision, which grow where P is small beside the rest of ρ."""
+    swell = band.log_norm + np.append(band.log_norm[0], band.log_norm[:-1]) - 2 * band.log_p
+    return forecast.rounding.take(range(len(swell)), mode="clip") * np.exp(np.minimum(swell, 99))
 
 
 def _tail_error(p: Array, forecast: Forecast) -> tuple[float, float]:
@@ -119,33 +143,38 @@ def solve(
     levels: int | None = None,
     tolerance: float = TOLERANCE,
     every_well: bool = False,
+    outline: Outline | None = None,
 ) -> Solution:
     """The steady state to `tolerance`, on at most `levels`."""
     require_steady_state(model)
     if not levels:
-        _refuse_a_hopeless_band(model)
+        _refuse_the_hopeless(model)
     most = levels or MAX_LEVELS + 1
-    table = Diffusion.of(model, most=4 * most)
+    table = Diffusion.grown(outline or outlines([model])[0], 4 * most, -_DEEP * np.log10(tolerance))
     # The table knows nothing of position-dependent rates, so with them it rules no well out.
     forecast = Forecast.of(table, every_well or any(physics.rate_slopes), 4 * most)
-    bands = np.full(most, most) if most <= _WHOLE else propose(table, forecast, tolerance, most)
+    bands, coarse = propose(table, forecast, tolerance, most)
+    if most <= _WHOLE:
+        bands, coarse = np.full(most, most), np.array(False)
     aim = tolerance / _MARGIN
     for _ in range(_ROUNDS):
         size = len(bands)
-        # An edge is cut off by its neighbours' bands too, and no k exceeds size − 1.
-        bands = np.minimum(maximum_filter1d(bands, 3), max(size - 1, 2))
-        band = solve_on(model, physics, bands)
+        bands = np.minimum(np.maximum.accumulate(bands), max(size - 1, 2))
+        band = solve_on(model, physics, bands, coarse)
 
         p = abs(band.p) / abs(band.p).sum()
-        slips = _slips(model, band, forecast) * (bands < size - 1)
-        band_error = float(leverage(p) @ slips)
-        tail_error, rate = _tail_error(p, forecast)
+        lever, allowed = leverage(p), allowance(p, forecast.well, aim)
+        slips = _slips(model, band, forecast, p / (lever + p + _NOISE)) * (bands < size - 1)
+        band_error, (tail_error, rate) = float(lever @ slips), _tail_error(p, forecast)
         curable = tail_error if size < most else 0
+        rough, coarse = np.any(coarse & (_rounding(band, forecast) > allowed)), np.array(False)
+        if rough:  # so the errors mean nothing; every later round is in double precision
+            continue
         if band_error + curable <= tolerance:
             break
 
         if band_error > aim:  # a harmonic is worth a decade or more
-            excess = np.log10(np.maximum(slips / allowance(p, forecast.well, aim), 1))
+            excess = np.log10(np.maximum(slips / allowed, 1))
             bands = bands + np.ceil(np.minimum(excess, _MOST_DECADES)).astype(int)
         if curable > aim:  # the band widens as z, which goes as √n
             more = min(np.log(_MARGIN * tail_error / aim) / rate + 4, size, most - size)

@@ -7,65 +7,62 @@ of the columns, and follows from two solves of half the size.
 
 import functools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from ..inputs import Array
-from .blocks import SINGULAR, Level, fitted, product
+from .blocks import SINGULAR, Level, fitted
 
 
 class Elimination(NamedTuple):
     """`fold(level, above, step)` fills `step` with R_j, and gives what it adds to level j − 1."""
 
-    columns: Callable[[int], Array]  # the entries of u_{j−1} that R_j reads, in a level this size
+    order: Callable[[int], Array]  # in which it wants the entries of a level of this size
+    columns: Callable[[Any], Any]  # how many of them, from the first on, R_j reads
     fold: Callable[[Level, Array, Array], Array]
 
-    def entries(self, sizes: Array) -> Array:
-        return sizes * [len(self.columns(size)) for size in sizes.tolist()]
+    def refit(self, above: Array, size: int) -> Array:
+        """`above` for a level with another band."""
+        rows = fitted(above.T[:, np.argsort(self.order(len(above)))], size)[:, self.order(size)]
+        return np.ascontiguousarray(fitted(rows.T, self.columns(size)))
 
 
 @functools.cache
-def _halves(size: int) -> tuple[Array, int]:
-    """An order of a level's entries that puts the even half first, and the size of that half.
+def _even_first(size: int) -> Array:
+    """The even k and then the odd k, each half with its ρ₀₀ last.
 
-    Each half has its ρ₀₀ last. The population ρ₀₀[j, j] leads the odd half, which carries its flux.
+    The population ρ₀₀[j, j] leads the odd half instead, which carries its flux even at γ_ext = 0.
     """
     index = np.arange(size)
     group = np.where(index, 2 * ((index + 5) // 10 % 2) + (index % 5 == 0), 2)
-    return np.argsort(group, kind="stable"), int(np.sum(group < 2))
-
-
-@functools.lru_cache(maxsize=2)
-def _places(size: int) -> Array:
-    """Where each entry of a block goes, when its rows and columns are put in that order."""
-    place = np.argsort(_halves(size)[0])
-    return np.add.outer(place * size, place).ravel()
-
-
-def _solve(matrix: Array, known: Array) -> Array:
-    *_, solution, singular = lapack.dgesv(matrix, known)
-    if singular:
-        raise ValueError(SINGULAR)
-    return np.asarray(solution)
+    return np.argsort(group, kind="stable")
 
 
 def _fold_cold(level: Level, above: Array, step: Array) -> Array:
     size, count = step.shape
-    (order, even), places = _halves(size), _places(size)
-    block, source = np.zeros((size, size)), np.zeros((count, size))
-    block.ravel()[places[level.where]] = level.diagonal
-    source.ravel()[places[level.entering]] = level.from_below.data
-    block[:, :count] += fitted(fitted(above, count).T, size).T[order]
-    block[even] = level.outflow[order] / abs(level.outflow).max()
+    even = count * 5 // 4 - 1
     reads = even + 1 + (size - even) * 4 // 5  # the end of the odd entries that move the even ones
-    to_even = _solve(block[:even, :even], -block[:even, even:reads])
+    block, source = np.zeros((size, size), step.dtype), np.zeros((count, size), step.dtype)
+    block[:, :count] = above
+    np.add.at(block.ravel(), level.where, level.diagonal)
+    np.add.at(source.ravel(), level.entering, level.from_below.data)
+    block[even] = level.outflow / blas.dnrm2(level.outflow)  # pivoting needs rows of like size
+    solve = lapack.dgesv if step.dtype == float else lapack.sgesv
+    known = np.negative(block[:even, even:reads], order="F")
+    *_, to_even, first = solve(block[:even, :even], known, overwrite_b=True)
     block[even:, even:reads] += block[even:, :even] @ to_even
-    step[order[even:]] = to_odd = _solve(block[even:, even:], source.T[even:])
-    step[order[:even]] = to_even @ to_odd[: reads - even]
-    return product(level.to_below, step)
+    *_, step[even:], second = solve(block[even:, even:], source.T[even:])
+    if first or second:
+        raise ValueError(SINGULAR)
+    np.matmul(to_even, step[even:reads], out=step[:even])
+    return np.asarray(level.to_below @ step)
 
 
-WARM = Elimination(np.arange, lambda level, above, step: level.fold(level.inverse(above), step))
-COLD = Elimination(lambda size: _halves(size)[0][: (_halves(size)[1] + 1) * 4 // 5], _fold_cold)
+def _fold_warm(level: Level, above: Array, step: Array) -> Array:
+    return level.fold(level.inverse(above), step)
+
+
+WARM = Elimination(np.arange, lambda size: size, _fold_warm)
+COLD = Elimination(_even_first, lambda size: 4 + size // 20 * 8, _fold_cold)

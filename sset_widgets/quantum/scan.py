@@ -1,12 +1,16 @@
 """Steady states along a scan, to the accuracy that a picture needs."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from ..cache import cached
+from ..diffusion.table import outlines
 from ..inputs import Array
 from ..model import Model
+from ..threads import one_thread
+from .cutoffs import has_a_short_curve
 from .state import quiet_state
 from .terms import Bath, Physics
 
@@ -26,12 +30,17 @@ class Column(NamedTuple):
 
 
 @cached
+@one_thread()
 def columns(models: tuple[Model, ...], bath: Bath = "brownian") -> list[Column]:
     """The steady states of a short run of neighbouring models."""
     physics, found = Physics(bath=bath), []
+    # A long curve may take seconds or be refused, which must not hold up its neighbours.
+    short, shared = list(filter(has_a_short_curve, models)), {}
+    with suppress(ValueError):
+        shared = dict(zip(short, outlines(short), strict=True))
     for model in models:
         try:
-            state = quiet_state(model, physics, tolerance=SCAN_TOLERANCE)
+            state = quiet_state(model, physics, tolerance=SCAN_TOLERANCE, outline=shared.get(model))
         except ValueError as error:
             found.append(Column(trouble=str(error)))
             continue

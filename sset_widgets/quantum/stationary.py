@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import blas
 
 from ..inputs import Array
 from ..progress import progress
@@ -37,13 +38,16 @@ def _eliminate(
 ) -> tuple[list[Array], Array]:
     steps, above = [], window.above.copy()
     # One allocation: many small ones would spend a fifth of the time in page faults.
-    free = np.empty(way.entries(block_size(equations.bands[window.levels])).sum())
-    for level in equations.downwards(int(window.levels[-1]), int(window.levels[0])):
+    sizes = block_size(equations.bands[window.levels])
+    free = np.empty(sizes @ way.columns(sizes))
+    for level in equations.downwards(int(window.levels[-1]), int(window.levels[0]), way.order):
         if level.j % 16 == 0:
             tick(level.j)
-        size = len(level.outflow)
-        steps.append(free[: size * len(way.columns(size))].reshape(size, -1))
-        above, free = way.fold(level, above, steps[-1]), free[steps[-1].size :]
+        size, precision = len(level.outflow), level.diagonal.dtype
+        if len(above) != size or above.dtype != precision:
+            above = way.refit(above, size).astype(precision)
+        steps.append(step := np.ndarray(above.shape, precision, free))
+        above, free = way.fold(level, above, step), free[step.size :]
     return steps[::-1], above
 
 
@@ -51,8 +55,8 @@ def _run(way: Elimination, steps: list[Array], u: Array) -> tuple[list[Array], A
     """Unit vectors for each level, and the logarithms of their growth since `u`."""
     vectors, norms = [], []
     for step in steps:
-        u = step @ fitted(u[way.columns(len(u))], step.shape[1])
-        norms.append(max(float(u @ u) ** 0.5, 1e-150))
+        u = step.dot(fitted(u[: way.columns(len(u))], step.shape[1]))
+        norms.append(max(blas.dnrm2(u), 1e-150))
         u /= norms[-1]
         vectors.append(u)
     return vectors, np.cumsum(np.log(norms))
@@ -72,6 +76,7 @@ class Band(NamedTuple):
     widths: Array
     u: Array  # one level a row
     log_p: Array  # ln P(n), which stays finite far below the least float
+    log_norm: Array  # ln of the length of each level's u
     edge: Array  # [j, k, block]: the four outermost k, relative to their level's P
 
     @property
@@ -83,8 +88,8 @@ def stationary(equations: Equations, way: Elimination) -> Band:
     sizes = block_size(equations.bands)
     left, width = np.cumsum(sizes**3) / np.sum(sizes**3), int(sizes.max())
     room = WINDOW_BYTES * np.clip(width**2 / 3e4, 1, 5)
-    cuts = np.flatnonzero(np.diff(8 * np.cumsum(way.entries(sizes[1:])) // room)) + 1
-    above, upper, spare = np.zeros((5, 5)), None, _SPARE_WINDOWS
+    cuts = np.flatnonzero(np.diff(8 * np.cumsum((sizes * way.columns(sizes))[1:]) // room)) + 1
+    above, upper, spare = np.zeros((5, way.columns(5))), None, _SPARE_WINDOWS
     windows = [_Window(levels, above) for levels in np.split(np.arange(1, len(sizes)), cuts)]
     with one_thread(), progress("steady state") as tick:
         for window in reversed(windows):
@@ -98,11 +103,11 @@ def stationary(equations: Equations, way: Elimination) -> Band:
             upper = window
 
         # Level 0 has no cut below it, so its first row fixes the scale.
-        ground = next(equations.downwards(0, 0))
-        block = np.zeros((len(above), len(above)))
-        block[:, way.columns(len(above))] = above
-        populations = fitted(np.ones(3), len(ground.outflow))
-        vectors, logs = [ground._replace(outflow=populations).inverse(block)[:, 0]], [np.zeros(1)]
+        ground, order = next(equations.downwards(0, 0)), way.order(sizes[0])
+        block = np.zeros((len(order), len(order)))
+        block[order[:, None], order[: way.columns(len(order))]] = way.refit(above, len(order))
+        inverse = ground._replace(outflow=fitted(np.ones(3), len(order))).inverse(block)
+        vectors, logs = [inverse[order, 0]], [np.zeros(1)]
         for window in windows:
             if window.shortcut:
                 start, run, growth = window.shortcut
@@ -113,14 +118,16 @@ def stationary(equations: Equations, way: Elimination) -> Band:
             vectors += run
             logs.append(logs[-1][-1] + growth)
 
-    u = np.array([fitted(vector, width) for vector in vectors])
+    u = np.zeros((len(sizes), width))
+    for row, vector in zip(u, vectors, strict=True):
+        row[way.order(len(vector))] = vector
     log_scale, p = np.concatenate(logs), u[:, :3].sum(axis=1)
     log_scale -= log_scale.max()
     total = p @ np.exp(log_scale)
     if not (np.isfinite(u).all() and total):
         raise ValueError(SINGULAR)
     log_p = np.log(np.maximum(p / total, 1e-300)) + log_scale
-    edge = np.array([vector[-20:] for vector in vectors]).reshape(-1, 4, 5)
+    edge = np.take_along_axis(u, sizes[:, None] + np.arange(-20, 0), axis=1).reshape(-1, 4, 5)
     edge = edge / np.maximum(abs(u[:, :3]).sum(axis=1), 1e-8)[:, None, None]
     u *= (np.exp(log_scale) / total)[:, None]
-    return Band(equations.bands, u, log_p, edge)
+    return Band(equations.bands, u, log_p, log_scale - np.log(abs(total)), edge)

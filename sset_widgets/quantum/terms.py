@@ -67,8 +67,7 @@ def terms(model: Model, physics: Physics, levels: int) -> list[Term]:
     def add(on_charge: Array, left: dict[int, Array], right_t: dict[int, Array]) -> None:
         """`right_t` is the transpose of the operator on the right of ρ."""
         for (dn, f), (dm, g) in itertools.product(left.items(), right_t.items()):
-            if on_charge.any() and f.any() and g.any():
-                found.append(Term(on_charge, dn, dm, f, g))
+            found.append(Term(on_charge, dn, dm, f, g))
 
     island = model.delta * _KET_BRA[2, 2] - model.e_j / 2 * (_KET_BRA[0, 2] + _KET_BRA[2, 0])
     alone = -1j * (_between(island, charge) - _between(charge, island))
@@ -95,9 +94,9 @@ def terms(model: Model, physics: Physics, levels: int) -> list[Term]:
     add(gamma * n_th, a_dag, a_dag)
     if physics.bath == "brownian":  # the optical bath, and the terms that its rotating wave drops
         aa, aa_dag = np.sqrt(up * np.append(up[1:], 0)), np.sqrt(n * abs(n - 1))
-        squeeze = {2: -(n_th + 1) * aa / 2, -2: -n_th * aa_dag / 2}
-        add(gamma, squeeze, one)
-        add(gamma, one, squeeze)
+        for rate, squeeze in ((n_th + 1, {2: aa}), (n_th, {-2: aa_dag})):
+            add(-gamma * rate / 2, squeeze, one)
+            add(-gamma * rate / 2, one, squeeze)
         add(gamma * (n_th + 0.5), a, a_dag)
         add(gamma * (n_th + 0.5), a_dag, a)
     return found

@@ -14,6 +14,9 @@ from ..inputs import Array
 from ..threads import one_thread
 
 MAX_POINTS = 4_000_000
+_FIRST_KNOTS = 257
+_SPLINE_ERROR = 1e-7  # of a spline through every other knot; through all, it is 256 times less
+_WIDEST_GAP = 0.5  # between knots, so that no ring, which is at least 1 wide, can hide in one
 
 
 @one_thread()
@@ -27,10 +30,11 @@ def _radial(diagonals: Array, radius: Array) -> Array:
     for start in range(0, diagonals.shape[1], 16):
         weights = diagonals[:, None, start : start + 16]
         stretch = np.empty((len(k), weights.shape[2], len(y)))
+        n = np.arange(start, start + 17)[:, None, None]
+        root, middle = np.sqrt(n * (n + k)), 2 * n + 1 + k
         for i in range(weights.shape[2]):
-            n, stretch[:, i] = start + i, now
-            after = (y - (2 * n + 1 + k)) * now - np.sqrt(n * (n + k)) * before
-            before, now = now, after / np.sqrt((n + 1) * (n + 1 + k))
+            stretch[:, i] = now
+            before, now = now, ((y - middle[i]) * now - root[i] * before) / root[i + 1]
         total += (weights.real @ stretch + 1j * (weights.imag @ stretch))[:, 0] * np.exp(log_scale)
         size = np.maximum(abs(before), abs(now))
         before, now, log_scale = before / size, now / size, log_scale + np.log(size)
@@ -46,21 +50,22 @@ def wigner(diagonals: Array, x: Array, p: Array) -> Array:
     radius, where = np.unique(np.minimum(abs(points), outside), return_inverse=True)
 
     # W_k is smooth in r, so a large grid shares a few radii, doubled until a spline fits.
-    spline, count = None, 129
-    if len(radius) > 4 * count:
-        knots = np.linspace(radius[0], radius[-1], count)
-        values = _radial(diagonals, knots)
-        while spline is None and len(knots) < len(radius):
-            middles = (knots[1:] + knots[:-1]) / 2
-            exact = _radial(diagonals, middles)
-            error = abs(make_interp_spline(knots, values, k=7, axis=1)(middles) - exact).max()
-            between = np.arange(1, len(knots))
-            knots, values = np.insert(knots, between, middles), np.insert(values, between, exact, 1)
-            if error < 1e-7 * abs(values).max() and knots[1] - knots[0] < 0.5:
-                spline = make_interp_spline(knots, values, k=7, axis=1)
+    knots, spline = np.linspace(radius[0], radius[-1], _FIRST_KNOTS), None
+    values = _radial(diagonals, knots) if 2 * len(knots) < len(radius) else None
+    while values is not None and len(knots) < len(radius):
+        coarse = make_interp_spline(knots[::2], values[:, ::2], k=7, axis=1)
+        error = abs(coarse(knots[1::2]) - values[:, 1::2]).max()
+        if error < _SPLINE_ERROR * abs(values).max() and knots[1] - knots[0] < _WIDEST_GAP:
+            spline = make_interp_spline(knots, values, k=7, axis=1)
+            break
+        between, middles = np.arange(1, len(knots)), (knots[1:] + knots[:-1]) / 2
+        values = np.insert(values, between, _radial(diagonals, middles), axis=1)
+        knots = np.insert(knots, between, middles)
     radial = spline(radius) if spline else _radial(diagonals, radius)
 
-    turn, total = np.exp(1j * np.angle(points)), np.zeros(points.shape, complex)
-    for row in radial[:0:-1]:
-        total = (total + 2 * row[where]) * turn
+    turn = np.divide(points, abs(points), out=np.ones_like(points), where=points != 0)
+    total, twice = np.zeros_like(points), np.multiply(2, radial, order="C")
+    for row in twice[:0:-1]:
+        total += row.take(where)
+        total *= turn
     return np.asarray((total + radial[0, where]).real.reshape(p.shape + x.shape) / np.pi)

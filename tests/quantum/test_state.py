@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import qutip
 from reference import VALUES, cases, uncoupled_current
+from scipy.special import softmax
 
 import sset_widgets as sw
 from sset_widgets.diffusion.table import Diffusion
@@ -40,6 +41,57 @@ def test_reference_states(case):
     assert state.errors.band + state.errors.levels <= 1e-6
 
 
+@cases("dephasing")
+def test_reference_state_with_dephasing(case):
+    state = sw.steady_state(sw.Model(**case["model"]))
+    assert (state.mean, state.fano, state.current) == pytest.approx(
+        (case["mean"], case["fano"], case["current"]), rel=1e-6
+    )
+
+
+@pytest.mark.parametrize("dephasing", [0, 0.3, 1.5])
+def test_the_diffusion_approximation_has_the_width_of_a_large_state(dephasing):
+    model = sw.Model(kappa=1e-4, gamma_ext=1e-5, dephasing=dephasing)
+    state = sw.steady_state(model)
+    log_p = Diffusion.of(model).log_p(np.sqrt(np.arange(len(state.distribution))))
+    assert state.mean > 100
+    assert moments(softmax(log_p)) == pytest.approx((state.mean, state.fano), rel=0.02)
+
+
+@cases("cavity")
+def test_a_scan_of_the_cavity(case):
+    cavity = sw.Cavity(**case["cavity"])
+    models = [cavity.replace(detuning_energy=f"{e} ueV").model for e in (-41.4, -36.2, -35.5)]
+    dark, lasing, _ = columns(tuple(models), bath="optical")
+    assert (lasing.mean, lasing.current) == pytest.approx(
+        (case["mean_with_optical_bath"], case["current"]), rel=SCAN_TOLERANCE
+    )
+    assert len(lasing.peaks) == 1 and not len(dark.peaks)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_scans_against_generous_cutoffs_in_double_precision(seed):
+    model, options = random_case(seed)
+    model = model.replace(kappa=0.03 * min(model.omega, 1), gamma_ext=2e-3, josephson=0.1)
+    models = tuple(model.replace(detuning=detuning) for detuning in (-0.3, -0.1))
+    for model, column in zip(models, columns(models, options["bath"]), strict=True):
+        levels = len(column.distribution) * 5 // 4
+        width = int(4 * model.eta * levels**0.5) + 8
+        exact = on_a_fixed_band(model, levels, width, Physics(bath=options["bath"])).p
+        assert (column.mean, column.fano) == pytest.approx(moments(exact), rel=SCAN_TOLERANCE)
+        seen = np.flatnonzero(exact > 1e-5)
+        np.testing.assert_allclose(column.distribution[seen], exact[seen], rtol=1e-2)
+
+
+def test_a_tail_that_single_precision_spoils_is_solved_again():
+    """Far out, the coherences of this slow resonator dwarf P(n), and rounding gives false peaks."""
+    model = sw.Model(
+        omega=0.0164, kappa=0.0093, gamma_ext=2e-4, josephson=0.3, resistance=4.32, detuning=0.083
+    ).replace(n_thermal=0.9, rate_21=0.7, rate_10=3.9)
+    state = sw.steady_state(model)
+    assert state.peaks.tolist() == [4] and not state.warnings
+
+
 def test_the_cooled_state_on_enough_levels():
     model = sw.Model(**COOLED["model"])
     p = on_a_fixed_band(model, 100, 25).p
@@ -58,6 +110,7 @@ def random_case(seed):
     }
     fields = {name: least * 20 ** rng.random() for name, least in low.items()}
     model = sw.Model(**fields, detuning=rng.uniform(-0.5, 0.3), n_thermal=rng.choice([0, 0.7]))
+    model = model.replace(dephasing=[0, 0.1, 0, 3][seed // 2 % 4])
     return model, {
         "bath": ["brownian", "optical"][seed % 2],
         "rate_slopes": rng.random(2) * (seed % 3 == 0),
