@@ -1,11 +1,17 @@
-"""How a long calculation reports its progress, and how a panel cancels it."""
+"""How a long calculation runs: it reports progress, can be cancelled, and keeps to one thread."""
 
+import functools
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+
+from threadpoolctl import ThreadpoolController
 
 Watcher = Callable[[str, float], None]
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_controller = functools.cache(ThreadpoolController)
+_lock = threading.Lock()
 
 
 @contextmanager
@@ -30,3 +36,16 @@ def progress(task: str) -> Iterator[Callable[[float], None]]:
     bar = tqdm(desc=task, total=100, delay=0.5, leave=False, bar_format=layout)
     with bar, watched():  # tasks inside this one stay silent
         yield lambda fraction: bar.update(int(100 * fraction) - bar.n)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Keep BLAS on one thread: our matrices are small, and more threads only wait on each other.
+
+    The limit is global, and only the thread that set it can lift it: others just share it.
+    """
+    with ExitStack() as stack:
+        if _lock.acquire(blocking=False):
+            stack.callback(_lock.release)
+            stack.enter_context(_controller().limit(limits=1, user_api="blas"))
+        yield

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..files import to_csv, write_whole
-from .spec import Chart
-from .text import html
+from .spec import Chart, html
 
 FORMATS = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf", "csv": "text/csv"}
 NUMBERS = "application/vnd.sset-widgets.numbers+json"

@@ -13,8 +13,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .spec import COLOURS, LINES, WIDTHS, Chart, Series
-from .text import mathtext
+from .spec import COLOURS, LINES, WIDTHS, Chart, Series, mathtext
 
 _STYLE = {"font.size": 9, "svg.hashsalt": "sset"}
 _lock = threading.Lock()  # the style is global while it is in force

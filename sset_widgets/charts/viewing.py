@@ -8,8 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .spec import LINES, Axis, Chart
-from .text import figures
+from .spec import LINES, Axis, Chart, figures
 
 Point = tuple[float, float]
 

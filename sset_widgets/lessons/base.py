@@ -1,15 +1,47 @@
 """What every lesson has: a subject, options, controls, presets, and a way to draw."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self
 
 import pydantic
 
+from .. import cache
 from ..charts import Figure, figures
 from ..inputs import Numbers, Parameters, unknown_name
 from ..meanfield.curve import require_damping
 from ..model import Model
-from .controls import MODEL, Control
+from ..workers import each
+
+_PAUSE = 0.3  # seconds between partial results, since drawing one takes a core from the scan
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A slider and a box for an exact value. The slider counts in units of `unit`."""
+
+    low: float
+    high: float
+    log: bool = True
+    unit: float = 1
+
+
+# A dict is a choice among labelled values. None is a check box for a bool, and otherwise a box.
+Control = Slider | dict[str, Any] | None
+
+MODEL: dict[str, Control] = {  # the usual slider for each field of a `Model`
+    "detuning": Slider(-1, 0.5, log=False),
+    "kappa": Slider(1e-4, 0.1),
+    "omega": Slider(0.01, 10),
+    "gamma_ext": Slider(1e-4, 0.1),
+    "josephson": Slider(1e-3, 0.3),
+    "resistance": Slider(0.3, 5),
+    "n_thermal": Slider(0, 10, log=False),
+    "rate_21": Slider(0.2, 5),
+    "rate_10": Slider(0.2, 5),
+    "dephasing": Slider(0, 2, log=False),
+}
 
 
 def _rising_pair(ends: tuple[float, ...]) -> tuple[float, ...]:
@@ -107,3 +139,36 @@ def listed(items: Sequence[Any], most: int = 6) -> str:
 
 def ranges(spans: Sequence[tuple[float, float]], digits: int = 3) -> str:
     return listed([f"from {figures(a, digits)} to {figures(b, digits)}" for a, b in spans])
+
+
+def sharpening(
+    solve: Callable[[tuple[Any, ...]], Any], items: Sequence[Any], task: str, stride: int = 6
+) -> Iterator[list[Any]]:
+    """Yield the results so far, with None for those to come: first what is cached, and last all.
+
+    `solve` takes a run of neighbouring items, and gives a result for each. Every `stride`-th item
+    is solved first, and then the runs between them. List slow items first, so that no core waits.
+    """
+    starts = range(0, len(items), stride)
+    runs = [slice(i, i + 1) for i in starts]
+    runs += [slice(i + 1, i + stride) for i in starts if i + 1 < len(items)]
+    results: list[Any] = [None] * len(items)
+    for run in runs.copy():
+        if known := cache.recall(cache.key(solve, tuple(items[run]))):
+            results[run] = known[0]
+            runs.remove(run)
+    yield results.copy()
+    shown = time.monotonic()
+    for done, (i, found) in enumerate(each(solve, [tuple(items[run]) for run in runs], task), 1):
+        if isinstance(found, ValueError):
+            raise found
+        results[runs[i]] = found
+        if done == len(runs) or time.monotonic() - shown > _PAUSE:
+            yield results.copy()
+            shown = time.monotonic()
+
+
+def nearest(results: Sequence[Any]) -> list[Any]:
+    """The results, with each that is still to come stood in for by the nearest that has come."""
+    known = [i for i, result in enumerate(results) if result is not None] or [0]
+    return [results[min(known, key=lambda j: abs(j - i))] for i in range(len(results))]

@@ -10,9 +10,7 @@ from ..inputs import Array
 from ..laboratory import lasing
 from ..laboratory.assumptions import assumptions
 from ..quantum.scan import Column
-from ..scans import nearest, sharpening
-from .base import Drawing, Lesson
-from .controls import Slider
+from .base import Drawing, Lesson, Slider, nearest, sharpening
 from .devices import CONTROLS, MICRO_EV, Scan, failures, finite, si
 
 _DETUNING, _COUPLING = "detuning_energy", "coupling_capacitance"

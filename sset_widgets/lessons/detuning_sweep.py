@@ -12,9 +12,8 @@ from ..meanfield.bifurcations import rest_along
 from ..meanfield.cycles import diagram
 from ..model import Model
 from ..quantum.scan import Column, columns
-from ..scans import nearest, sharpening
 from . import cycles, states
-from .base import Drawing, Lesson, Range, option, ranges
+from .base import Drawing, Lesson, Range, nearest, option, ranges, sharpening
 from .cycles import DETUNING, branch_series, choose_detuning
 
 _Frequencies = Annotated[tuple[PositiveFloat, ...], BeforeValidator(read_numbers)]

@@ -10,8 +10,7 @@ from ..charts import Axis, Chart, Series, Shade, figures, upright
 from ..inputs import Array
 from ..laboratory.assumptions import Assumption
 from ..units import prefixed
-from .base import listed
-from .controls import Control, Slider
+from .base import Control, Slider, listed
 
 MICRO_EV = 1e-6 * e
 CONTROLS: dict[str, Control] = {

@@ -9,8 +9,7 @@ from .. import Device, Model, effective_damping, limit_cycles
 from ..charts import Figure, Series, broken, figures
 from ..inputs import Number, read_numbers
 from . import cycles
-from .base import Drawing, Lesson, listed, option
-from .controls import Slider
+from .base import Drawing, Lesson, Slider, listed, option
 
 _Dampings = Annotated[tuple[NonNegativeFloat, ...], BeforeValidator(read_numbers)]
 

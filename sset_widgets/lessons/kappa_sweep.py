@@ -10,9 +10,8 @@ from ..charts import Axis, Chart, Figure, Map, Series, figures, upright
 from ..inputs import Array, Number, Whole
 from ..meanfield.cycles import Branch, diagram
 from ..quantum.scan import Column, columns
-from ..scans import nearest, sharpening
 from . import cycles, states
-from .base import Drawing, Lesson, count, listed, option
+from .base import Drawing, Lesson, count, listed, nearest, option, sharpening
 
 
 class KappaSweep(Lesson):

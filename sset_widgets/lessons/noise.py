@@ -7,20 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..cache import cached
-from ..charts import Axis, Chart, Figure, Series, Table, figures, upright
-from ..charts.spec import PALETTE
-from ..diffusion.trace import trace
+from ..charts import PALETTE, Axis, Chart, Figure, Series, Table, figures, upright
 from ..diffusion.wells import Switching
 from ..inputs import Array, Number, Whole
 from ..model import Model
-from ..quantum import lines
+from ..quantum import spectra
 from ..quantum.cutoffs import require_steady_state
-from ..quantum.lines import HARMONICS, Survey
-from ..quantum.spectra import require_current
+from ..quantum.spectra import HARMONICS, Survey
 from ..quantum.state import SteadyState
-from ..quantum.switching import potentials, walk_of, wells_of
-from ..workers import each
-from .base import Drawing, Lesson, count, listed, option
+from ..quantum.switching import potentials, trace, walk_of, wells_of
+from .base import Drawing, Lesson, count, listed, option, sharpening
 from .cycles import DETUNING, choose_detuning
 
 EXACT, NOISE = "master equation", "current noise S/2eI"
@@ -145,8 +141,8 @@ def _scan(detuning: Array, scan: Array, model: Model, here: Array) -> Figure:
 
 
 @cached
-def _solve(task: tuple[Callable[[Model], Any], Model]) -> Any:
-    return task[0](task[1])
+def _solve(tasks: tuple[tuple[Callable[[Model], Any], Model], ...]) -> list[Any]:
+    return [solver(model) for solver, model in tasks]
 
 
 class Noise(Lesson):
@@ -167,37 +163,23 @@ class Noise(Lesson):
     parallel = True
 
     def check(self, model: Model) -> None:
-        require_current(model)
+        spectra.require_current(model)
         require_steady_state(model)
 
     def draw(self, model: Model) -> Drawing:
         self.check(model)
         yield None
-        state = lines.drawn_state(model)
-        wells, found, scan = wells_of(state), Survey(), np.full(self.scan_points, np.nan)
-        switching, expected = _switching(state, wells), lines.harmonic_weights(state, wells)
+        wells = wells_of(state := spectra.drawn_state(model))
+        switching, expected = _switching(state, wells), spectra.harmonic_weights(state, wells)
         detuning = model.detuning + self.scan_width * np.linspace(-0.5, 0.5, self.scan_points)
-
-        def figure(pending: str) -> Figure:
+        points = [(spectra.zero_frequency_noise, model.replace(detuning=d)) for d in detuning]
+        # The long task starts first, and every other point of the scan comes before the rest.
+        for survey, *scan in sharpening(_solve, [(spectra.survey, model), *points], "noise", 2):
+            found, pending = (survey, "the scan") if survey else (Survey(), "the spectra")
             whole = switching | _noise(found, model.omega, wells.rate)
-            whole |= _lines(found, expected, wells) | _scan(detuning, scan, model, found.noise[:1])
-            if pending:
-                return Figure(whole.tabs, switching.findings, switching.tables, pending=pending)
-            answer, diffusion, *spectra = whole.findings
-            warnings = [*(found.line or state).warnings, *whole.warnings]
-            return replace(whole, findings=[answer, *spectra, diffusion], warnings=warnings)
-
-        yield figure("the spectra")
-        # The long task starts first, and every fourth point of the scan comes before the rest.
-        order = np.argsort(np.arange(self.scan_points) % 4, kind="stable")
-        points = [(lines.zero_frequency_noise, model.replace(detuning=d)) for d in detuning[order]]
-        for i, result in each(_solve, [(lines.survey, model), *points], "noise"):
-            if i == 0:
-                if isinstance(result, ValueError):
-                    raise result
-                found = result
-            elif not isinstance(result, ValueError):
-                scan[order[i - 1]] = result
-            if i % 6 == 0:
-                yield figure("the scan" if found.noise.size else "the spectra")
-        yield figure("")
+            whole |= _lines(found, expected, wells)
+            whole |= _scan(detuning, np.array(scan, float), model, found.noise[:1])
+            yield Figure(whole.tabs, switching.findings, switching.tables, pending=pending)
+        answer, diffusion, *lines = whole.findings
+        warnings = [*(found.line or state).warnings, *whole.warnings]
+        yield replace(whole, findings=[answer, *lines, diffusion], warnings=warnings)

@@ -8,9 +8,9 @@ from typing import Any
 
 import ipywidgets
 
-from ..charts.text import html
+from ..charts.spec import html
 from ..inputs import read_number
-from ..lessons.controls import Control, Slider
+from ..lessons.base import Control, Slider
 from ..units import with_unit
 
 _STEPS = 300

@@ -12,8 +12,7 @@ import ipywidgets
 from ..charts import viewing
 from ..charts.figure import Figure, paragraphs
 from ..charts.live import Plot
-from ..charts.spec import Chart
-from ..charts.text import html
+from ..charts.spec import Chart, html
 
 _FINDINGS = "Findings"
 _MOST_TABS = 10

@@ -9,7 +9,7 @@ from ..cache import cached
 from ..diffusion.table import outlines
 from ..inputs import Array
 from ..model import Model
-from ..threads import one_thread
+from ..progress import one_thread
 from .cutoffs import has_a_short_curve
 from .state import quiet_state
 from .terms import Bath, Physics

@@ -15,8 +15,7 @@ import numpy as np
 from scipy.linalg import blas
 
 from ..inputs import Array
-from ..progress import progress
-from ..threads import one_thread
+from ..progress import one_thread, progress
 from .blocks import SINGULAR, Equations, block_size, fitted
 from .elimination import Elimination
 

@@ -16,7 +16,7 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 
 import sset_widgets as sw
 from sset_widgets import cache
-from sset_widgets.charts.text import html
+from sset_widgets.charts.spec import html
 from sset_widgets.lessons.quantum_state import QuantumState
 from sset_widgets.progress import progress
 from sset_widgets.quantum import cutoffs

@@ -5,7 +5,7 @@ from reference import cases, denominator
 
 import sset_widgets as sw
 from sset_widgets.diffusion.wells import wells
-from sset_widgets.quantum import lines, response
+from sset_widgets.quantum import response, spectra
 
 
 @cases("spectra")
@@ -146,8 +146,8 @@ def test_one_well_lasts_for_ever_and_a_shallow_one_warns():
 @pytest.mark.parametrize("gamma_ext", [3.2e-5, 2e-5])
 def test_each_cycle_leaves_its_own_harmonics_in_the_noise(gamma_ext):
     """The inner cycle holds the resonator at the first damping, and the outer at the second."""
-    state = lines.drawn_state(sw.Model(kappa=0.001, gamma_ext=gamma_ext))
-    noise, line = lines.Spectrum(state, emission=False), lines.line_of(state)
-    found = [lines._harmonic(noise, line, k)[1] for k in (1, 2)]
-    expected = lines.harmonic_weights(state, lines.wells_of(state)).sum(axis=0)
+    state = spectra.drawn_state(sw.Model(kappa=0.001, gamma_ext=gamma_ext))
+    noise, line = spectra.Spectrum(state, emission=False), spectra.line_of(state)
+    found = [spectra._harmonic(noise, line, k)[1] for k in (1, 2)]
+    expected = spectra.harmonic_weights(state, spectra.wells_of(state)).sum(axis=0)
     np.testing.assert_allclose(found, expected[:2], 0.2)

@@ -3,13 +3,11 @@
 import numpy as np
 
 from ... import Model, evolve, fixed_points, limit_cycles, periodic_orbit
-from ...charts import Axis, Chart, Figure, Series, Table, broken, figures, spans
-from ...charts.spec import PALETTE
+from ...charts import PALETTE, Axis, Chart, Figure, Series, Table, broken, figures, spans
 from ...inputs import Array, Number
 from ...meanfield.cycles import diagram
 from ...meanfield.dynamics import PeriodicOrbit, Trajectory, envelope
-from ..base import Drawing, Lesson, option, ranges
-from ..controls import Slider
+from ..base import Drawing, Lesson, Slider, option, ranges
 from ..cycles import DETUNING, FIGURE_4, KINDS, branch_series, described, detuning_range
 
 _MOST_ORBITS, _TIME = 9, "time Γt"

@@ -12,9 +12,8 @@ from ...charts import Axis, Chart, Figure, Map, Series, broken, figures
 from ...inputs import ANY_CASE, Array, Whole, unknown_name
 from ...meanfield.cycles import limit_cycles, rows
 from ...model import Model, on_axis
-from ...scans import nearest, sharpening
 from .. import cycles, states
-from ..base import Drawing, Lesson, Range, option
+from ..base import Drawing, Lesson, Range, nearest, option, sharpening
 
 AXES = {
     "detuning": Axis(cycles.DETUNING, -0.8, 0.1),

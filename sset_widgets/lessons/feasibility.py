@@ -1,18 +1,23 @@
 """The paper's figure 6, for any device: will it oscillate, switch, and be seen to?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from ...charts import Figure, figures
-from ...device import Device
-from ...laboratory.assumptions import thermal_spread
-from ...laboratory.drift import Window
-from ...laboratory.outlook import joined
-from ...laboratory.verdict import Verdict, verdict, without_drift
-from ..base import Drawing, Lesson, count, listed, option, ranges
-from ..devices import CONTROLS, NAIK, failures, si
-from . import details
+import numpy as np
+
+from ..charts import PALETTE, Axis, Chart, Figure, Series, Shade, Table, figures, upright
+from ..device import Device
+from ..laboratory.assumptions import thermal_spread
+from ..laboratory.drift import Window
+from ..laboratory.outlook import joined
+from ..laboratory.verdict import Verdict, verdict, without_drift
+from ..model import Model
+from ..units import prefixed
+from .base import Drawing, Lesson, count, listed, option, ranges
+from .cycles import amplitude_grid, gain_chart
+from .devices import CONTROLS, NAIK, failures, si
 
 _QUICK_KAPPA = 1e-5  # with more coupling the cycles reach far, and take too long to wait for
 _ANSWERS = {
@@ -31,6 +36,11 @@ _REMEDIES = {
     "uneven": "another ΔE",
     "slow": "a higher temperature, or more gate voltage with a lower Q",
     "faint": "a lower temperature, or less gate voltage with a higher Q",
+}
+METHODS = {False: "diffusion approximation", True: "master equation"}
+_CAPTIONS = {
+    "occupation": "The time spent in each state. Switching needs two of them to share it.",
+    "lifetimes": "How long a stay in each state lasts. Both use the diffusion approximation.",
 }
 
 
@@ -82,6 +92,86 @@ def _details(found: Verdict) -> Iterator[str]:
         yield f"The jumps show above the shot noise in {si(window.clear, 'e', 2)} of the window."
 
 
+def _name(label: int) -> str:
+    return f"cycle {label}" if label else "rest"
+
+
+def _gain_chart(found: Verdict) -> Chart:
+    """The paper's figure 6, with lengths in metres and times in seconds."""
+    device, outlook = found.device, found.outlook
+    amplitude, gamma = amplitude_grid(outlook.model, outlook.cycles), None
+    if outlook.curves.owner.size:
+        wanted = max([0.7 * amplitude[-1], *(1.15 * cycle.amplitude for cycle in outlook.cycles)])
+        amplitude *= min(wanted, outlook.curves.stop[-1]) / amplitude[-1]
+        gamma = outlook.curves(amplitude)
+    chart = gain_chart(outlook.model, outlook.cycles, amplitude=amplitude, gamma=gamma)
+    if not device.x_s:
+        return chart
+    dx, length = prefixed(amplitude[-1] * device.x_s, "m")
+    dy, speed = prefixed((chart.y.high - chart.y.low) * device.x_s * device.tunnel_rate, "m/s")
+    dx, dy = device.x_s / dx, device.x_s * device.tunnel_rate / dy
+    labels = {"blue": "gain from the SSET", "grey": f"loss at Q = {figures(device.quality_factor)}"}
+    series = [replace(s, label=labels.get(s.colour, s.label)) for s in chart.series]
+    series = [replace(s, x=s.x * dx, y=s.y * dy) for s in series]
+    x = Axis(f"amplitude A, in {length}", 0, amplitude[-1] * dx)
+    y = Axis(f"gain −γ_SSET A and loss γ_ext A, in {speed}", chart.y.low * dy, chart.y.high * dy)
+    return Chart(chart.title, x, y, series, shape="wide", caption=chart.caption)
+
+
+def _switching_charts(found: Verdict) -> list[Chart]:
+    """Occupation and lifetime against Q, for the five fullest wells."""
+    scan, q = found.scans[0], found.device.quality_factor
+    x, here = Axis("quality factor Q", *scan.q[[0, -1]]), [q] * bool(scan.q[0] <= q <= scan.q[-1])
+    main = np.sort(np.argsort(-np.nan_to_num(scan.occupation).max(axis=1))[:5])
+    seen = [span for span in found.q_for_switching if span[1] > x.low]
+    shades = [Shade("visible with a still gate", seen, "blue")]
+    seconds = Axis.around("lifetime, in s", 1, scan.lifetimes[main].clip(1e-12, 9e8), log=True)
+    charts, shares = [], Axis("share of time", -0.03, 1.03)
+    for field, y in (("occupation", shares), ("lifetimes", seconds)):
+        series = [
+            Series(_name(label), scan.q, row, PALETTE[(label - 1) % 5 if label else 5])
+            for label, row in zip(scan.labels[main], getattr(scan, field)[main], strict=True)
+        ]
+        series.append(upright("this device", here))
+        for exact in found.states[1:] if here else ():
+            values = np.minimum(getattr(exact, field), 1e300)
+            series.append(Series(METHODS[True], here * len(values), values, "red", "diamond"))
+        chart = Chart.of(field.capitalize(), x, y, series, _CAPTIONS[field], shades=shades)
+        charts.append(replace(chart, click=lambda x, _: {"quality_factor": x}))
+    return charts
+
+
+def _tables(found: Verdict) -> list[Table]:
+    device, model = found.device, found.outlook.model
+    labels = found.outlook.label(np.array([cycle.quanta for cycle in found.cycles]))
+    cycles = []
+    for c, n in zip(found.cycles, labels, strict=True):
+        kind = f"stable: {_name(n)}" if c.stable else "unstable"
+        cycles.append([kind, si(c.amplitude, "m", 4), figures(c.quanta), si(c.current, "A", 4)])
+    states = [
+        [METHODS[s.exact], _name(n), figures(share, 3), si(life, "s", 2), si(i, "A", 4)]
+        for s in found.states
+        for n, share, life, i in zip(s.labels, s.occupation, s.lifetimes, s.current, strict=True)
+    ]
+    rough = " (a well is shallow, so lifetimes are rough)" * any(s.rough for s in found.states)
+    scales = [
+        ["tunnel rate Γ = V_ds/eR", si(device.tunnel_rate, "1/s", 4)],
+        ["shift per electron x_s", si(device.x_s, "m", 4)],
+        ["thermal spread √(k_B T/mω²)", si(thermal_spread(device), "m")],
+        *([str(Model.model_fields[field].description), figures(value)] for field, value in model),
+    ]
+    checks = [
+        [a.name, a.measure, figures(a.value, 2), f"< {a.limit:g}", "holds" if a.holds else "FAILS"]
+        for a in found.assumptions
+    ]
+    return [
+        Table("Limit cycles, by peak of the gain", ["", "amplitude", "quanta", "current"], cycles),
+        Table(f"States at this Q{rough}", ["by", "", "share", "lifetime", "current"], states),
+        Table("Derived scales", ["scale", "value"], scales),
+        Table("The model's assumptions", ["assumption", "measure", "value", "wanted", ""], checks),
+    ]
+
+
 def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Figure:
     device, outlook, one = found.device, found.outlook, found.outlook.ranges(1)
     motion = "oscillates only after a kick" if found.stable else "stays at rest"
@@ -127,9 +217,9 @@ def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Fig
     }
     limits = f"These are left out, since they pass the solver's limits: {listed(found.left_out)}."
     warnings = failures(found.assumptions) + [limits] * bool(found.left_out) + found.warnings
-    tabs = {"Gain and loss": [details.gain(found)]}
-    tabs |= {"Switching": details.switching(found)} if found.scans else {}
-    return Figure(tabs, findings, details.tables(found), warnings, numbers, headline, pending)
+    tabs = {"Gain and loss": [_gain_chart(found)]}
+    tabs |= {"Switching": _switching_charts(found)} if found.scans else {}
+    return Figure(tabs, findings, _tables(found), warnings, numbers, headline, pending)
 
 
 class Feasibility(Lesson):
