@@ -81,6 +81,9 @@ def _wells(table: Diffusion, low: float, high: float) -> list[Switching]:
 def against_q(device: Device, outlook: Outlook) -> tuple[Switching, list[States]]:
     """By diffusion: the wells at the device's own Q, and scans of the focus and then below it."""
     model, focus = outlook.model, outlook.focus()
+    if not outlook.ranges(2, with_rest=True):  # one state takes all the time, at every Q
+        quanta, endless = sum(cycle.quanta for cycle in outlook.cycles), np.array([np.inf])
+        return Switching(np.array([quanta]), np.ones(1), endless, endless, 0.0), []
     highest = max(rung(model.omega / model.gamma_ext), focus[1])
     table = _table(model.replace(gamma_ext=model.omega / highest), outlook.curves)
     (here,) = diffusion_wells(table, np.array([model.gamma_ext]))

@@ -78,10 +78,11 @@ class CavityLaser(Lesson):
         found: list[list[Any]] = [[Column()] * _POINTS, [Column()] * _POINTS, [np.nan] * _LINES]
         # Beside a stable rest, a far cycle may hold the light.
         lases = bool(ratio > 1 or np.argmax([*state.distribution, 0]) > 0)
+        light = f": it holds {si(state.mean, '')} photons, and emits {si(power, 'W')}"
+        light *= bool(np.isfinite(power))
         needed = si(threshold, "F") if threshold else "more than the island has room for"
         findings = [
-            f"This cavity {'lases' if lases else 'is below threshold'}: it holds "
-            f"{si(state.mean, '')} photons, and emits {si(power, 'W')}.",
+            f"This cavity {'lases' if lases else 'is below threshold'}{light}.",
             f"At this detuning the threshold in the coupling capacitance is {needed}. With "
             f"{si(cavity.coupling_capacitance, 'F')}, which gives λ/2π = "
             f"{si(cavity.coupling, 'Hz')}, the gain is {figures(ratio, 3)} times the loss.",
