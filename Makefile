@@ -17,6 +17,7 @@ lint: .venv/ready-dev
 
 benchmark: .venv/ready-dev
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/release.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'

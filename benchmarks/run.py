@@ -1,26 +1,19 @@
-"""Print the table of docs/performance.md. Name some rows' functions to run only those."""
+"""Print the first table of docs/performance.md. Name some rows' functions to run only those."""
 
+import os
 import platform
 import resource
 import subprocess
 import sys
 import tempfile
 import time
-from functools import partial
 from pathlib import Path
 
 import numpy as np
-from scipy.constants import e
-from sset_widgets.lessons.phases import Phases
-from threadpoolctl import threadpool_limits
 
-import sset_widgets as sw
 from sset_widgets.progress import watched
-from sset_widgets.quantum import cold
-from sset_widgets.quantum.blocks import Equations
-from sset_widgets.quantum.spectra import Spectra
-from sset_widgets.quantum.stationary import stationary
-from sset_widgets.quantum.terms import Physics, terms
+from sset_widgets.quantum.cutoffs import solve_on
+from sset_widgets.quantum.terms import Physics
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 WEAK = sw.Model(kappa=0.01)
@@ -44,8 +37,7 @@ def compared(name, ours, baseline, theirs):
 
 
 def fixed_band(levels, width):
-    equations = Equations(terms(WEAK, Physics(), levels), np.full(levels, width))
-    return stationary(equations, bool, cold.applies(WEAK))
+    return solve_on(WEAK, Physics(), np.full(levels, width))
 
 
 def in_a_child(job):
@@ -136,19 +128,6 @@ def damping():
     )
 
 
-def figure_5():
-    def work(jobs):
-        return lambda: sw.sweep(sw.Model(), True, kappa=np.linspace(0.02, 0.3, 57) ** 2, jobs=jobs)
-
-    first, warm, one = best(work(2), 1), best(work(2), 3), best(work(1), 2)
-    row(
-        "figure 5, 57 columns, two cores",
-        f"{warm:.1f} s ({first:.1f} s the first time)",
-        f"one core: {one:.1f} s",
-        f"{one / warm:.1f}× faster",
-    )
-
-
 def figure_6():
     seconds, _, _, memory = in_a_child("device")
     row("figure 6 device, exact", f"{seconds:.1f} s, {memory:.0f} MB in all", "", "")
@@ -169,43 +148,23 @@ def scaling():
     )
 
 
-def noise():
-    spectra = Spectra(sw.steady_state(WEAK))
-    one, state = best(lambda: spectra.response(0.5), 20), best(lambda: sw.steady_state(WEAK), 20)
-    row(
-        "one frequency of both spectra",
-        f"{1e3 * one:.0f} ms",
-        f"a steady state: {1e3 * state:.0f} ms",
-        f"{one / state:.1f}× the time",
-    )
+def memory():
+    """What a kernel and its workers hold, counting shared pages once (Linux's PSS)."""
+    import psutil
+    from jupyter_client.manager import run_kernel
 
-
-def phase_diagram():
-    row(
-        "100 × 100 phase diagram, one core",
-        f"{best(lambda: list(Phases().draw(sw.Model())), 1):.1f} s",
-        "",
-        "",
-    )
-
-
-def kernel_steps():
-    for number, panel, name, value in [
-        ("01", sw.panels.ChargeOscillations(), "kappa", 0.04),
-        ("02", sw.panels.EffectiveDamping(), "kappa", 0.04),
-        ("03", sw.panels.KappaSweep(), "gamma_ext", 1e-3),
-        ("04", sw.panels.Feasibility(), "detuning_energy", -0.7e-6 * e),
-    ]:
-        values = value * np.linspace(0.8, 1.2, 21)  # more than any cache holds
-        drags = [[best(partial(panel._set_one, name, v), 1) for v in values] for _ in range(3)]
-        steps = np.min(drags, axis=0)
-        panel.close()
-        row(
-            f"slider step in the kernel, notebook {number}",
-            f"{1e3 * np.median(steps):.0f} ms",
-            "",
-            "",
-        )
+    for panel, cap in (("EffectiveDamping", ""), ("KappaSweep", "1"), ("KappaSweep", "2")):
+        with run_kernel(kernel_name="python3", env=os.environ | {"SSET_WORKERS": cap}) as kernel:
+            code = f"import os, sset_widgets as sw; p = sw.panels.{panel}(); p.figure.export('png')"
+            reply = kernel.execute_interactive(
+                code, user_expressions={"pid": "os.getpid()"}, output_hook=id
+            )
+            process = psutil.Process(
+                int(reply["content"]["user_expressions"]["pid"]["data"]["text/plain"])
+            )
+            own, *workers = (p.memory_full_info().pss / 1e6 for p in [process, *process.children()])
+        name = f"memory of a kernel with `{panel}` and {len(workers)} workers"
+        row(name, f"{own + sum(workers):.0f} MB", f"the kernel alone: {own:.0f} MB", "")
 
 
 BARE = """import bqplot.pyplot as plt, ipywidgets as w, numpy as np
@@ -270,17 +229,7 @@ if __name__ == "__main__":
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}\n")
     row("work", "here", "baseline", "ratio")
     row(*["---"] * 4)
-    for measure in (
-        steady_state,
-        damping,
-        figure_5,
-        figure_6,
-        scaling,
-        noise,
-        phase_diagram,
-        kernel_steps,
-        redraw,
-    ):
+    for measure in (steady_state, damping, figure_6, scaling, memory, redraw):
         if measure.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with watched():
                 measure()

@@ -120,13 +120,14 @@ def curves(panel):
     )
 
 
-# For each chart on show: whether it is large enough, and a mark of some width lies in it.
+# For each chart on show: whether it is large enough, and its marks cover some width.
 _MARKS = """panel => [...panel.querySelectorAll(".sset-plot")].map(plot => {
     const area = plot.querySelector(".plotarea_background")?.getBoundingClientRect();
     const marks = [...plot.querySelectorAll("path.line[d], path.dot, image[href]")];
     const boxes = marks.map(mark => mark.getBoundingClientRect());
-    const seen = box => box.right >= area.left && box.left <= area.right && box.width > 20;
-    return area?.width > 150 && area.height > 200 && boxes.some(seen);
+    const seen = boxes.filter(box => box.right >= area.left && box.left <= area.right);
+    const width = seen.reduce((sum, box) => sum + box.width, 0);
+    return area?.width > 150 && area.height > 200 && width > 40;
 })"""
 
 
