@@ -10,7 +10,9 @@ import time
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
+import sset_widgets as sw
 from sset_widgets.progress import watched
 from sset_widgets.quantum.cutoffs import solve_on
 from sset_widgets.quantum.terms import Physics
