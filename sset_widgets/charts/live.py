@@ -14,7 +14,7 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from ..inputs import Array
-from .spec import COLOURS, LINES, WIDTHS, Axis, Chart, Series, Shade, figures, html, log_ticks
+from .spec import COLOURS, LINES, Axis, Chart, Series, Shade, figures, html, log_ticks
 
 _MARGIN = {"top": 8, "bottom": 24, "left": 64, "right": 16}
 _SQUARE_MARGIN = {"top": 8, "bottom": 56, "left": 54, "right": 10}  # as much across as down
@@ -61,12 +61,10 @@ class Plot(ipywidgets.VBox):
         self.chart, self._roomy = chart, alone or chart.shape == "wide"
         _assign(self, _dom_classes=("sset-plot", f"sset-{chart.shape}"))
         title = f'<div class="sset-title" title="{escape(chart.caption)}">{html(chart.title)}</div>'
-        _assign(self._above, value=f'{title}<div class="sset-y">{html(chart.y.label)}</div>')
-        _assign(
-            self._below, value=f'<div class="sset-x">{html(chart.x.label)}</div>{_legend(chart)}'
-        )
+        self._above.value = f'{title}<div class="sset-y">{html(chart.y.label)}</div>'
+        self._below.value = f'<div class="sset-x">{html(chart.x.label)}</div>{_legend(chart)}'
         axes = [self._axis(name, getattr(chart, name), grid=not chart.map) for name in "xy"]
-        marks = [self._image(chart.map.pixels(), chart.extent())] if chart.map else []
+        marks = [self._image(chart.map.pixels(), *chart.extent(chart.map))] if chart.map else []
         marks += [self._shade(i, shade) for i, shade in enumerate(chart.shades)]
         marks += [self._series(i, series) for i, series in enumerate(chart.series)]
         margin = _SQUARE_MARGIN if chart.shape == "square" else _MARGIN
@@ -94,13 +92,12 @@ class Plot(ipywidgets.VBox):
         _assign(self._made[maker, key], **values)
         return self._made[maker, key]
 
-    def _image(self, pixels: Array, extent: list[float]) -> Any:
+    def _image(self, pixels: Array, x: Array, y: Array) -> Any:
         Image.fromarray(pixels[::-1]).save(png := io.BytesIO(), "png", compress_level=1)
         # bqplot redraws for another image widget, and not for new bytes in the same one.
         if self._images[0].value != png.getvalue():
             self._images.reverse()
             self._images[0].value = png.getvalue()
-        x, y = np.reshape(extent, (2, 2))
         return self._mark(bqplot.Image, "map", image=self._images[0], x=x, y=y)
 
     def _shade(self, index: int, shade: Shade) -> Any:
@@ -114,14 +111,12 @@ class Plot(ipywidgets.VBox):
         x, y, style = self.chart.x.place(series.x), self.chart.y.place(series.y), series.style
         real, look = np.isfinite(x + y), dict[str, Any](colors=[_colour(series)])
         if style in LINES:
-            look |= {"line_style": series.dashes, "stroke_width": WIDTHS.get(style, 2.0)}
+            look["line_style"], look["stroke_width"] = LINES[style]
             end = np.flatnonzero(real).max(initial=-1) + 1  # bqplot logs an error for a last NaN
             return self._mark(bqplot.Lines, index, x=x[:end], y=y[:end], **look)
         look |= {"fill": style != "hollow", "default_size": 10 if style == "small" else 64}
-        marker = "diamond" if style == "diamond" else "circle"
-        return self._mark(
-            bqplot.Scatter, (style, index), x=x[real], y=y[real], marker=marker, **look
-        )
+        look["marker"] = "diamond" if style == "diamond" else "circle"
+        return self._mark(bqplot.Scatter, (style, index), x=x[real], y=y[real], **look)
 
 
 def _colour(series: Series) -> str:
@@ -132,7 +127,7 @@ def _swatch(series: Series) -> str:
     colour, style = _colour(series), series.style
     halo = ";box-shadow:0 0 0 2px white" if series.colour == "ink" else ""  # for a dark page
     if style in LINES:
-        return f"width:20px;border-top:{WIDTHS.get(style, 2)}px {series.dashes} {colour}{halo}"
+        return f"width:20px;border-top:{LINES[style][1]:g}px {LINES[style][0]} {colour}{halo}"
     size, fill = 2 if style == "small" else 6, "none" if style == "hollow" else colour
     shape = "transform:rotate(45deg)" if style == "diamond" else "border-radius:50%"
     look = f"border:1.5px solid {colour};background:{fill};{shape}{halo}"

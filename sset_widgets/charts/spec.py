@@ -16,8 +16,8 @@ from ..inputs import Array
 COLOURS = {"blue": "#2b83d6", "orange": "#e08a00", "green": "#009e73", "pink": "#c76fb0"}
 COLOURS |= {"red": "#d5502b", "grey": "#8a8a8a", "ink": "#202020"}
 PALETTE = tuple(COLOURS)
-LINES = ("solid", "dashed", "dotted", "thin", "thick")
-WIDTHS = {"thin": 0.7, "thick": 5.0}
+LINES = {style: (style, 2.0) for style in ("solid", "dashed", "dotted")}  # dashes and width
+LINES |= {"thin": ("solid", 0.7), "thick": ("solid", 5.0)}
 # A subscript is short and follows a symbol. That leaves names such as gamma_ext and n_thermal.
 _SUBSCRIPT = re.compile(r"(?<![a-z]{3})_([A-Z]{3,}|[A-Z]|[a-z]{1,3}(?![a-z_])|[^\x00-\x7f])")
 
@@ -75,9 +75,6 @@ class Axis:
     def ends(self) -> list[float]:
         return self.place([self.low, self.high]).tolist()
 
-    def value(self, place: float) -> float:
-        return float(10**place if self.log else place)
-
     def ticks(self, most: int = 7) -> tuple[Array, list[str]]:
         """Places and labels."""
         low, high = self.ends()
@@ -99,10 +96,6 @@ class Series:
     colour: str = "blue"
     style: str = "solid"  # one of LINES, or for points "filled", "hollow", "small" or "diamond"
     opacity: float = field(default=1.0, kw_only=True)
-
-    @property
-    def dashes(self) -> str:
-        return self.style if self.style in ("dashed", "dotted") else "solid"
 
     def branches(self) -> list[Array]:
         """The unbroken stretches, each a table of x and y."""
@@ -170,10 +163,6 @@ class Chart:
     click: Callable[[float, float], dict[str, Any]] | None = None
     caption: str = ""
 
-    @property
-    def width(self) -> float:
-        return 1.6 if self.shape == "wide" else 1.0
-
     @classmethod
     def of(cls, title: str, x: Any, y: Any, series: Any, caption: str, **more: Any) -> Self:
         """An axis that is given as just its label is fitted to the series, for y from zero."""
@@ -184,14 +173,10 @@ class Chart:
         series = [replace(s, y=np.nan_to_num(s.y, True, np.nan, y.high, y.low)) for s in series]
         return cls(title, x, y, series, caption=caption, **more)
 
-    def extent(self) -> list[float]:
-        """The places of the map's left, right, bottom and top edges."""
-        assert self.map
-        edges = []
-        for places in (self.x.place(self.map.x), self.y.place(self.map.y)):
-            half = (places[1] - places[0]) / 2
-            edges += [float(places[0] - half), float(places[-1] + half)]
-        return edges
+    def extent(self, image: Map) -> Array:
+        """The places of a map's edges: [[left, right], [bottom, top]]."""
+        centres = self.x.place(image.x), self.y.place(image.y)
+        return np.array([c[[0, -1]] + (c[1] - c[0]) * np.array([-0.5, 0.5]) for c in centres])
 
     def legend(self) -> list[Series]:
         return [s for s in self.series if s.label and np.isfinite(np.asarray(s.y, float)).any()]

@@ -13,7 +13,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .spec import COLOURS, LINES, WIDTHS, Chart, Series, mathtext
+from .spec import COLOURS, LINES, Chart, Series, mathtext
 
 _STYLE = {"font.size": 9, "svg.hashsalt": "sset"}
 _lock = threading.Lock()  # the style is global while it is in force
@@ -21,8 +21,8 @@ _lock = threading.Lock()  # the style is global while it is in force
 
 def _look(series: Series) -> dict[str, Any]:
     if series.style in LINES:
-        width = 0.75 * WIDTHS.get(series.style, 2)
-        return {"linestyle": series.dashes, "solid_capstyle": "butt", "linewidth": width}
+        dashes, width = LINES[series.style]
+        return {"linestyle": dashes, "solid_capstyle": "butt", "linewidth": 0.75 * width}
     return {
         "linestyle": "none",
         "marker": "D" if series.style == "diamond" else "o",
@@ -32,15 +32,13 @@ def _look(series: Series) -> dict[str, Any]:
 
 
 def _draw(chart: Chart, frame: Any, share: float) -> None:
-    axes = frame.subplots()
-    patches = []
+    axes, patches = frame.subplots(), []
     if image := chart.map:
-        place = {"extent": chart.extent(), "origin": "lower", "aspect": "auto"}
+        place = {"extent": chart.extent(image).ravel(), "origin": "lower", "aspect": "auto"}
         axes.imshow(image.pixels(), interpolation="none", **place)
         patches = [Patch(color=colour, label=label) for label, colour in image.shown_kinds()]
         if not image.kinds:
-            limits = Normalize(image.scale.ends()[0], image.scale.ends()[1])
-            colours = ScalarMappable(limits, image.colour_map())
+            colours = ScalarMappable(Normalize(*image.scale.ends()), image.colour_map())
             bar = frame.colorbar(colours, ax=axes, label=mathtext(image.scale.label), pad=0.02)
             places, labels = image.scale.ticks()
             bar.set_ticks(places, labels=labels)
@@ -75,10 +73,10 @@ def render(rows: Sequence[Sequence[Chart]], title: str, kinds: Sequence[str]) ->
         page = Figure(figsize=(9.5, 3.9 * len(rows)), layout="constrained")
         grid = page.add_gridspec(len(rows))
         for i, row in enumerate(rows):
-            widths = [chart.width for chart in row]
+            widths = [1.6 if chart.shape == "wide" else 1.0 for chart in row]
             cells = grid[i].subgridspec(1, len(row), width_ratios=widths)
             for j, chart in enumerate(row):
-                _draw(chart, page.add_subfigure(cells[j]), chart.width / sum(widths))
+                _draw(chart, page.add_subfigure(cells[j]), widths[j] / sum(widths))
         if title:
             page.suptitle(textwrap.fill(title, 90), fontsize=12, parse_math=False)
         files = [io.BytesIO() for _ in kinds]

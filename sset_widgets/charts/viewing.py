@@ -10,8 +10,6 @@ import numpy as np
 
 from .spec import LINES, Axis, Chart, figures
 
-Point = tuple[float, float]
-
 
 def value_at(axis: Axis, fraction: float) -> float:
     """The value there, with the digits that tell one pixel from the next."""
@@ -22,19 +20,17 @@ def value_at(axis: Axis, fraction: float) -> float:
     return round(place, 3 - math.floor(math.log10(high - low))) + 0.0
 
 
-def reading(chart: Chart, point: Point) -> str:
+def reading(chart: Chart, point: tuple[float, float]) -> str:
     x, y = value_at(chart.x, point[0]), value_at(chart.y, point[1])
     parts = [f"x = {figures(x, 10)}", f"y = {figures(y, 10)}"]
     if image := chart.map:
-        left, right, bottom, top = chart.extent()
+        (left, right), (bottom, top) = chart.extent(image)
         column = math.floor((chart.x.place(x) - left) / (right - left) * len(image.x))
         row = math.floor((chart.y.place(y) - bottom) / (top - bottom) * len(image.y))
         inside = 0 <= column < len(image.x) and 0 <= row < len(image.y)
         if inside and np.isfinite(value := image.values[row, column]):
-            shown = image.meaning(value)
-            parts.append(
-                shown if isinstance(shown, str) else f"{image.scale.label} = {figures(shown, 3)}"
-            )
+            number = f"{image.scale.label} = {figures(value, 3)}"
+            parts.append(str(image.meaning(value)) if image.kinds else number)
     return ", ".join(parts)
 
 
@@ -44,14 +40,14 @@ def zoomed(axis: Axis, start: float, stop: float) -> Axis:
     middle = low + (start + stop) / 2 * (high - low)
     least = min(0.7, high - low) if axis.log else 1e-4 * abs(middle) + 1e-9 * (high - low)
     half = max(abs(stop - start) * (high - low), least) / 2
-    return replace(axis, low=axis.value(middle - half), high=axis.value(middle + half))
+    low, high = (10**end if axis.log else end for end in (middle - half, middle + half))
+    return replace(axis, low=low, high=high)
 
 
 def alike(one: Chart, other: Chart) -> bool:
     """Whether two charts plot the same quantities in the same way."""
-    return all(
-        (a.label, a.log) == (b.label, b.log) for a, b in ((one.x, other.x), (one.y, other.y))
-    )
+    first, second = ((c.x.label, c.x.log, c.y.label, c.y.log) for c in (one, other))
+    return first == second
 
 
 def over(chart: Chart, pinned: Chart) -> Chart:

@@ -1,7 +1,7 @@
 """What every lesson has: a subject, options, controls, presets, and a way to draw."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self
 
@@ -51,7 +51,7 @@ def _rising_pair(ends: tuple[float, ...]) -> tuple[float, ...]:
 
 
 Range = Annotated[Numbers, pydantic.AfterValidator(_rising_pair)]
-Drawing = Iterator[Figure | None]
+Drawing = Generator[Figure | None, None, None]
 
 
 def option(default: Any, description: str, **limits: Any) -> Any:

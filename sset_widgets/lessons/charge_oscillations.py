@@ -17,9 +17,8 @@ class ChargeOscillations(Lesson):
 
     main = ("amplitude", "detuning", "kappa", "omega", "josephson")
     controls = {"amplitude": Slider(0.1, 200)}
-    presets = {f"Figure 2 ({n}): A = {a}": {"amplitude": a} for n, a in _FIGURE_2.items()} | {
-        "A slow resonator": {"omega": 0.02, "amplitude": 9.4}
-    }
+    presets = {f"Figure 2 ({n}): A = {a}": {"amplitude": a} for n, a in _FIGURE_2.items()}
+    presets["A slow resonator"] = {"omega": 0.02, "amplitude": 9.4}
 
     def check(self, model: Model) -> None:
         """Any model will do."""

@@ -178,10 +178,8 @@ def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Fig
     motion = "oscillates by itself" if found.starts else motion
     hidden = ", but cannot be seen to switch between states" * bool(found.stable)
     needed = f"above {figures(one[0][0], 3) if one else figures(outlook.q_limit, 3) + ', if any'}"
-    wide, narrow = found.oscillation, found.switching
-    starts = (
-        f" To start by itself it needs {_stillness(wide, device.charge_noise)}." if wide else ""
-    )
+    wide, narrow, noise = found.oscillation, found.switching, device.charge_noise
+    starts = f" To start by itself it needs {_stillness(wide, noise)}." if wide else ""
     findings = [
         f"At a quality factor Q of {figures(device.quality_factor)} this resonator "
         f"{motion}{_ANSWERS.get(found.obstacle, hidden)}.",
@@ -211,7 +209,7 @@ def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Fig
         "quality factor needed to oscillate": needed,
         "amplitude": listed([si(cycle.amplitude, "m") for cycle in found.stable], 3) or "none",
         "switching can be seen": {"": "yes", "unknown": "unknown"}.get(found.obstacle, "no"),
-        "charge noise, the gate's random drift": si(device.charge_noise, "e", 2),
+        "charge noise, the gate's random drift": si(noise, "e", 2),
         "noise that oscillation allows": si(wide.charge / 2, "e", 2) if wide else "no window",
         "noise that switching allows": si(narrow.charge / 2, "e", 2) if narrow else none,
     }

@@ -33,10 +33,8 @@ def _button(label: str, action: Any, *arguments: Any) -> Any:
 
 def _assets(key: str) -> Any:
     """The style, which also hides this panel's snapshot, and the script that its loading starts."""
-    style, script = (
-        files(__package__).joinpath(name).read_text(encoding="utf-8")
-        for name in ("style.css", "pointer.js")
-    )
+    folder = files(__package__)
+    style, script = ((folder / name).read_text("utf-8") for name in ("style.css", "pointer.js"))
     style += f".sset-{key}, .jp-OutputArea-child:has(.sset-{key}) {{ display: none; }}"
     text = f'<style onload="{escape(script)}">{style}</style>'
     return ipywidgets.HTML(text, _dom_classes=["sset-assets"])
@@ -57,16 +55,11 @@ class Panel(ipywidgets.VBox):
         """The class of panels that show a lesson."""
         kind = type(lesson.subject).__name__.lower()
         options = ", ".join(lesson.model_fields)
-        members = {
-            "_lesson": lesson,
-            "_kind": kind,
-            "__module__": __package__,
-            "__doc__": f"{lesson.__doc__}\n\nOptions: {options}.\n\n{inspect.getdoc(cls)}",
-            kind: property(lambda panel: panel._subject),
-        }
-        for name in lesson.results:
-            members[name] = property(partial(cls._result, name=name))
-        return type(lesson.__name__, (cls,), members)
+        doc = f"{lesson.__doc__}\n\nOptions: {options}.\n\n{inspect.getdoc(cls)}"
+        members = {"_lesson": lesson, "_kind": kind, "__module__": __package__, "__doc__": doc}
+        results = {name: property(partial(cls._result, name=name)) for name in lesson.results}
+        results[kind] = property(lambda panel: panel._subject)
+        return type(lesson.__name__, (cls,), members | results)
 
     def __init__(self, subject: Any = None, /, **options: Any) -> None:
         subject, wanted = options.pop(self._kind, subject), type(self._lesson.subject)
@@ -76,7 +69,6 @@ class Panel(ipywidgets.VBox):
             raise ValueError(f"{self._kind} must be a {wanted.__name__}; got a {got}")
         self._subject, self._options = self._lesson.read(dict(subject or {}) | options)
         self._values = dict(self._subject) | dict(self._options)
-        self._first_values = self._values.copy()
         self._error: Exception | None = None
         if self._lesson.parallel:
             workers.warm()
@@ -145,10 +137,9 @@ class Panel(ipywidgets.VBox):
         rows, count = list(self._controls.values()), len(lesson.main)
         more = ipywidgets.Accordion([box("sset-group", *rows[count:])], titles=["More parameters"])
         self._pin = _button("Pin", self._toggle_pin)
-        own = [_button(label, self._set, changes) for label, changes in lesson.buttons.items()]
-        actions = box(
-            "sset-buttons", self._pin, _button("Reset", self._set, self._first_values), *own
-        )
+        buttons = {"Reset": self._values.copy()} | lesson.buttons
+        setters = [_button(label, self._set, changes) for label, changes in buttons.items()]
+        actions = box("sset-buttons", self._pin, *setters)
         exports = [_button(kind.upper(), self._export, kind) for kind in FORMATS]
         exporting = box("sset-buttons", *exports, _button("Python", self._export_line))
         self._download = ipywidgets.HTML(_dom_classes=["sset-download"])
@@ -161,9 +152,11 @@ class Panel(ipywidgets.VBox):
         self._view.pin(pinning)
 
     def _chose_preset(self, change: Any) -> None:
-        values = self._preset_values.get(change.new, {})
-        if not values.items() <= self._values.items():
-            self._set(values)
+        if change.new != _CUSTOM and not self._is_at(change.new):
+            self._set(self._preset_values[change.new])
+
+    def _is_at(self, preset: str) -> bool:
+        return self._preset_values[preset].items() <= self._values.items()
 
     def _asked(self, changes: dict[str, Any]) -> None:
         self._set(changes | self._lesson.along_with(changes))
@@ -182,9 +175,7 @@ class Panel(ipywidgets.VBox):
     def _start(self, insist: bool = False) -> None:
         for name, control in self._controls.items():
             control.show(self._values[name])
-        presets = self._preset_values.items()
-        same = [label for label, values in presets if values.items() <= self._values.items()]
-        self._preset.value = same[0] if same else _CUSTOM
+        self._preset.value = next(filter(self._is_at, self._preset_values), _CUSTOM)
         self._error, self._download.value = None, ""
         self._worker.start(self._options.draw(self._subject), insist)
 
@@ -213,7 +204,7 @@ class Panel(ipywidgets.VBox):
         link = f'href="data:{FORMATS[kind]};base64,{data}" download="{name}"'
         self._download.value = f"<a {link}>Download {name}</a>"
 
-    def _python(self) -> str:
+    def __repr__(self) -> str:
         """The line that builds this panel as it now stands."""
 
         def written(name: str, value: Any) -> str:
@@ -229,10 +220,7 @@ class Panel(ipywidgets.VBox):
         return f"sw.panels.{type(self).__name__}({', '.join([subject, *changed(self._options)])})"
 
     def _export_line(self) -> None:
-        self._download.value = f"<code>{escape(self._python())}</code>"
-
-    def __repr__(self) -> str:
-        return self._python()
+        self._download.value = f"<code>{escape(repr(self))}</code>"
 
     def _ipython_display_(self) -> None:
         if notebook.headless():

@@ -21,10 +21,8 @@ from ..inputs import unknown_name
 
 _VERDICT = 3  # findings
 _QUIET = 1.0  # seconds without a change before a snapshot is drawn, since that slows a drag
-# JupyterLab would put "model not found" where the panel was.
-_HIDE_THE_DEAD = (
-    ".jp-OutputArea-child:has(+ * .sset-snapshot):not(:has(.sset-panel)) { display: none; }"
-)
+# JupyterLab would put "model not found" where the panel was, so that output is hidden.
+_DEAD = ".jp-OutputArea-child:has(+ * .sset-snapshot):not(:has(.sset-panel)) { display: none; }"
 
 
 def served() -> bool:
@@ -79,19 +77,16 @@ def display_still(figure: Figure) -> None:
     verdict, detail = figure.findings[:_VERDICT], figure.findings[_VERDICT:]
     headline = Table("", [], list(figure.headline.items())).html(css="sset-headline")
     opening = f'<div class="sset-verdict">{paragraphs(verdict)}</div>{headline}'
-    _text(
-        opening + paragraphs(figure.warnings, "sset-warning"), [repr(figure)], **{NUMBERS: results}
-    )
+    opening += paragraphs(figure.warnings, "sset-warning")
+    _text(opening, [repr(figure)], **{NUMBERS: results})
     for charts in filter(None, figure.tabs.values()):
         png, svg = render([charts], "", ["png", "svg"])
         data = {"image/png": base64.b64encode(png).decode(), SVG: svg.decode()}
         data["text/plain"] = "; ".join(chart.title for chart in charts)
         display(data, metadata={"image/png": {"width": 950}}, raw=True)
         sides = ("Left: ", "Right: ") if len(charts) == 2 else [""] * len(charts)
-        caption = [
-            " ".join(side + chart.caption for side, chart in zip(sides, charts, strict=True))
-        ]
-        _text(paragraphs(caption, "sset-caption"), caption)
+        caption = " ".join(side + chart.caption for side, chart in zip(sides, charts, strict=True))
+        _text(paragraphs([caption], "sset-caption"), [caption])
     rows = ["\t".join(r) for t in figure.tables if t.rows for r in ([t.title], t.header, *t.rows)]
     _text(f"<h3>In detail</h3>{paragraphs(detail)}{figure.tables_html()}", [*detail, *rows])
 
@@ -130,7 +125,6 @@ class Snapshot:
             image = f'<img width="950" src="data:image/png;base64,{png}">'
             body = paragraphs(figure.findings[:1]) + image
             data = {"text/plain": repr(figure), "image/png": png}
-        note = f"<style>{_HIDE_THE_DEAD}</style><p><i>Run this cell for the live panel.</i></p>"
-        return data | {
-            "text/html": f'<div class="sset-snapshot sset-{self.key}">{body}{note}</div>'
-        }
+        note = f"<style>{_DEAD}</style><p><i>Run this cell for the live panel.</i></p>"
+        data["text/html"] = f'<div class="sset-snapshot sset-{self.key}">{body}{note}</div>'
+        return data

@@ -2,14 +2,14 @@
 
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any
 
-from ..charts.figure import Figure
+from ..lessons.base import Drawing
 from ..progress import watched
 
-Figures = Iterator[Figure | None]
+Callback = Callable[[Any], None]
 _PATIENCE = 0.7  # seconds without a new picture before the progress is told
 
 
@@ -20,22 +20,16 @@ class _Superseded(BaseException):
 class Worker:
     """`show` gets None when the first picture is slow in coming. `lock` is held for each call."""
 
-    def __init__(
-        self,
-        lock: Any,
-        show: Callable[[Figure | None], None],
-        report: Callable[[str], None],
-        fail: Callable[[Exception], None],
-    ) -> None:
+    def __init__(self, lock: Any, show: Callback, report: Callback, fail: Callback) -> None:
         self._lock, self._show, self._report, self._fail = lock, show, report, fail
-        self._job: Figures | None = None
+        self._job: Drawing | None = None
         self._thread: threading.Thread | None = None
 
     def cancel(self) -> None:
         with self._lock:
             self._job = None
 
-    def start(self, job: Figures, insist: bool = False) -> None:
+    def start(self, job: Drawing, insist: bool = False) -> None:
         """Errors of the first step are raised. With `insist` that step must give a picture."""
         with self._lock:
             self._job = job
@@ -50,15 +44,15 @@ class Worker:
                 self._thread = threading.Thread(target=self._finish, args=arguments, daemon=True)
                 self._thread.start()
 
-    def _finish(self, job: Figures, previous: threading.Thread | None) -> None:
+    def _finish(self, job: Drawing, previous: threading.Thread | None) -> None:
         told = time.monotonic()
 
-        def if_current(action: Callable[..., None], *arguments: Any) -> None:
+        def if_current(action: Callback, argument: Any) -> None:
             nonlocal told
             with self._lock:
                 if self._job is not job:
                     raise _Superseded
-                action(*arguments)
+                action(argument)
                 told = time.monotonic()
 
         def watch(task: str, fraction: float) -> None:
@@ -75,7 +69,7 @@ class Worker:
             except Exception as error:
                 if_current(self._fail, error)
             finally:
-                cast(Generator[Any, None, None], job).close()  # and so any work on other cores
+                job.close()  # and so any work on other cores
 
     def wait(self) -> None:
         while (thread := self._thread) and thread.is_alive():

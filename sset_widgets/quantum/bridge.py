@@ -77,9 +77,8 @@ def liouvillian(
     total += model.dephasing / 2 * lindblad_dissipator(ket_bra[2, 2] - ket_bra[0, 0])
 
     kappa_x = model.kappa / (2 * model.eta) * x if model.kappa else 0 * x
-    for q, rate, slope in zip(
-        (2, 1), (model.rate_21, model.rate_10), physics.rate_slopes, strict=True
-    ):
+    slope_21, slope_10 = physics.rate_slopes
+    for q, rate, slope in ((2, model.rate_21, slope_21), (1, model.rate_10, slope_10)):
         g = (rate + slope * kappa_x) * ket_bra[q, q]
         leaving = (spre(g) + spost(g)) / 2
         total += sprepost(ket_bra[q - 1, q], ket_bra[q, q - 1]) * leaving - leaving
@@ -87,6 +86,5 @@ def liouvillian(
     gamma, n_th, with_x = model.gamma_ext, model.n_thermal, spre(x) - spost(x)  # [X, ρ]
     if physics.bath == "brownian":
         return total - gamma / 4 * with_x * (1j * (spre(y) + spost(y)) + (2 * n_th + 1) * with_x)
-    return total + gamma * (
-        (n_th + 1) * lindblad_dissipator(a) + n_th * lindblad_dissipator(a.dag())
-    )
+    loss, gain = lindblad_dissipator(a), lindblad_dissipator(a.dag())
+    return total + gamma * ((n_th + 1) * loss + n_th * gain)
