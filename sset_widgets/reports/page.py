@@ -14,13 +14,13 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from ziamath.zmath import Latex
 
 from ..cache import cached
-from ..charts import text
 from ..charts.figure import SVG
+from ..charts.spec import html
 from .suite import THEORY_TAG, Notebook, tags
 
 _SIZE = 16
 _PAGES = jinja2.Environment(loader=jinja2.PackageLoader(__package__), autoescape=True)
-_PAGES.filters["typeset"] = text.html  # for our own words only: a user's title stays as typed
+_PAGES.filters["typeset"] = html  # for our own words only: a user's title stays as typed
 _PAGES.globals.update(version=version, python=platform.python_version())
 
 
