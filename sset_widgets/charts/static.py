@@ -38,7 +38,8 @@ def _draw(chart: Chart, frame: Any, share: float) -> None:
         axes.imshow(image.pixels(), interpolation="none", **place)
         patches = [Patch(color=colour, label=label) for label, colour in image.shown_kinds()]
         if not image.kinds:
-            colours = ScalarMappable(Normalize(*image.scale.ends()), image.colour_map())
+            low, high = image.scale.ends()
+            colours = ScalarMappable(Normalize(low, high), image.colour_map())
             bar = frame.colorbar(colours, ax=axes, label=mathtext(image.scale.label), pad=0.02)
             places, labels = image.scale.ticks()
             bar.set_ticks(places, labels=labels)

@@ -7,11 +7,10 @@ from typing import Annotated, Any, ClassVar, Self
 
 import pydantic
 
-from .. import cache
+from .. import Model, cache
 from ..charts import Figure, figures
 from ..inputs import Numbers, Parameters, unknown_name
 from ..meanfield.curve import require_damping
-from ..model import Model
 from ..workers import each
 
 _PAUSE = 0.3  # seconds between partial results, since drawing one takes a core from the scan
@@ -66,6 +65,7 @@ class Lesson(Parameters):
     main: the names of the controls that are always in view. Every other field is folded away.
     controls: the control of each name that needs more than a box, or than its slider in MODEL.
     presets, buttons: labelled changes, from the defaults and from the present values.
+    resets: options that go back to their defaults when a person changes one of the listed fields.
     results: the names of methods that take the subject. Each becomes a property of the panel.
     parallel: whether it uses the worker processes, which then start with the panel.
     """
@@ -75,6 +75,7 @@ class Lesson(Parameters):
     controls: ClassVar[dict[str, Control]] = {}
     presets: ClassVar[dict[str, dict[str, Any]]]
     buttons: ClassVar[dict[str, dict[str, Any]]] = {}
+    resets: ClassVar[dict[str, list[str]]] = {}
     results: ClassVar[Sequence[str]] = ()
     parallel: ClassVar[bool] = False
 
@@ -106,11 +107,6 @@ class Lesson(Parameters):
         options = {name: value for name, value in values.items() if name in cls.model_fields}
         fields = {name: value for name, value in values.items() if name not in options}
         return cls.subject.replace(**fields), cls(**options)
-
-    @classmethod
-    def along_with(cls, changes: dict[str, Any]) -> dict[str, Any]:
-        """What else must change when a person moves a control or clicks on a chart."""
-        return {}
 
     def check(self, subject: Any) -> None:
         """Refuse, with no solving, what `draw` is sure to. Most lessons need the limit cycles."""

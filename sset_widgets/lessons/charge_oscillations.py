@@ -5,7 +5,7 @@ from ..charts import Figure, figures
 from ..inputs import Number
 from ..meanfield.harmonics import charge_maxima, drive_of
 from .base import Drawing, Lesson, Slider, count, option
-from .cycles import waveform_chart
+from .shared import waveform_chart
 
 _FIGURE_2 = {"i": 2.4, "ii": 9.4, "iii": 21.8, "iv": 40.7}
 

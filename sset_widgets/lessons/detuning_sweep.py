@@ -12,9 +12,8 @@ from ..meanfield.bifurcations import rest_along
 from ..meanfield.cycles import diagram
 from ..model import Model
 from ..quantum.scan import Column, columns
-from . import cycles, states
+from . import shared
 from .base import Drawing, Lesson, Range, nearest, option, ranges, sharpening
-from .cycles import DETUNING, branch_series, choose_detuning
 
 _Frequencies = Annotated[tuple[PositiveFloat, ...], BeforeValidator(read_numbers)]
 _REGIONS = {
@@ -29,8 +28,8 @@ class _Scan:
 
     def __init__(self, model: Model, ends: tuple[float, ...], points: int) -> None:
         self.model, common = model, model.replace(detuning=0)
-        low, high = ends or cycles.detuning_range(common)
-        self.x, self.detuning = Axis(DETUNING, low, high), np.linspace(low, high, points)
+        low, high = ends or shared.detuning_range(common)
+        self.x, self.detuning = Axis(shared.DETUNING, low, high), np.linspace(low, high, points)
         self.grid = np.linspace(low, high, 601)
         self.branches = diagram(common, "detuning", tuple(self.grid[::5].tolist())).branches
         self.rest = rest_along(common, "detuning", tuple(self.grid.tolist()))
@@ -45,7 +44,7 @@ class _Scan:
         """Where rest is stable, where P(n) has one peak at n > 0, and where it has several."""
         filled = [column or Column() for column in nearest(self.found)]
         rings = np.array([len(column.peaks) for column in filled])
-        rest = np.array([states.peaks_at_zero(column.distribution) for column in filled])
+        rest = np.array([shared.peaks_at_zero(column.distribution) for column in filled])
         return {
             "fixed_point_stable": spans(self.grid, self.rest.stable),
             "limit_cycle": spans(self.detuning, (rings == 1) & ~rest),
@@ -54,8 +53,8 @@ class _Scan:
 
     def quanta_chart(self, *more: Series) -> Chart:
         series = [
-            branch_series(self.branches, True, "stable cycle", "green"),
-            branch_series(self.branches, False, "unstable cycle", "green", "dashed"),
+            shared.branch_series(self.branches, True, "stable cycle", "green"),
+            shared.branch_series(self.branches, False, "unstable cycle", "green", "dashed"),
             Series("mean ⟨n⟩", *self._known("mean")),
             Series("peak of P(n)", *self._known("peaks"), "red", "small"),
         ]
@@ -75,12 +74,12 @@ class _Scan:
         at_rest = np.where(self.rest.stable, self.rest.current, np.nan)
         series = [
             Series("stable rest", self.grid, at_rest, "pink"),
-            branch_series(self.branches, True, "stable cycle", "green", column=2),
+            shared.branch_series(self.branches, True, "stable cycle", "green", column=2),
             Series("master equation", *self._known("current"), "blue", "small"),
         ]
         caption = "The current of each stable state, and the exact current, which averages them."
         title, y = f"Current at ω/Γ = {figures(self.model.omega)}", "current I/eΓ"
-        return Chart.of(title, self.x, y, [*series, *more], caption, click=choose_detuning)
+        return Chart.of(title, self.x, y, [*series, *more], caption, click=shared.choose_detuning)
 
     def numbers(self) -> dict[str, Any]:
         means = np.nan_to_num(self._known("mean")[1])
@@ -96,7 +95,7 @@ class DetuningSweep(Lesson):
     detuning_range: Range = option((), "ΔE/eV_ds from, to (empty: automatic)")
     points: Whole = option(61, "steady states for each ω", ge=2, le=1000)
 
-    subject = Model(**cycles.FIGURE_4)
+    subject = Model(**shared.FIGURE_4)
     main = ("omega", "kappa", "gamma_ext", "detuning")
     presets = {
         "Figure 4": {},
@@ -108,13 +107,13 @@ class DetuningSweep(Lesson):
     def draw(self, model: Model) -> Drawing:
         yield None
         omegas = list(dict.fromkeys((model.omega, *self.other_omegas)))
-        here, at = cycles.if_any(model), f"ΔE/eV_ds = {figures(model.detuning, 3)}"
-        mean_field, scans, state = cycles.described(model, here, at), list[_Scan](), None
+        here, at = shared.cycles_if_any(model), f"ΔE/eV_ds = {figures(model.detuning, 3)}"
+        mean_field, scans, state = shared.about_cycles(model, here, at), list[_Scan](), None
         mark = upright("chosen ΔE", model.detuning, style="dashed")
 
         def tabs() -> dict[str, list[Chart]]:
-            first = replace(scans[0].quanta_chart(mark), shape="wide", click=choose_detuning)
-            found = {"Quanta": [first, states.distribution_chart(state, here, where=f" at {at}")]}
+            first = replace(scans[0].quanta_chart(mark), shape="wide", click=shared.choose_detuning)
+            found = {"Quanta": [first, shared.distribution_chart(state, here, where=f" at {at}")]}
             found["Current"] = [scans[0].current_chart(mark)]
             for i in range(1, len(omegas), 2):
                 name = f"ω/Γ = {', '.join(map(figures, omegas[i : i + 2]))}"
@@ -127,7 +126,7 @@ class DetuningSweep(Lesson):
             models = [scan.model.replace(detuning=value) for value in scan.detuning.tolist()]
             for scan.found in sharpening(columns, models, "scan"):
                 yield Figure(tabs(), pending=f"P(n) at ω/Γ = {figures(omega)}") | mean_field
-            state, about_state = states.chosen(model)
+            state, about_state = shared.chosen_state(model)
 
         found = [scan.numbers() for scan in scans]
         largest, best = figures(found[0]["largest_mean"], 3), figures(found[0]["largest_at"], 2)
@@ -139,7 +138,7 @@ class DetuningSweep(Lesson):
         title = "Ranges of ΔE/eV_ds within the scans; a peak counts if P(n) is above 1e−6 there"
         findings = [f"At ω/Γ = {figures(model.omega)} the resonator {answer}."]
         tables = [Table(title, ["ω/Γ", *_REGIONS.values()], rows)]
-        troubles = states.troubles([column for scan in scans for column in scan.found])
+        troubles = shared.troubles([column for scan in scans for column in scan.found])
         headline = {"most quanta": largest, "at the detuning": f"{best} eV_ds"}
         own = Figure(tabs(), findings, tables, troubles, {"scans": found}, headline)
         yield own | mean_field | about_state

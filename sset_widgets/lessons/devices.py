@@ -67,10 +67,8 @@ class Scan(NamedTuple):
         x = Axis(self.label, self.x.min(), self.x.max())
         series = [Series(name, self.x, v / size + 0 * self.x, *look) for name, v, *look in lines]
         series.append(upright("chosen", [self.chosen] * bool(x.low <= self.chosen <= x.high)))
-        return Chart.of(title, x, y, series, caption, shades=self.shades, click=self._clicked)
-
-    def _clicked(self, x: float, _: float) -> dict[str, float]:
-        return {self.field: x * self.size}
+        more = {"shades": self.shades, "click": lambda x, _: {self.field: x * self.size}}
+        return Chart.of(title, x, y, series, caption, **more)
 
 
 def si(value: float, unit: str, digits: int = 3) -> str:

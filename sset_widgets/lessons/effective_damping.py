@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, NonNegativeFloat
 from .. import Device, Model, effective_damping, limit_cycles
 from ..charts import Figure, Series, broken, figures
 from ..inputs import Number, read_numbers
-from . import cycles
+from . import shared
 from .base import Drawing, Lesson, Slider, listed, option
 
 _Dampings = Annotated[tuple[NonNegativeFloat, ...], BeforeValidator(read_numbers)]
@@ -26,7 +26,7 @@ class EffectiveDamping(Lesson):
     presets = {
         "Figure 3: three cycles": {},
         "Figure 3: one cycle": {"gamma_ext": 0.005, "gamma_lines": 0.001},
-        "A far cycle beside stable rest": cycles.FIGURE_4
+        "A far cycle beside stable rest": shared.FIGURE_4
         | {"detuning": -0.6, "amplitude": 37.1, "gamma_lines": ()},
         "Figure 6": dict(Device().model)
         | {"gamma_ext": 2.25e-5, "gamma_lines": 5e-6, "amplitude": 3900, "amplitude_max": 1e4},
@@ -34,7 +34,7 @@ class EffectiveDamping(Lesson):
 
     def draw(self, model: Model) -> Drawing:
         found, chosen = limit_cycles(model), self.amplitude
-        amplitude = cycles.amplitude_grid(model, found, self.amplitude_max)
+        amplitude = shared.amplitude_grid(model, found, self.amplitude_max)
         ends, gamma = amplitude[[0, -1]], float(effective_damping(model, chosen))
         bessel = -effective_damping(model, amplitude, "bessel") * amplitude
         x, y = broken([ends] * len(self.gamma_lines)), broken([g * ends for g in self.gamma_lines])
@@ -43,7 +43,7 @@ class EffectiveDamping(Lesson):
             Series("gain, Bessel", amplitude, bessel, "orange", "dashed"),
             Series("chosen amplitude", [chosen], [-gamma * chosen], "pink", "diamond"),
         ]
-        gain = cycles.gain_chart(model, found, *others, amplitude=amplitude)
+        gain = shared.gain_chart(model, found, *others, amplitude=amplitude)
         gain = replace(gain, shape="wide", click=lambda x, _: {"amplitude": max(x, 0)})
         total = gamma + model.gamma_ext
         trend = "shrinks" if total > 0 else "grows" if total < 0 else "stays as it is"
@@ -52,6 +52,6 @@ class EffectiveDamping(Lesson):
             f"loss {figures(model.gamma_ext * chosen)} Γx_s, so the swing {trend}."
         )
         numbers = {"amplitudes": [c.amplitude for c in found], "stable": [c.stable for c in found]}
-        tabs = {"Gain and loss": [gain, cycles.waveform_chart(model, chosen)]}
+        tabs = {"Gain and loss": [gain, shared.waveform_chart(model, chosen)]}
         own = Figure(tabs, [finding], numbers=numbers | {"gamma_sset": gamma})
-        yield cycles.described(model, found) | own
+        yield shared.about_cycles(model, found) | own

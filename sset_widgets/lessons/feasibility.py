@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -16,8 +15,8 @@ from ..laboratory.verdict import Verdict, verdict, without_drift
 from ..model import Model
 from ..units import prefixed
 from .base import Drawing, Lesson, count, listed, option, ranges
-from .cycles import amplitude_grid, gain_chart
 from .devices import CONTROLS, NAIK, failures, si
+from .shared import amplitude_grid, gain_chart
 
 _QUICK_KAPPA = 1e-5  # with more coupling the cycles reach far, and take too long to wait for
 _ANSWERS = {
@@ -235,11 +234,7 @@ class Feasibility(Lesson):
         "Naik et al. (mass, gate, Q, T and ΔE assumed)": NAIK | {"detuning_energy": "-20 µeV"},
     }
     buttons = {"Run the exact master equation": {"exact": True}}
-
-    @classmethod
-    def along_with(cls, changes: dict[str, Any]) -> dict[str, Any]:
-        """A slider must not start seconds of work."""
-        return {"exact": False}
+    resets = {"exact": list(Device.model_fields)}  # a slider must not start seconds of work
 
     def draw(self, device: Device) -> Drawing:
         if device.model.kappa > _QUICK_KAPPA:

@@ -10,7 +10,7 @@ from ..charts import Axis, Chart, Figure, Map, Series, figures, upright
 from ..inputs import Array, Number, Whole
 from ..meanfield.cycles import Branch, diagram
 from ..quantum.scan import Column, columns
-from . import cycles, states
+from . import shared
 from .base import Drawing, Lesson, count, listed, nearest, option, sharpening
 
 
@@ -65,15 +65,15 @@ class KappaSweep(Lesson):
     def _chart(self, model: Model, found: list[Any], peaks: list[list[float]]) -> Chart:
         exact, bessel = self._branches(model, "fourier"), self._branches(model, "bessel")
         series = [
-            cycles.branch_series(bessel, True, "Bessel, stable", "blue", "thin"),
-            cycles.branch_series(bessel, False, "Bessel, unstable", "blue", "dotted"),
-            cycles.branch_series(exact, True, "Fourier, stable", "green"),
-            cycles.branch_series(exact, False, "Fourier, unstable", "green", "dashed"),
+            shared.branch_series(bessel, True, "Bessel, stable", "blue", "thin"),
+            shared.branch_series(bessel, False, "Bessel, unstable", "blue", "dotted"),
+            shared.branch_series(exact, True, "Fourier, stable", "green"),
+            shared.branch_series(exact, False, "Fourier, unstable", "green", "dashed"),
             Series("peaks of P(n)", [p[0] for p in peaks], [p[1] for p in peaks], "ink", "small"),
             upright("chosen κ", model.kappa**0.5),
         ]
         filled = [column or Column() for column in nearest(found)]
-        bulk = [states.reach(column.distribution, 0.05) for column in filled]
+        bulk = [shared.reach(column.distribution, 0.05) for column in filled]
         x = Axis("coupling √κ", self.sqrt_kappa_min, self.sqrt_kappa_max)
         y = Axis.around("quanta n", 0, 5, 1.25 * series[0].y, 1.55 * series[2].y, bulk)
         caption = "Lines are the mean field's cycles, and colour is the exact probability P(n)."
@@ -94,8 +94,8 @@ class KappaSweep(Lesson):
             peaks = [[x, int(n)] for x, c in zip(roots, found, strict=True) if c for n in c.peaks]
             tabs = {"Map": [self._chart(model, found, peaks)]}
             if self.quantum:
-                tabs["Map"] += [states.distribution_chart(state, here, self.log_scale, f" at {at}")]
-                tabs["Wigner function"] = [states.wigner_chart(state, here, f" at {at}")]
+                tabs["Map"] += [shared.distribution_chart(state, here, self.log_scale, f" at {at}")]
+                tabs["Wigner function"] = [shared.wigner_chart(state, here, f" at {at}")]
             numbers = {"stable_branches": len(births), "branch_starts": births, "map_peaks": peaks}
             headline = {"stable branches": str(len(births))}
             return Figure(tabs, [f"{answer}."], (), (), numbers, headline, pending)
@@ -105,9 +105,9 @@ class KappaSweep(Lesson):
             for found in sharpening(columns, models, "map"):
                 found.reverse()
                 yield figure("P(n)")
-            state, about_state = states.chosen(model)
-        strongest = cycles.caveats(model.at("sqrt_kappa", high))
-        warnings = states.troubles(found) + [f"At √κ = {figures(high)}: {s}" for s in strongest]
+            state, about_state = shared.chosen_state(model)
+        strongest = shared.caveats(model.at("sqrt_kappa", high))
+        warnings = shared.troubles(found) + [f"At √κ = {figures(high)}: {s}" for s in strongest]
         try:
             points = bifurcations(model.replace(kappa=0), kappa=(low**2, high**2))
         except ValueError as error:
@@ -115,4 +115,4 @@ class KappaSweep(Lesson):
         if folds := [point.value**0.5 for point in points if point.kind == "fold"]:
             answer += f", and pairs of cycles meet in folds at √κ = {listed(folds)}"
         extra = Figure({}, warnings=warnings, numbers={"folds": folds})
-        yield figure("") | cycles.described(model, here, at) | about_state | extra
+        yield figure("") | shared.about_cycles(model, here, at) | about_state | extra

@@ -17,7 +17,7 @@ from ..quantum.spectra import HARMONICS, Survey
 from ..quantum.state import SteadyState
 from ..quantum.switching import potentials, trace, walk_of, wells_of
 from .base import Drawing, Lesson, count, listed, option, sharpening
-from .cycles import DETUNING, choose_detuning
+from .shared import DETUNING, choose_detuning
 
 EXACT, NOISE = "master equation", "current noise S/2eI"
 RARE = 1e-4  # a well with a smaller share of the time is in the table, but not in the answer

@@ -7,7 +7,7 @@ from ..quantum.bridge import read_levels
 from ..quantum.cutoffs import MAX_LEVELS, require_steady_state
 from ..quantum.state import SteadyState
 from ..quantum.terms import Bath, Physics
-from . import cycles, states
+from . import shared
 from .base import Drawing, Lesson, option
 
 _HEADER = ["⟨n⟩", "Fano factor", "current I/eΓ", "p₀", "p₁", "p₂", "levels", "relative error"]
@@ -41,15 +41,16 @@ class QuantumState(Lesson):
         read_levels(self.levels or 2, MAX_LEVELS)
 
     def state(self, model: Model) -> SteadyState:
-        return states.state_of(model, Physics.of(self.bath, self.rate_slopes), self.levels or None)
+        return shared.state_of(model, Physics.of(self.bath, self.rate_slopes), self.levels or None)
 
     def draw(self, model: Model) -> Drawing:
         yield None
-        state, found = self.state(model), cycles.if_any(model)
-        p = states.distribution_chart(state, found, self.log_scale)
-        notes = [*cycles.described(model, found).findings] if found else []
+        state, found = self.state(model), shared.cycles_if_any(model)
+        p = shared.distribution_chart(state, found, self.log_scale)
+        notes = [*shared.about_cycles(model, found).findings] if found else []
         notes += ["The mean field keeps the rates constant."] * any(self.rate_slopes)
         row = [figures(v, 6) for v in (state.mean, state.fano, state.current, *state.populations)]
         row += [str(len(state.distribution)), figures(state.errors.band + state.errors.levels, 1)]
-        tabs = {"State": [p, states.wigner_chart(state, found)]}
-        yield states.described(state) | Figure(tabs, notes, [Table("Steady state", _HEADER, [row])])
+        table = Table("Steady state", _HEADER, [row])
+        tabs = {"State": [p, shared.wigner_chart(state, found)]}
+        yield shared.about_state(state) | Figure(tabs, notes, [table])

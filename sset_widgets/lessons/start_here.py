@@ -3,7 +3,7 @@
 from .. import Model, limit_cycles
 from ..charts import Figure
 from .base import Drawing, Lesson
-from .cycles import described, gain_chart
+from .shared import about_cycles, gain_chart
 
 
 class StartHere(Lesson):
@@ -14,4 +14,4 @@ class StartHere(Lesson):
 
     def draw(self, model: Model) -> Drawing:
         cycles = limit_cycles(model)
-        yield Figure({"Gain and loss": [gain_chart(model, cycles)]}) | described(model, cycles)
+        yield Figure({"Gain and loss": [gain_chart(model, cycles)]}) | about_cycles(model, cycles)

@@ -159,7 +159,8 @@ class Panel(ipywidgets.VBox):
         return self._preset_values[preset].items() <= self._values.items()
 
     def _asked(self, changes: dict[str, Any]) -> None:
-        self._set(changes | self._lesson.along_with(changes))
+        stale = [name for name, causes in self._lesson.resets.items() if changes.keys() & causes]
+        self._set(changes | {name: self._lesson.fields()[name].default for name in stale})
 
     def _set(self, changes: dict[str, Any]) -> None:
         """An exception in a callback shows nowhere, so every one is put on the page."""

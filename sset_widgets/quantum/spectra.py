@@ -22,6 +22,7 @@ from .state import SteadyState, quiet_state, warn
 from .switching import wells_of
 from .terms import Bath, Physics
 
+Slopes = Sequence[float]
 MAX_FREQUENCIES = 100_000
 HARMONICS = 4  # that a survey of the noise covers
 _AGREEMENT = 5e-5  # of a fit with the spectrum; the width's error is a few times this
@@ -57,7 +58,7 @@ def current_noise(
     frequency: ArrayLike,
     levels: int | None = None,
     bath: Bath = "brownian",
-    rate_slopes: Sequence[float] = (0, 0),
+    rate_slopes: Slopes = (0, 0),
 ) -> Any:
     """The noise S(ν)/2eI of the quasiparticle current, at angular frequencies ν/Γ.
 
@@ -80,7 +81,7 @@ def emission_spectrum(
     frequency: ArrayLike,
     levels: int | None = None,
     bath: Bath = "brownian",
-    rate_slopes: Sequence[float] = (0, 0),
+    rate_slopes: Slopes = (0, 0),
 ) -> Any:
     """The resonator's spectrum, in quanta per Γ, at angular frequencies ν/Γ.
 
@@ -98,10 +99,7 @@ def emission_spectrum(
 
 
 def emission_line(
-    model: Model,
-    levels: int | None = None,
-    bath: Bath = "brownian",
-    rate_slopes: Sequence[float] = (0, 0),
+    model: Model, levels: int | None = None, bath: Bath = "brownian", rate_slopes: Slopes = (0, 0)
 ) -> Line:
     """The `frequency` and `width` of the peak of `emission_spectrum`, to 0.1 % of the width.
 

@@ -283,3 +283,14 @@ def test_an_export_keeps_branches_apart():
         assert root[branch == number][-1] == 0.3
         stable = [cycle for cycle in sw.limit_cycles(sw.Model(kappa=0.09)) if cycle.stable]
         assert quanta[branch == number][-1] == pytest.approx(stable[number - 1].quanta)
+
+
+def test_the_exact_box_can_be_ticked_and_a_slider_clears_it(monkeypatch):
+    panel = made("Feasibility")
+    monkeypatch.setattr(panel._lesson, "draw", lambda *_: (each for each in [None]))
+    box = find(panel, "exact", ipywidgets.Checkbox)
+    box.value = True
+    assert box.value and "exact=True" in repr(panel)
+    sliders(panel)["temperature"].value *= 2
+    assert not box.value and "exact" not in repr(panel)
+    panel.close()

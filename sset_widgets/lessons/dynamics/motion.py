@@ -8,7 +8,7 @@ from ...inputs import Array, Number
 from ...meanfield.cycles import diagram
 from ...meanfield.dynamics import PeriodicOrbit, Trajectory, envelope
 from ..base import Drawing, Lesson, Slider, option, ranges
-from ..cycles import DETUNING, FIGURE_4, KINDS, branch_series, described, detuning_range
+from ..shared import DETUNING, FIGURE_4, KINDS, about_cycles, branch_series, detuning_range
 
 _MOST_ORBITS, _TIME = 9, "time Γt"
 _START = Slider(0.01, 100)
@@ -97,14 +97,11 @@ def _orbit(model: Model, amplitude: float) -> tuple[PeriodicOrbit | None, list[s
         orbit = periodic_orbit(model, amplitude)
     except ValueError:
         return None, [figures(amplitude, 5), "none found", "", "", "", ""]
-    return orbit, [
-        figures(amplitude, 5),
-        figures(orbit.amplitude, 5),
-        figures(100 * (amplitude / orbit.amplitude - 1), 2) + " %",
-        figures(orbit.period * model.omega / (2 * np.pi), 6),
-        ", ".join(figures(size, 5) for size in abs(orbit.multipliers[:3])),
-        "stable" if orbit.stable else "unstable",
-    ]
+    difference = figures(100 * (amplitude / orbit.amplitude - 1), 2) + " %"
+    period = figures(orbit.period * model.omega / (2 * np.pi), 6)
+    multipliers = ", ".join(figures(size, 5) for size in abs(orbit.multipliers[:3]))
+    row = [figures(amplitude, 5), figures(orbit.amplitude, 5), difference, period, multipliers]
+    return orbit, [*row, "stable" if orbit.stable else "unstable"]
 
 
 class Dynamics(Lesson):
@@ -157,4 +154,4 @@ class Dynamics(Lesson):
             "hysteresis": loops,
         }
         own = Figure(tabs, findings, tables, (), numbers, {"final amplitudes": reached})
-        yield own | described(model, cycles)
+        yield own | about_cycles(model, cycles)

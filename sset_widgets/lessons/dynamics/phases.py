@@ -12,11 +12,11 @@ from ...charts import Axis, Chart, Figure, Map, Series, broken, figures
 from ...inputs import ANY_CASE, Array, Whole, unknown_name
 from ...meanfield.cycles import limit_cycles, rows
 from ...model import Model, on_axis
-from .. import cycles, states
+from .. import shared
 from ..base import Drawing, Lesson, Range, nearest, option, sharpening
 
 AXES = {
-    "detuning": Axis(cycles.DETUNING, -0.8, 0.1),
+    "detuning": Axis(shared.DETUNING, -0.8, 0.1),
     "sqrt_kappa": Axis("coupling √κ", 0.02, 0.3),
     "kappa": Axis("coupling κ", 1e-4, 0.1, True),
     "omega": Axis("frequency ω/Γ", 0.1, 10, True),
@@ -79,9 +79,10 @@ class PhaseDiagram(Lesson):
     controls = {"x_axis": _MENU, "y_axis": _MENU}
     presets = {
         "Detuning and coupling": {},
-        "Detuning and frequency": cycles.FIGURE_4 | {"y_axis": "omega"},
+        "Detuning and frequency": shared.FIGURE_4 | {"y_axis": "omega"},
         "Coupling and damping": {"x_axis": "sqrt_kappa", "y_axis": "gamma_ext"},
     }
+    resets = {"x_range": ["x_axis"], "y_range": ["y_axis"]}  # a range suits only its own parameter
     parallel = True
 
     @pydantic.model_validator(mode="after")
@@ -96,11 +97,6 @@ class PhaseDiagram(Lesson):
             got = f"got {self.x_axis} and {self.y_axis}"
             raise ValueError(f"x_axis and y_axis must be two parameters; {got}")
         return self
-
-    @classmethod
-    def along_with(cls, changes: dict[str, Any]) -> dict[str, Any]:
-        """A range typed for one parameter means nothing for the next."""
-        return {f"{which}_range": () for which in "xy" if f"{which}_axis" in changes}
 
     def _point(self, x: float, y: float) -> dict[str, float]:
         return on_axis(self.x_axis, x) | on_axis(self.y_axis, y)
@@ -118,7 +114,7 @@ class PhaseDiagram(Lesson):
         names, here = (self.x_axis, self.y_axis), limit_cycles(model)
         at = np.array([model.kappa**0.5 if n == "sqrt_kappa" else getattr(model, n) for n in names])
         chosen = Series("chosen point", at[:1], at[1:], "ink", "diamond")
-        point = cycles.described(model, here, "the chosen point")
+        point = shared.about_cycles(model, here, "the chosen point")
         caption = "Which states are stable at each pair of values, in the mean field."
         corner = model.replace(**self._point(x[0], y[0]))  # so that a click solves nothing again
         solve = partial(_rows, corner, self.x_axis, tuple(x.tolist()), self.y_axis)
@@ -131,10 +127,10 @@ class PhaseDiagram(Lesson):
             image = Map(x, y, kind, Axis("stable states", -0.5, len(KINDS) - 0.5), kinds=KINDS)
             look = {"map": image, "shape": "wide", "click": self._point}
             chart = Chart.of("Stable states", x_axis, y_axis, [*lines, chosen], caption, **look)
-            tabs = {"Map": [chart, cycles.gain_chart(model, here)], "P(n)": []}
+            tabs = {"Map": [chart, shared.gain_chart(model, here)], "P(n)": []}
             yield Figure(tabs, pending="the phase diagram") | point
-        state, about_state = states.chosen(model)
-        tabs = tabs | {"P(n)": [states.distribution_chart(state, here)]}
+        state, about_state = shared.chosen_state(model)
+        tabs = tabs | {"P(n)": [shared.distribution_chart(state, here)]}
         shares = {name: float(np.mean(kind == i)) for i, (name, _) in enumerate(KINDS) if i in kind}
         parts = [f"{name} ({figures(100 * share, 2)} %)" for name, share in shares.items()]
         findings = [f"The diagram holds: {'; '.join(parts) or 'nothing'}."]
