@@ -7,37 +7,30 @@
 The theory is that of Rodrigues, Imbers, Harvey and Armour, New J. Phys. 9, 84 (2007).
 """
 
-import importlib
-from importlib.metadata import version as _version
+import importlib.metadata
 from typing import Any as _Any
 
 _fault = None
 try:
-    from .cavity import Cavity as Cavity
-    from .device import Device as Device
-    from .diffusion.bath import effective_bath as effective_bath
-    from .inputs import AccuracyWarning as AccuracyWarning
-    from .meanfield.bifurcations import bifurcations as bifurcations
-    from .meanfield.cycles import limit_cycles as limit_cycles
-    from .meanfield.dynamics import evolve as evolve
-    from .meanfield.dynamics import periodic_orbit as periodic_orbit
-    from .meanfield.equations import fixed_points as fixed_points
-    from .meanfield.harmonics import charge_response as charge_response
-    from .meanfield.harmonics import effective_damping as effective_damping
-    from .model import Model as Model
-    from .quantum.bridge import lindblad as lindblad
-    from .quantum.bridge import liouvillian as liouvillian
-    from .quantum.spectra import current_noise as current_noise
-    from .quantum.spectra import emission_line as emission_line
-    from .quantum.spectra import emission_spectrum as emission_spectrum
-    from .quantum.state import steady_state as steady_state
-    from .quantum.switching import current_trace as current_trace
-    from .quantum.switching import switching as switching
-    from .sweep import sweep as sweep
+    from .cavity import Cavity
+    from .device import Device
+    from .diffusion.bath import effective_bath
+    from .inputs import AccuracyWarning
+    from .meanfield.bifurcations import bifurcations
+    from .meanfield.cycles import limit_cycles
+    from .meanfield.dynamics import evolve, periodic_orbit
+    from .meanfield.equations import fixed_points
+    from .meanfield.harmonics import charge_response, effective_damping
+    from .model import Model
+    from .quantum.bridge import lindblad, liouvillian
+    from .quantum.spectra import current_noise, emission_line, emission_spectrum
+    from .quantum.state import steady_state
+    from .quantum.switching import current_trace, switching
+    from .sweep import sweep
 except Exception as _error:  # `sset doctor` must start all the same, to name the broken package
     _fault = _error
 
-__version__ = _version("sset-widgets")
+__version__ = importlib.metadata.version("sset-widgets")
 __all__ = [name for name, value in vars().items() if callable(value) and name[0] != "_"]
 
 

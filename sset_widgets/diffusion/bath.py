@@ -21,9 +21,7 @@ from ..meanfield.equations import Batch, jacobian, rest_positions, rest_state
 from ..meanfield.harmonics import Drive, damping_and_current
 from ..model import Model
 
-FLAT = (
-    0.05  # the relative change of the damping, over the thermal motion, that still counts as none
-)
+FLAT = 0.05  # a relative change of the damping, over the thermal motion, that counts as none
 _FAR = 20  # a swing of ΔE by this many line widths has changed the damping, if any swing does
 
 

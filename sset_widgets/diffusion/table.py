@@ -16,17 +16,10 @@ from scipy.interpolate import BSpline, make_interp_spline
 from scipy.ndimage import map_coordinates
 
 from ..inputs import Array
+from ..meanfield import harmonics
 from ..meanfield.curve import DampingCurves
 from ..meanfield.equations import Batch
-from ..meanfield.harmonics import (
-    DAMPING_TAIL,
-    Drive,
-    Orbit,
-    check_size,
-    drive_of,
-    effective_damping,
-    harmonics_needed,
-)
+from ..meanfield.harmonics import DAMPING_TAIL, Drive, Orbit, check_size, harmonics_needed
 from ..model import Model
 
 _DEPTH = 45  # how far ln P has fallen beyond the last well where the table ends
@@ -81,7 +74,7 @@ def outlines(models: Sequence[Model], curves: DampingCurves | None = None) -> li
     drive, last = Drive.of(batch, "fourier"), np.zeros(len(models))
     if curves is None:
         cooled = zip(models, drive.delta_0 > 0, strict=True)
-        floor = [_SHALLOW * abs(effective_damping(m, 0)) if cools else 0 for m, cools in cooled]
+        floor = [_SHALLOW * abs(harmonics.effective_damping(m, 0)) if c else 0 for m, c in cooled]
         curves = DampingCurves.fit(batch._replace(gamma_ext=np.maximum(batch.gamma_ext, floor)))
     np.maximum.at(last, *curves.zeros(batch.gamma_ext)[:2])
     return [
@@ -120,17 +113,15 @@ class Diffusion:
                 break
             start, stop = stop, stop * min(2, 0.15 + (depth / max(fallen, 1)) ** 0.5)  # ln P ∝ r²
         if stop**2 <= most and log_p.max() - log_p[-1] < min(_LEAST_DEPTH, depth):
-            raise ValueError(
-                f"the tail of P(n) needs more harmonics, and the limit is {_WIDEST}: lower "
-                "n_thermal or kappa, or raise gamma_ext"
-            )
+            needs = f"the tail of P(n) needs more harmonics, and the limit is {_WIDEST}"
+            raise ValueError(f"{needs}: lower n_thermal or kappa, or raise gamma_ext")
         return table
 
     @classmethod
     def up_to(cls, model: Model, stop: float) -> Self:
         """A table that ends at the radius `stop`, whatever lies beyond."""
         radius = np.linspace(0, stop, 601)[1:]
-        return cls._joined(model, [_tabulate(model, drive_of(model), radius)])
+        return cls._joined(model, [_tabulate(model, harmonics.drive_of(model), radius)])
 
     @classmethod
     def _joined(cls, model: Model, parts: list[list[Array]]) -> Self:

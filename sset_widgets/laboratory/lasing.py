@@ -11,9 +11,8 @@ from ..cache import cached
 from ..cavity import Cavity
 from ..diffusion.bath import baths
 from ..inputs import Array
-from ..quantum.scan import Column, columns
 from ..quantum.spectra import line_of
-from ..quantum.state import quiet_state
+from ..quantum.state import Column, columns, quiet_state
 from ..quantum.terms import Physics
 from .drift import sideband
 

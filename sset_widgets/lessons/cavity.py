@@ -9,7 +9,7 @@ from ..charts import Chart, Figure, Shade, figures, spans
 from ..inputs import Array
 from ..laboratory import lasing
 from ..laboratory.assumptions import assumptions
-from ..quantum.scan import Column
+from ..quantum.state import Column
 from .base import Drawing, Lesson, Slider, nearest, sharpening
 from .devices import CONTROLS, MICRO_EV, Scan, failures, finite, si
 

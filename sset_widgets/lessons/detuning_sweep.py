@@ -11,7 +11,7 @@ from ..inputs import Whole, read_numbers
 from ..meanfield.bifurcations import rest_along
 from ..meanfield.cycles import diagram
 from ..model import Model
-from ..quantum.scan import Column, columns
+from ..quantum.state import Column, columns
 from . import shared
 from .base import Drawing, Lesson, Range, nearest, option, ranges, sharpening
 

@@ -9,7 +9,7 @@ from .. import Model, bifurcations, limit_cycles
 from ..charts import Axis, Chart, Figure, Map, Series, figures, upright
 from ..inputs import Array, Number, Whole
 from ..meanfield.cycles import Branch, diagram
-from ..quantum.scan import Column, columns
+from ..quantum.state import Column, columns
 from . import shared
 from .base import Drawing, Lesson, count, listed, nearest, option, sharpening
 

@@ -10,8 +10,7 @@ from ..cache import cached
 from ..charts import Axis, Chart, Figure, Map, Series, Table, broken, figures, upright
 from ..inputs import Array
 from ..meanfield.cycles import Branch, LimitCycle, cycles_of_each
-from ..quantum.scan import FAINTEST_PEAK, Column
-from ..quantum.state import SteadyState, quiet_state
+from ..quantum.state import FAINTEST_PEAK, Column, SteadyState, quiet_state
 from ..quantum.terms import Physics
 from .base import count, listed
 

@@ -20,6 +20,7 @@ from scipy.linalg import get_lapack_funcs
 from ..inputs import Array
 from .terms import BLOCKS, TRANSPOSED, Term
 
+Order = Callable[[int], Array]  # of the entries in a level of the given size
 SINGULAR = "the master equation is singular to round-off: raise gamma_ext or kappa"
 _CHUNK = 1500  # pairs of a level and a k that are assembled at a time: they stay in the cache
 
@@ -30,11 +31,11 @@ def block_size(band: Any) -> Any:
 
 def _offsets(band: int) -> Array:
     i = np.arange(2 * band + 1)
-    return np.asarray((i + 1) // 2 * np.where(i % 2, 1, -1))
+    return (i + 1) // 2 * np.where(i % 2, 1, -1)
 
 
 def _slot(k: Array) -> Array:
-    return np.asarray(2 * abs(k) - (k > 0))
+    return 2 * abs(k) - (k > 0)
 
 
 def unpack(u: Array) -> sparse.csr_array:
@@ -146,9 +147,7 @@ class _Pattern(NamedTuple):
 
 
 @functools.lru_cache(maxsize=256)
-def _patterns(
-    band: int, entries: bytes, order: Callable[[int], Array]
-) -> tuple[_Pattern, _Pattern, _Pattern, Array, Array]:
+def _patterns(band: int, entries: bytes, order: Order) -> tuple[list[_Pattern], Array, Array]:
     """The three blocks; then the values that `outflow` takes, and the matrix that adds them up."""
     dn, dm, imaginary, row, column = np.frombuffer(entries, int).reshape(-1, 5).T
     k, size = _offsets(band)[:, None], block_size(band)
@@ -168,13 +167,9 @@ def _patterns(
     # The first row also takes what flows into ρ₁₁ and ρ₂₂ from below, and all that flows down.
     inflow, outflow = up[(slots[up] == 1) | (slots[up] == 2)], down[slots[down] < 3]
     entered, up = np.append(rows[up], np.full(len(inflow), place[0])), np.append(up, inflow)
-    return (
-        pattern(own, rows[own], columns[own]),
-        pattern(up, columns[up], entered),
-        pattern(down, rows[down], columns[down]),
-        outflow,
-        -1.0 * (columns[outflow, None] == np.arange(size)),
-    )
+    diagonal, to_below = (pattern(part, rows[part], columns[part]) for part in (own, down))
+    total = -1.0 * (columns[outflow, None] == np.arange(size))
+    return [diagonal, pattern(up, columns[up], entered), to_below], outflow, total
 
 
 class Equations:
@@ -208,9 +203,7 @@ class Equations:
         products = left.take(n.ravel(), axis=0) * right.take((n - k).ravel(), axis=0)
         return np.asarray(products @ self._coefficients).reshape(len(levels), -1)
 
-    def downwards(
-        self, top: int, bottom: int, order: Callable[[int], Array] = np.arange
-    ) -> Iterator[Level]:
+    def downwards(self, top: int, bottom: int, order: Order = np.arange) -> Iterator[Level]:
         """The levels from `top` down to `bottom`, both included, with entries in `order(size)`."""
         count = _CHUNK // (2 * self._margin) + 1
         for high in range(top, bottom - 1, -count):
@@ -218,7 +211,7 @@ class Equations:
             values = self._values(np.arange(high, levels[-1] - 2, -1))
             for (band, coarse), group in itertools.groupby(levels, self._kinds.__getitem__):
                 run = list(group)
-                own, up, down, leaving, total = _patterns(band, self._entries, order)
+                (own, up, down), leaving, total = _patterns(band, self._entries, order)
                 exact, values = values[: len(run) + 1], values[len(run) :]
                 diagonals, ups, downs = (
                     exact.take(part.taken, axis=1).astype("f" if coarse else "d", copy=False)

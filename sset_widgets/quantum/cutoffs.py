@@ -1,5 +1,6 @@
 """A steady state on as small a space as a tolerance allows: propose, solve, check and grow."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,9 +10,8 @@ from ..diffusion.table import FAINT, Diffusion, Outline, outlines
 from ..inputs import Array
 from ..model import Model, require_model
 from .blocks import Equations, block_size, fitted
-from .elimination import COLD, WARM
 from .proposal import Forecast, allowance, leverage, moment_weights, propose
-from .stationary import Band, stationary
+from .stationary import COLD, WARM, Band, stationary
 from .terms import Physics, terms
 
 TOLERANCE = 1e-6
@@ -28,6 +28,7 @@ _DEEP = 7.5  # the fall of ln P that the table covers, for each digit of the tol
 _STEEP = 20  # a fall of P across half a band, beyond which the edge overstates the slip
 _LONG_CURVE = 300  # a gain this many times γ_ext makes the search for cycles slow
 _OCCUPIED = 10  # a level within this much of the top of ln P cannot be cut off
+_ROUND_OFF = 1e-10  # of the sum of the negative P(n)
 _ADVICE = "lower kappa or n_thermal, raise gamma_ext, or use the mean-field solvers"
 
 
@@ -44,22 +45,18 @@ class Solution(NamedTuple):
     band: Band
     errors: Errors
     table: Diffusion
-    tolerance: float
     trusted: int  # the levels above this feel the cutoff, and may show peaks that are not there
-    missing_well: int  # the n of a well that `levels` cut off, or 0
+    warnings: tuple[str, ...]
 
 
 def require_steady_state(model: Model) -> None:
     require_model(model)
-    if model.gamma_ext > 0:
-        return
-    if not model.kappa * model.josephson:
-        reason = "no current acts on the resonator either, so it keeps whatever state it has"
-    elif model.detuning <= 0:
-        reason = "the SSET does not cool at detuning ≤ 0, so the energy grows for ever"
-    else:
-        return
-    raise ValueError(f"there is no unique steady state: gamma_ext is 0 and {reason}")
+    acts = model.kappa * model.josephson
+    if model.gamma_ext == 0 and not (acts and model.detuning > 0):
+        idle = "no current acts on the resonator either, so it keeps whatever state it has"
+        pumped = "the SSET does not cool at detuning ≤ 0, so the energy grows for ever"
+        reason = pumped if acts else idle
+        raise ValueError(f"there is no unique steady state: gamma_ext is 0 and {reason}")
 
 
 def has_a_short_curve(model: Model) -> bool:
@@ -94,9 +91,8 @@ def solve_on(model: Model, physics: Physics, bands: Array, coarse: Array | bool 
         ("a sum of cubed block sizes of", np.sum(block_size(bands) ** 3.0), MAX_WORK),
     ):
         if need > limit:
-            raise ValueError(
-                f"the state needs {what} {need:,.6g}, and the limit is {limit:,.6g}: {_ADVICE}"
-            )
+            needs = f"the state needs {what} {need:,.6g}"
+            raise ValueError(f"{needs}, and the limit is {limit:,.6g}: {_ADVICE}")
     equations = Equations(terms(model, physics, len(bands)), bands, coarse)
     return stationary(equations, WARM if model.n_thermal else COLD)
 
@@ -135,6 +131,23 @@ def _tail_error(p: Array, forecast: Forecast) -> tuple[float, float]:
     beyond = _MARGIN * last / depth * np.maximum(hoped, np.exp(-rate * np.arange(2 * size)))
     weight = abs(moment_weights(p, np.arange(size - depth, 3 * size))).sum(axis=0) + 1
     return min(float(weight @ np.append(felt, beyond)), 1), rate
+
+
+def _doubts(errors: Errors, tolerance: float, levels: int | None, missing: int) -> Iterator[str]:
+    """The reasons not to trust a solution. `missing` is the n of a well that was cut off, or 0."""
+    if missing:
+        peak = f"P(n) has a peak near n = {missing}, beyond the cutoff"
+        yield f"levels={levels} is too small: {peak}. Leave levels out to have it chosen."
+    elif errors.levels > tolerance:
+        which = f"levels={levels} is too small" if levels else "P(n) has not died away"
+        yield f"{which}: ⟨n⟩ and the Fano factor may be off by {errors.levels:.0e} or more."
+    if errors.band > tolerance:
+        yield f"The band has not converged: the relative error may be {errors.band:.0e}."
+    if errors.negativity > _ROUND_OFF:
+        yield (
+            f"P(n) has negative values that sum to −{errors.negativity:.1e}. The brownian bath "
+            "and position-dependent rates do not keep ρ positive: try bath='optical' or no slopes."
+        )
 
 
 def solve(
@@ -184,4 +197,5 @@ def solve(
     negativity = float(abs(band.p[band.p < 0].sum()))
     errors = Errors(band_error, 1.0 if missing else tail_error, negativity)
     felt = int(forecast.jump.take(size, mode="clip")) if tail_error <= tolerance else 0
-    return Solution(band, errors, table, tolerance, size - felt, missing)
+    doubts = tuple(_doubts(errors, tolerance, levels, missing))
+    return Solution(band, errors, table, size - felt, doubts)

@@ -68,7 +68,7 @@ def moment_weights(p: Array, n: Array) -> Array:
     mean = p @ np.arange(len(p))
     variance = p @ (np.arange(len(p)) - mean) ** 2
     shifts = np.array([n - mean, (n - mean) ** 2 - variance])
-    return np.asarray(shifts / np.maximum([[mean], [variance]], EMPTY))
+    return shifts / np.maximum([[mean], [variance]], EMPTY)
 
 
 def leverage(p: Array) -> Array:
@@ -76,7 +76,7 @@ def leverage(p: Array) -> Array:
     above = np.cumsum((moment_weights(p, np.arange(len(p))) * p)[:, ::-1], axis=1)[:, ::-1]
     # The current is not a moment, but it moves no faster than probability does.
     weight = np.cumsum(p[::-1])[::-1]
-    return np.asarray(2 * abs(above[0]) + abs(above[1]) + abs(weight * (1 - weight)))
+    return 2 * abs(above[0]) + abs(above[1]) + abs(weight * (1 - weight))
 
 
 def allowance(p: Array, well: float, tolerance: float) -> Array:
@@ -84,7 +84,7 @@ def allowance(p: Array, well: float, tolerance: float) -> Array:
     lever = leverage(p)
     share = tolerance / (np.count_nonzero(lever > tolerance) * lever + 1e-100)
     overall = np.where(np.arange(len(p)) <= well, _AMONG_WELLS, _IN_THE_TAIL) * tolerance / len(p)
-    return np.asarray(np.minimum(share, overall))
+    return np.minimum(share, overall)
 
 
 def propose(table: Diffusion, forecast: Forecast, tolerance: float, most: int) -> tuple[Array, ...]:

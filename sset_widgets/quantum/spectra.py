@@ -17,8 +17,7 @@ from ..model import Model, require_model
 from .poles import Poles
 from .proposal import EMPTY
 from .response import Spectrum
-from .scan import SCAN_TOLERANCE
-from .state import SteadyState, quiet_state, warn
+from .state import SCAN_TOLERANCE, SteadyState, quiet_state, warn
 from .switching import wells_of
 from .terms import Bath, Physics
 

@@ -1,27 +1,33 @@
-"""The steady state of the master equation, and what can be read from it."""
+"""The steady state of the master equation, what can be read from it, and scans of it."""
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ..cache import cached
+from ..diffusion.table import outlines
 from ..diffusion.wells import maxima
 from ..inputs import AccuracyWarning, Array, read_array
 from ..model import Model
+from ..progress import one_thread
 from .blocks import fitted, unpack
 from .bridge import read_levels
-from .cutoffs import MAX_LEVELS, TOLERANCE, Errors, Solution, solve
+from .cutoffs import MAX_LEVELS, TOLERANCE, Errors, Solution, has_a_short_curve, solve
 from .proposal import EMPTY
 from .terms import Bath, Physics, junctions
 from .wigner import wigner
 
+Slopes = Sequence[float]
 VISIBLE = 1e-13  # the least P(n) that counts as a peak
-_ROUND_OFF = 1e-10
+SCAN_TOLERANCE = 1e-4  # a scan is only drawn, and this is finer than a pixel
+FAINTEST_PEAK = 1e-6  # the least P(n) that a scan shows as a peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,27 +79,6 @@ class SteadyState:
         return qutip.Qobj(matrix / matrix.diagonal().sum().real, dims=[[3, levels]] * 2)
 
 
-def doubts(solution: Solution, levels: int | None) -> tuple[str, ...]:
-    """The reasons not to trust a solution, in words."""
-    errors, found = solution.errors, []
-    if solution.missing_well:
-        found.append(
-            f"levels={levels} is too small: P(n) has a peak near n = {solution.missing_well}, "
-            "beyond the cutoff. Leave levels out to have it chosen."
-        )
-    elif errors.levels > solution.tolerance:
-        which = f"levels={levels} is too small" if levels else "P(n) has not died away"
-        found.append(f"{which}: ⟨n⟩ and the Fano factor may be off by {errors.levels:.0e} or more.")
-    if errors.band > solution.tolerance:
-        found.append(f"The band has not converged: the relative error may be {errors.band:.0e}.")
-    if errors.negativity > _ROUND_OFF:
-        found.append(
-            f"P(n) has negative values that sum to −{errors.negativity:.1e}. The brownian bath "
-            "and position-dependent rates do not keep ρ positive: try bath='optical' or no slopes."
-        )
-    return tuple(found)
-
-
 def warn(messages: Sequence[str]) -> None:
     for message in messages:
         warnings.warn(message, AccuracyWarning, stacklevel=3)
@@ -113,27 +98,13 @@ def quiet_state(
     position = np.sqrt(n) @ (u[:, 5:8] + u[:, 10:13])  # Tr[Xρ_qq], from k = ±1
     current = sum(g * populations[q] + s * position[q] for q, g, s in junctions(model, physics))
     peaks = maxima(p)
-    return SteadyState(
-        mean=mean,
-        fano=fano,
-        current=float(current),
-        peaks=peaks[(peaks > 0) & (peaks < solution.trusted) & (p[peaks] > VISIBLE)],
-        populations=populations,
-        errors=solution.errors,
-        warnings=doubts(solution, levels),
-        distribution=fitted(p, levels or len(p)),
-        model=model,
-        _physics=physics,
-        _levels=levels,
-        _solution=solution,
-    )
+    peaks = peaks[(peaks > 0) & (peaks < solution.trusted) & (p[peaks] > VISIBLE)]
+    summary = mean, fano, float(current), peaks, populations, solution.errors, solution.warnings
+    return SteadyState(*summary, fitted(p, levels or len(p)), model, physics, levels, solution)
 
 
 def steady_state(
-    model: Model,
-    levels: int | None = None,
-    bath: Bath = "brownian",
-    rate_slopes: Sequence[float] = (0, 0),
+    model: Model, levels: int | None = None, bath: Bath = "brownian", rate_slopes: Slopes = (0, 0)
 ) -> SteadyState:
     """Solve Lρ = 0 for the charge and the resonator, to 1e-6 in ⟨n⟩, Fano factor and current.
 
@@ -149,3 +120,35 @@ def steady_state(
     state = quiet_state(model, Physics.of(bath, rate_slopes), levels)
     warn(state.warnings)
     return state
+
+
+class Column(NamedTuple):
+    """One steady state of a scan. `trouble` holds its warnings, or why it was refused."""
+
+    distribution: Array = np.zeros(0)
+    peaks: Array = np.zeros(0, int)
+    mean: float = np.nan
+    fano: float = np.nan
+    current: float = np.nan
+    trouble: str = ""
+
+
+@cached
+@one_thread()
+def columns(models: tuple[Model, ...], bath: Bath = "brownian") -> list[Column]:
+    """The steady states of a short run of neighbouring models, as accurate as a picture needs."""
+    physics, found = Physics(bath=bath), []
+    # A long curve may take seconds or be refused, which must not hold up its neighbours.
+    short, shared = list(filter(has_a_short_curve, models)), {}
+    with suppress(ValueError):
+        shared = dict(zip(short, outlines(short), strict=True))
+    for model in models:
+        try:
+            state = quiet_state(model, physics, tolerance=SCAN_TOLERANCE, outline=shared.get(model))
+        except ValueError as error:
+            found.append(Column(trouble=str(error)))
+            continue
+        p, trouble = state.distribution, " ".join(state.warnings)
+        peaks = state.peaks[p[state.peaks] > FAINTEST_PEAK]
+        found.append(Column(p, peaks, state.mean, state.fano, state.current, trouble))
+    return found

@@ -7,21 +7,77 @@ direction is the true one, and the upper window can be run through and dropped a
 do not, it is kept while there is room, or else eliminated again on the way up.
 """
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import blas
+from scipy.linalg import blas, lapack
 
 from ..inputs import Array
 from ..progress import one_thread, progress
-from .blocks import SINGULAR, Equations, block_size, fitted
-from .elimination import Elimination
+from .blocks import SINGULAR, Equations, Level, Order, block_size, fitted
 
 WINDOW_BYTES = 32e6  # up to five times this for a wide band, which takes longer to forget
 _SPARE_WINDOWS = 4  # that may be kept beside those two
 _FORGETTING = 200  # the most levels over which two vectors are tried
+
+
+class Elimination(NamedTuple):
+    """`fold(level, above, step)` fills `step` with R_j, and gives what it adds to level j − 1."""
+
+    order: Order  # in which it wants the entries of a level
+    columns: Callable[[Any], Any]  # how many of them, from the first on, R_j reads
+    fold: Callable[[Level, Array, Array], Array]
+
+    def refit(self, above: Array, size: int) -> Array:
+        """`above` for a level with another band."""
+        rows = fitted(above.T[:, np.argsort(self.order(len(above)))], size)[:, self.order(size)]
+        return np.ascontiguousarray(fitted(rows.T, self.columns(size)))
+
+
+@functools.cache
+def _even_first(size: int) -> Array:
+    """The even k and then the odd k, each half with its ρ₀₀ last.
+
+    The population ρ₀₀[j, j] leads the odd half instead, which carries its flux even at γ_ext = 0.
+    """
+    index = np.arange(size)
+    group = np.where(index, 2 * ((index + 5) // 10 % 2) + (index % 5 == 0), 2)
+    return np.argsort(group, kind="stable")
+
+
+def _fold_cold(level: Level, above: Array, step: Array) -> Array:
+    """Only a warm bath moves ρ up by two in n + m. Without one, level j − 1 reaches level j only
+    from its even k to the odd k there, and not from ρ₀₀, which feels no force. So a cold R_j has
+    two fifths of the columns, and follows from two solves of half the size.
+    """
+    size, count = step.shape
+    even = count * 5 // 4 - 1
+    reads = even + 1 + (size - even) * 4 // 5  # the end of the odd entries that move the even ones
+    block, source = np.zeros((size, size), step.dtype), np.zeros((count, size), step.dtype)
+    block[:, :count] = above
+    np.add.at(block.ravel(), level.where, level.diagonal)
+    np.add.at(source.ravel(), level.entering, level.from_below.data)
+    block[even] = level.outflow / blas.dnrm2(level.outflow)  # pivoting needs rows of like size
+    solve = lapack.dgesv if step.dtype == float else lapack.sgesv
+    known = np.negative(block[:even, even:reads], order="F")
+    *_, to_even, first = solve(block[:even, :even], known, overwrite_b=True)
+    block[even:, even:reads] += block[even:, :even] @ to_even
+    *_, step[even:], second = solve(block[even:, even:], source.T[even:])
+    if first or second:
+        raise ValueError(SINGULAR)
+    np.matmul(to_even, step[even:reads], out=step[:even])
+    return level.to_below @ step
+
+
+def _fold_warm(level: Level, above: Array, step: Array) -> Array:
+    return level.fold(level.inverse(above), step)
+
+
+WARM = Elimination(np.arange, lambda size: size, _fold_warm)
+COLD = Elimination(_even_first, lambda size: 4 + size // 20 * 8, _fold_cold)
 
 
 @dataclass
@@ -74,13 +130,10 @@ class Band(NamedTuple):
 
     widths: Array
     u: Array  # one level a row
+    p: Array  # P(n)
     log_p: Array  # ln P(n), which stays finite far below the least float
     log_norm: Array  # ln of the length of each level's u
     edge: Array  # [j, k, block]: the four outermost k, relative to their level's P
-
-    @property
-    def p(self) -> Array:
-        return np.asarray(self.u[:, :3].sum(axis=1))
 
 
 def stationary(equations: Equations, way: Elimination) -> Band:
@@ -129,4 +182,5 @@ def stationary(equations: Equations, way: Elimination) -> Band:
     edge = np.take_along_axis(u, sizes[:, None] + np.arange(-20, 0), axis=1).reshape(-1, 4, 5)
     edge = edge / np.maximum(abs(u[:, :3]).sum(axis=1), 1e-8)[:, None, None]
     u *= (np.exp(log_scale) / total)[:, None]
-    return Band(equations.bands, u, log_p, log_scale - np.log(abs(total)), edge)
+    log_norm = log_scale - np.log(abs(total))
+    return Band(equations.bands, u, u[:, :3].sum(axis=1), log_p, log_norm, edge)

@@ -43,7 +43,7 @@ class Term(NamedTuple):
 def _between(left: Array, right: Array) -> Array:
     """ρ → left·ρ·right on the charge, as a matrix on BLOCKS."""
     a, b = np.array(BLOCKS).T
-    return np.asarray(left[a[:, None], a] * right[b, b[:, None]])
+    return left[a[:, None], a] * right[b, b[:, None]]
 
 
 def junctions(model: Model, physics: Physics) -> list[tuple[int, float, float]]:
@@ -113,7 +113,6 @@ def transfers(model: Model, physics: Physics, levels: int) -> list[tuple[sparse.
     a, identity = lowering(levels), sparse.eye_array(3 * levels)
     found = []
     for q, rate, slope in junctions(model, physics):
-        step = sparse.eye_array(3 * levels, k=levels, format="csr")
-        step = step @ sparse.diags_array(np.repeat(np.eye(3)[q], levels))
+        step = sparse.kron(_KET_BRA[q - 1, q], sparse.eye_array(levels), format="csr")
         found.append((step, step.T @ step @ (rate * identity + slope * (a + a.T))))
     return found

@@ -8,7 +8,7 @@ import sset_widgets as sw
 from sset_widgets.diffusion.table import Diffusion
 from sset_widgets.diffusion.wells import maxima
 from sset_widgets.quantum import cutoffs, stationary
-from sset_widgets.quantum.scan import SCAN_TOLERANCE, columns
+from sset_widgets.quantum.state import SCAN_TOLERANCE, columns
 from sset_widgets.quantum.terms import Physics
 from sset_widgets.quantum.wigner import wigner
 
