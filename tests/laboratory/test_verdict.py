@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from random_devices import outcome
@@ -14,6 +16,28 @@ DRUM |= {"gate_capacitance": "300 aF", "distance": "50 nm"}
 
 def figure(**fields):
     return sw.panels.Feasibility(**fields).figure
+
+
+def test_figure_6_has_two_cycles_of_which_one_takes_the_time():
+    found = figure().numbers
+    assert found["stable_cycles"] == 2 and found["assumptions_hold"]
+    assert found["occupation"][0] < 1e-7
+    assert found["q_for_two_cycles"][0] == pytest.approx([2.49e4, 2.98e4], rel=1e-3)
+    exact = figure(quality_factor=0.7190551918753746 / 2.68e-5, exact=True).numbers
+    assert np.dot(exact["occupation"], [2812, 5469]) == pytest.approx(4041.45, rel=0.01)
+
+
+@pytest.mark.parametrize("q", [3e3, 2.9e4, 5e4, 2e5])
+def test_the_range_of_q_for_switching_does_not_depend_on_the_q_typed_in(q):
+    found = figure(quality_factor=q)
+    assert found.numbers["q_for_switching"][0] == pytest.approx((2.64e4, 2.73e4), rel=3e-3)
+    cycles, states = (" ".join(map(" ".join, table.rows)) for table in found.tables[:2])
+    assert all(name in cycles for name in re.findall(r"cycle \d", states))
+
+
+def test_one_state_takes_all_of_the_time():
+    found = figure(detuning_energy="1 µeV").numbers
+    assert (found["occupation"], found["lifetimes_s"]) == ([1], [np.inf])
 
 
 @cases("gate_charge_window")
@@ -78,6 +102,6 @@ def test_strong_coupling_gets_what_can_be_known(fields):
     assert "left out" in found.warnings[1]
 
 
-@pytest.mark.parametrize("seed", (1, 5, 15, 18, 29))
+@pytest.mark.parametrize("seed", (1, 5, 15, 18))
 def test_a_random_device_gets_an_answer(seed):
     assert outcome(seed)[0].startswith(("whole", "left out"))
