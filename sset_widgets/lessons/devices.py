@@ -63,7 +63,9 @@ class Scan(NamedTuple):
         """Each line is a label, values in SI, and a look. The y axis ends at `top` at most."""
         values = np.fmin(np.nan_to_num([line[1] + 0 * self.x for line in lines]), top)
         size, symbol = prefixed(abs(values).max(), unit)
-        y = Axis.around(f"{label}, in {symbol}" if unit else label, 0, values / size)
+        y = Axis.around(
+            f"{label}, in {symbol}".replace(" /", " 1/") if unit else label, 0, values / size
+        )
         x = Axis(self.label, self.x.min(), self.x.max())
         series = [Series(name, self.x, v / size + 0 * self.x, *look) for name, v, *look in lines]
         series.append(upright("chosen", [self.chosen] * bool(x.low <= self.chosen <= x.high)))

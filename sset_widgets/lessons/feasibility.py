@@ -43,36 +43,41 @@ _CAPTIONS = {
 }
 
 
-def _stillness(window: Window, noise: float) -> str:
+def _quiet(window: Window) -> str:
+    return f"a charge noise below {si(window.charge / 2, 'e', 2)}"
+
+
+def _stillness(what: str, window: Window) -> str:
     bias = f", {si(window.bias, 'V', 2)} on the bias" if window.bias > 0 else ""
     return (
-        f"a detuning ΔE of {si(window.low, 'J')} to {si(window.high, 'J')}, a window of "
-        f"{si(window.charge, 'e', 2)} ({si(window.gate, 'V', 2)} on the gate{bias}), and so a "
-        f"charge noise below {si(window.charge / 2, 'e', 2)}, "
-        f"{'which it has' if window.allows(noise) else 'but it has ' + si(noise, 'e', 2)}"
+        f"{what} for a detuning ΔE of {si(window.low, 'J')} to {si(window.high, 'J')}, so the offset "
+        f"charge must stay in a window of {si(window.charge, 'e', 2)} "
+        f"({si(window.gate, 'V', 2)} on the gate{bias})."
     )
 
 
 def _switching(found: Verdict, unknown: str) -> str:
     """What stands in the way, and what would have to change."""
     window, obstacle, seen = found.switching, found.obstacle, found.q_for_switching
-    noise = found.device.charge_noise
     if obstacle == "unknown":
         return f"Whether its switching could be seen is {unknown}."
     if window and obstacle in _ANSWERS:
-        return f"Switching needs {_stillness(window, noise)}."
+        noise = si(found.device.charge_noise, "e", 2)
+        return f"To be seen, the switching needs {_quiet(window)}, and this device has {noise}."
     text = f"Switching cannot be seen because {_OBSTACLES[obstacle]}"
     changes = [f"Q {ranges(seen)} with a very still gate"] * bool(seen)
-    changes += [_stillness(window, noise)] if window else []
+    changes += [f"a retuned gate with {_quiet(window)}"] if window else []
     several = found.outlook.ranges(2, with_rest=True)
     if not changes and several and found.scans and (there := found.scans[0].obstacles):
         obstacle = "slow" if "slow" in there else there[-1]
         text += f"; where states coexist, at Q {ranges(several[:1])}, {_OBSTACLES[obstacle]}"
-    return f"{text}. It would take {', or '.join(changes) or _REMEDIES[obstacle]}."
+    return f"{text}: it would take {', or '.join(changes) or _REMEDIES[obstacle]}."
 
 
 def _details(found: Verdict) -> Iterator[str]:
     outlook, window = found.outlook, found.switching
+    windows = {"It starts by itself": found.oscillation, "It switches": window}
+    yield from (_stillness(what, each) for what, each in windows.items() if each)
     limit, two = figures(outlook.q_limit, 3), ranges(outlook.ranges(2))
     cycles = "at least " * (not outlook.complete) + count(len(found.stable), "stable limit cycle")
     yield f"It has {cycles}. Up to Q = {limit}, two or more coexist {two or 'nowhere'}."
@@ -178,11 +183,11 @@ def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Fig
     hidden = ", but cannot be seen to switch between states" * bool(found.stable)
     needed = f"above {figures(one[0][0], 3) if one else figures(outlook.q_limit, 3) + ', if any'}"
     wide, narrow, noise = found.oscillation, found.switching, device.charge_noise
-    starts = f" To start by itself it needs {_stillness(wide, noise)}." if wide else ""
+    starts = f", and it starts reliably with {_quiet(wide)}" if wide and found.starts else ""
     findings = [
         f"At a quality factor Q of {figures(device.quality_factor)} this resonator "
         f"{motion}{_ANSWERS.get(found.obstacle, hidden)}.",
-        f"At this setting of its gate, oscillation needs a Q {needed}.{starts}",
+        f"At this setting of its gate, oscillation needs a Q {needed}{starts}.",
         _switching(found, unknown),
         *_details(found),
     ]

@@ -47,8 +47,8 @@ def test_the_papers_switching_needs_a_stiller_gate_than_is_usual(case):
     assert noisy.numbers["switching_visible"] is False
     assert quiet.numbers["switching_visible"] is True
     assert "charge noise" in noisy.findings[0] and "8.7e−5 e" in noisy.findings[2]
-    assert "−0.779 µeV to −0.657 µeV" in noisy.findings[2]
-    assert "(820 nV on the gate, 130 nV on the bias)" in noisy.findings[2]
+    assert "−0.779 µeV to −0.657 µeV" in noisy.findings[4]
+    assert "(820 nV on the gate, 130 nV on the bias)" in noisy.findings[4]
     assert noisy.headline.keys() == quiet.headline.keys() == figure(**NANOTUBE).headline.keys()
 
 
@@ -61,7 +61,7 @@ def test_a_window_away_from_the_gate_is_found_and_is_not_called_visible():
     width = 4 * 175 * found.numbers["gate_charge_window"]
     assert width == pytest.approx(0.002 * sum(shared), abs=0.002)
     assert not found.numbers["switching_visible"]
-    assert "−0.598 µeV to −0.559 µeV" in found.findings[2] and "Q from 26400" in found.findings[2]
+    assert "−0.598 µeV to −0.559 µeV" in found.findings[4] and "Q from 26400" in found.findings[2]
 
 
 def test_the_window_for_oscillation_lies_between_the_hopf_points():

@@ -27,7 +27,6 @@ COARSE = {
     "Dynamics": {"duration": 30},
     "PhaseDiagram": {"resolution": 6, "kappa": 0.004},
     "Noise": {"scan_points": 2, "kappa": 0.001, "gamma_ext": 0.02},
-    "CavityLaser": {"points": 3},
 }
 every_panel = pytest.mark.parametrize("name", sw.panels.__all__)
 
