@@ -28,7 +28,7 @@ CONTROLS: dict[str, Control] = {
     "gate_capacitance": Slider(5e-18, 200e-18),
     "distance": Slider(20e-9, 500e-9),
     "charge_noise": Slider(1e-6, 1e-2),
-    "dephasing_rate": Slider(0, 5e9, log=False, unit=1e6),
+    "dephasing_rate": Slider(0, 5000, log=False, unit=1e6),
     "rates": {"ohmic": "ohmic", "BCS": "bcs"},
 }
 # Naik et al., Nature 443, 193 (2006), and its supplement. Cooper pairs cross the first junction
@@ -63,11 +63,10 @@ class Scan(NamedTuple):
         """Each line is a label, values in SI, and a look. The y axis ends at `top` at most."""
         values = np.fmin(np.nan_to_num([line[1] + 0 * self.x for line in lines]), top)
         size, symbol = prefixed(abs(values).max(), unit)
-        y = Axis.around(
-            f"{label}, in {symbol}".replace(" /", " 1/") if unit else label, 0, values / size
-        )
+        name = f"{label}, in {symbol}".replace(" /", " 1/") if unit else label
+        y = Axis.around(name, 0, values / size)
         x = Axis(self.label, self.x.min(), self.x.max())
-        series = [Series(name, self.x, v / size + 0 * self.x, *look) for name, v, *look in lines]
+        series = [Series(text, self.x, v / size + 0 * self.x, *look) for text, v, *look in lines]
         series.append(upright("chosen", [self.chosen] * bool(x.low <= self.chosen <= x.high)))
         more = {"shades": self.shades, "click": lambda x, _: {self.field: x * self.size}}
         return Chart.of(title, x, y, series, caption, **more)

@@ -50,8 +50,8 @@ def _quiet(window: Window) -> str:
 def _stillness(what: str, window: Window) -> str:
     bias = f", {si(window.bias, 'V', 2)} on the bias" if window.bias > 0 else ""
     return (
-        f"{what} for a detuning ΔE of {si(window.low, 'J')} to {si(window.high, 'J')}, so the offset "
-        f"charge must stay in a window of {si(window.charge, 'e', 2)} "
+        f"{what} for a detuning ΔE of {si(window.low, 'J')} to {si(window.high, 'J')}, so the "
+        f"offset charge must stay in a window of {si(window.charge, 'e', 2)} "
         f"({si(window.gate, 'V', 2)} on the gate{bias})."
     )
 

@@ -76,10 +76,10 @@ def test_the_window_for_oscillation_lies_between_the_hopf_points():
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
-        ({"quality_factor": 3e3}, "only one state. It would take Q from 26400"),
+        ({"quality_factor": 3e3}, "only one state: it would take Q from 26400"),
         (
             {"gate_voltage": 0.3, "quality_factor": 3e5},
-            "over an hour. It would take a higher temperature",
+            "over an hour: it would take a higher temperature",
         ),
         ({"gate_voltage": 0}, "only one state"),
     ],

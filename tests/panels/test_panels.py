@@ -17,6 +17,8 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 import sset_widgets as sw
 from sset_widgets import cache
 from sset_widgets.charts.spec import html
+from sset_widgets.lessons import cavity
+from sset_widgets.lessons.dynamics import motion
 from sset_widgets.lessons.quantum_state import QuantumState
 from sset_widgets.progress import progress
 from sset_widgets.quantum import cutoffs
@@ -32,9 +34,16 @@ every_panel = pytest.mark.parametrize("name", sw.panels.__all__)
 
 
 @pytest.fixture(autouse=True)
-def no_processes(monkeypatch):
-    """So that a limit that a test lowers holds for the scans too."""
+def small_and_in_one_process(monkeypatch):
+    """Coarse scans where no option sets them, and no workers, which would miss a lowered limit."""
     monkeypatch.setenv("SSET_WORKERS", "1")
+    for module, name, value in [
+        (cavity, "_POINTS", 3),
+        (cavity, "_LINES", 2),
+        (motion, "_STEPS", 9),
+        (motion, "_MOST_ORBITS", 2),
+    ]:
+        monkeypatch.setattr(module, name, value)
 
 
 def made(name):

@@ -10,7 +10,7 @@ from ...meanfield.dynamics import PeriodicOrbit, Trajectory, envelope
 from ..base import Drawing, Lesson, Slider, option, ranges
 from ..shared import DETUNING, FIGURE_4, KINDS, about_cycles, branch_series, detuning_range
 
-_MOST_ORBITS, _TIME = 9, "time Γt"
+_MOST_ORBITS, _STEPS, _TIME = 9, 161, "time Γt"
 _START = Slider(0.01, 100)
 _HEADER = ["averaged A/x_s", "exact A/x_s", "difference", "period·ω/2π", "largest multipliers", ""]
 
@@ -78,7 +78,7 @@ def _portrait(runs: list[Trajectory], orbits: list[PeriodicOrbit]) -> Chart:
 def _hysteresis(model: Model) -> tuple[Chart, list[tuple[float, float]]]:
     common = model.replace(detuning=0, n_thermal=0)
     low, high = detuning_range(common)
-    found = diagram(common, "detuning", tuple(np.linspace(low, high, 161).tolist()))
+    found = diagram(common, "detuning", tuple(np.linspace(low, high, _STEPS).tolist()))
     series = [
         branch_series(found.branches, True, "stable cycles", "grey", "thin"),
         branch_series(found.branches, False, "unstable cycles", "grey", "dotted"),
