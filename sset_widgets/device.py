@@ -8,6 +8,7 @@ import numpy as np
 import pydantic
 from pydantic import Field
 from scipy.constants import e, h, hbar, k
+from scipy.special import ellipe, ellipk
 
 from .inputs import ANY_CASE, Parameters
 from .model import Model
@@ -77,9 +78,8 @@ class Transistor(Parameters):
         low, high = _PLAUSIBLE.get(name) or _PLAUSIBLE.get(unit, (0, math.inf))
         if not low <= abs(value) < high:
             side, limit = ("below", high) if abs(value) >= high else ("at least", low)
-            raise ValueError(
-                f"must be {side} {with_unit(limit, unit)} (a plain number is in {unit})"
-            )
+            bound = f"{side} {with_unit(limit, unit)}"
+            raise ValueError(f"must be {bound} (a plain number is in {unit})")
         return value
 
     @pydantic.model_validator(mode="after")
@@ -148,8 +148,6 @@ class Transistor(Parameters):
         """The rate, in Γ, of a quasiparticle that gains `energy` by tunnelling."""
         if self.rates == "ohmic":
             return 1.0
-        from scipy.special import ellipe, ellipk
-
         m = 1 - (2 * self.gap / energy) ** 2
         return float((energy * ellipe(m) - 2 * self.gap**2 / energy * ellipk(m)) / (e * self.bias))
 

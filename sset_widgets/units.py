@@ -38,14 +38,6 @@ def _one(symbol: str) -> Any:
         raise ValueError(f"has an unknown unit {symbol!r}") from error
 
 
-def is_unit(text: str) -> bool:
-    try:
-        _one(text)
-    except ValueError:
-        return False
-    return True
-
-
 def _convert(quantity: Any, unit: str, symbol: str) -> Any:
     """A pint quantity's size in the SI `unit`, by the rules of its own registry."""
     if not quantity.is_compatible_with(unit):

@@ -1,4 +1,4 @@
-"""The model's assumptions, checked against a device."""
+"""The scales of a device, and the model's assumptions, checked against them."""
 
 import math
 from typing import NamedTuple
@@ -24,6 +24,17 @@ class Assumption(NamedTuple):
 def thermal_spread(device: Device) -> float:
     """√(k_B T/mω²), in m."""
     return math.sqrt(k * device.temperature / device.mass) / (2 * math.pi * device.frequency)
+
+
+def widest_scale(device: Transistor) -> float:
+    """Roughly the largest of ħω, ħΓ_c and E_J, in J: how far in ΔE the resonances reach."""
+    model = device.model
+    return float(math.hypot(model.omega, model.rate_02, model.e_j) / model.ev * e * device.bias)
+
+
+def sideband(device: Transistor) -> float:
+    """The |ΔE|, in J, at which a pair's √(ΔE² + E_J²) is one quantum ħω; 0 if there is none."""
+    return math.sqrt(max((h * device.frequency) ** 2 - device.josephson_energy**2, 0))
 
 
 def assumptions(device: Transistor, amplitude: float, gain: float) -> list[Assumption]:

@@ -8,15 +8,13 @@ import numpy as np
 from scipy.constants import e
 from scipy.special import ndtr
 
+from .. import Device, Model, limit_cycles
 from ..cache import cached
-from ..device import Device
 from ..diffusion.bath import baths, nonlinear
 from ..inputs import Array
-from ..meanfield.cycles import Diagram, diagram, limit_cycles
+from ..meanfield.cycles import Diagram, diagram
 from ..meanfield.equations import Batch, nearest_rest, rest_positions
-from ..model import Model
-from .assumptions import Assumption, assumptions
-from .drift import sideband, widest_scale
+from .assumptions import Assumption, assumptions, sideband, widest_scale
 
 _REACH, _LENGTHENINGS = 3, 3  # a sweep first reaches so many of the transistor's widest scale
 _POINTS, _COLUMNS = 241, 25  # for rest, and at first for the cycles, which cost far more
@@ -64,10 +62,8 @@ def gate_trace(device: Device) -> GateTrace:
     """Both sweeps start near rest, at the two ends of a range that holds the device's ΔE."""
     model, ev, rate = device.model, e * device.bias, device.tunnel_rate
     reach = max(_REACH * widest_scale(device) / ev, 1.1 * abs(model.detuning))
-    high, line = (
-        reach + model.g / model.ev,
-        sideband(device) / ev,
-    )  # the charge shifts ΔE by up to g
+    high = reach + model.g / model.ev  # the charge shifts ΔE by up to g
+    line = sideband(device) / ev
     cycles = _cycles(model, -reach, [model.detuning, -line, high / 3, high])
     known = cycles.values if cycles else np.array([-reach, model.detuning])
     near = line + model.rate_02 / model.ev * np.sinh(np.linspace(-3, 3, 41))
@@ -84,10 +80,8 @@ def gate_trace(device: Device) -> GateTrace:
         extra[row, inner] = np.interp(x, known, moved)
         quanta[row, inner] = np.interp(x, known, getattr(cycles, way))
     edges = np.concatenate([[-np.inf], (wide[1:] + wide[:-1]) / 2, [np.inf]])
-    current, weights = (
-        (rest.current + extra) * e * rate,
-        np.diff(ndtr((edges - x[:, None]) / noise)),
-    )
+    current = (rest.current + extra) * e * rate
+    weights = np.diff(ndtr((edges - x[:, None]) / noise))
     unknown = np.isnan(current) @ weights.T
     bath = baths(models := [model.replace(detuning=value) for value in x])
     amplitude = np.sqrt(quanta[:, inner]) / (model.eta or 1)

@@ -14,7 +14,7 @@ from ..inputs import Array
 from ..quantum.spectra import line_of
 from ..quantum.state import Column, columns, quiet_state
 from ..quantum.terms import Physics
-from .drift import sideband
+from .assumptions import sideband
 
 _REACH = 6  # the least half width of a scan over ΔE, in ħΓ_c
 
@@ -58,8 +58,7 @@ def detuning_range(cavity: Cavity) -> tuple[float, float]:
     """About the resonance, in J: it holds the cavity's ΔE, and all that is above threshold."""
     model, centre = cavity.model, -sideband(cavity)
     half = _REACH * model.rate_02 / model.ev * e * cavity.bias
-    while (
-        gain_over_loss(cavity, "detuning_energy", (centre - half / 2, centre + half / 2)).max() > 1
-    ):
+    sides = np.array([-0.5, 0.5])
+    while gain_over_loss(cavity, "detuning_energy", tuple(centre + half * sides)).max() > 1:
         half *= 1.5
     return min(centre - half, cavity.detuning_energy), max(centre + half, cavity.detuning_energy)

@@ -7,19 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from .. import Model, effective_damping
 from ..cache import cached
 from ..inputs import Array
 from ..meanfield.curve import DampingCurves
 from ..meanfield.cycles import LimitCycle, cycles_on, damping_windows
 from ..meanfield.equations import Batch
-from ..meanfield.harmonics import (
-    DAMPING_TAIL,
-    damping_and_current,
-    drive_of,
-    effective_damping,
-    harmonics_needed,
-)
-from ..model import Model
+from ..meanfield.harmonics import DAMPING_TAIL, damping_and_current, drive_of, harmonics_needed
 
 Spans = list[tuple[float, float]]
 _MOST_SCANS = 3  # ranges of Q, beside the nearest, in which switching is looked for
@@ -105,13 +99,11 @@ class Outlook:
     def ranges(self, states: int, with_rest: bool = False) -> Spans:
         """The ranges of Q with at least so many stable cycles, or states if rest counts too."""
         gain = -self.curves(np.zeros(1))[0] if self.windows else 0
-        return joined(
-            [
-                (low, high)
-                for low, high, count in self.windows
-                if count + (with_rest and self.model.omega / np.sqrt(low * high) > gain) >= states
-            ]
-        )
+        spans: Spans = []
+        for low, high, count in self.windows:
+            rest = with_rest and self.model.omega / np.sqrt(low * high) > gain
+            spans += [(low, high)] if count + rest >= states else []
+        return joined(spans)
 
     def focus(self) -> tuple[float, float]:
         """The range of Q to look at for switching: that with several states nearest this Q."""

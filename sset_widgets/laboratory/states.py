@@ -95,10 +95,7 @@ def _scan(device: Device, outlook: Outlook, table: Diffusion, low: float, high: 
     coarse, q = np.geomspace(low, high, _SAMPLES), np.geomspace(low, high, _FINE)
     found = _wells(table, low, high)
     column = np.repeat(np.arange(_SAMPLES), [len(wells.quanta) for wells in found])
-    quanta, weight, life = (
-        np.concatenate([getattr(w, name) for w in found])
-        for name in ("quanta", "occupation", "lifetimes")
-    )
+    quanta, weight, life = np.hstack([[w.quanta, w.occupation, w.lifetimes] for w in found])
     labels, row = np.unique(outlook.label(quanta), return_inverse=True)
     # The logarithms are nearly straight in Q, so few samples place a sharp crossover well.
     logs = np.full((3, len(labels), _SAMPLES), np.nan)
@@ -109,9 +106,8 @@ def _scan(device: Device, outlook: Outlook, table: Diffusion, low: float, high: 
     occupation, lifetimes, current = np.exp(fine)
     total = np.nansum(occupation, axis=0)
     # Between two samples across which the main well comes or goes, the shares are unknown.
-    lost = np.isnan(occupation) & (
-        np.array([np.interp(q, coarse, np.nan_to_num(np.exp(line))) for line in logs[0]]) > 1e-3
-    )
+    held = np.array([np.interp(q, coarse, np.nan_to_num(np.exp(line))) for line in logs[0]])
+    lost = np.isnan(occupation) & (held > 1e-3)
     occupation /= np.where(lost.any(axis=0) | (total == 0), np.nan, total)
     rate = device.tunnel_rate
     return States(q, labels, occupation, lifetimes / rate, current * e * rate)

@@ -9,9 +9,8 @@ import numpy as np
 from ..charts import PALETTE, Axis, Chart, Figure, Series, Shade, Table, figures, upright
 from ..device import Device
 from ..laboratory.assumptions import thermal_spread
-from ..laboratory.drift import Window
 from ..laboratory.outlook import joined
-from ..laboratory.verdict import Verdict, verdict, without_drift
+from ..laboratory.verdict import Verdict, Window, verdict, without_drift
 from ..model import Model
 from ..units import prefixed
 from .base import Drawing, Lesson, count, listed, option, ranges
