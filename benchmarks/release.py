@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-ROOT, RELEASE, ROUNDS = Path(__file__).parents[1], "888d8c7", 2
+ROOT, RELEASE, ROUNDS = Path(__file__).parents[1], "888d8c7", 1
 
 
 def timed(work):
