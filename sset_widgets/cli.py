@@ -59,9 +59,9 @@ def _parser() -> argparse.ArgumentParser:
 def _run(options: argparse.Namespace, extra: list[str]) -> int:
     """Each command loads only what it needs, so that the doctor runs when much is broken."""
     if options.command == "doctor":
-        from . import doctor
+        from .doctor import run as examine
 
-        return 0 if doctor.run() else 1
+        return 0 if examine() else 1
     if options.command == "report":
         from .reports import command
 

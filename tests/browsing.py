@@ -33,7 +33,13 @@ def offline_page(browser, allowed):
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     page = context.new_page()
     page.blocked, page.errors = [], []
-    page.on("console", lambda said: said.type == "error" and page.errors.append(said.text))
+
+    def hear(said):
+        """JupyterLab itself asks for a cell's attached image once before it resolves the name."""
+        if said.type == "error" and not said.location["url"].startswith("attachment:"):
+            page.errors.append(said.text)
+
+    page.on("console", hear)
     page.on("pageerror", lambda error: page.errors.append(str(error)))
 
     def stop(route):
