@@ -9,7 +9,7 @@ from functools import partial
 from importlib.metadata import version
 
 from .files import at_home
-from .reports import complain
+from .reports import complain, spare_a_slow_import
 
 _DEFAULT = "default: %(default)s"
 
@@ -58,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _run(options: argparse.Namespace, extra: list[str]) -> int:
     """Each command loads only what it needs, so that the doctor runs when much is broken."""
+    spare_a_slow_import()
     if options.command == "doctor":
         from .doctor import run as examine
 

@@ -81,12 +81,12 @@ def served(folder, *arguments):
         )
     try:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for _ in range(240):
+        for _ in range(1200):
             with contextlib.suppress(OSError):
                 direct.open(url, timeout=10).close()
                 break
             assert server.poll() is None, log.read_text("utf-8")
-            time.sleep(0.5)
+            time.sleep(0.1)
         yield url
     finally:
         server.terminate()
@@ -104,7 +104,12 @@ def served_lab(folder):
 
 
 def run_notebook(page, url, name):
-    page.goto(f"{url}/lab/workspaces/{time.time_ns()}/tree/{name}.ipynb")
+    """Loading JupyterLab takes seconds, so a page that has it already is used again."""
+    if page.evaluate("!!window.jupyterapp"):
+        opening = "path => { window.jupyterapp.commands.execute('docmanager:open', {path}) }"
+        page.evaluate(opening, f"{name}.ipynb")
+    else:
+        page.goto(f"{url}/lab/workspaces/{time.time_ns()}/tree/{name}.ipynb")
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
     )
@@ -118,6 +123,11 @@ def settled(page):
 
 def shut_down_kernels(page):
     page.evaluate("window.jupyterapp.serviceManager.sessions.shutdownAll()")
+
+
+def close_notebook(page):
+    page.evaluate("window.jupyterapp.shell.currentWidget.dispose()")
+    shut_down_kernels(page)
 
 
 def curves(panel):
@@ -148,11 +158,11 @@ def see_every_chart(page, panel):
     see_marks(page, panel)
     settled(page)
     tabs = panel.locator(".lm-TabBar-tab").all()[:-1]
+    titles = panel.locator(".sset-title").all_inner_texts
     for tab in [*tabs[1:], *tabs[:1]] if len(tabs) > 1 else []:
-        before = curves(panel), panel.locator(".sset-title").all_inner_texts()
+        before = curves(panel), titles()
         tab.click()
-        until(page, lambda b=before: curves(panel) != b[0])
-        assert panel.locator(".sset-title").all_inner_texts() != before[1]
+        until(page, lambda b=before: curves(panel) != b[0] and titles() != b[1])
         see_marks(page, panel)
 
 

@@ -1,13 +1,17 @@
 import os
 import shutil
 
+import forking
 import pytest
 from hypothesis import settings
+
+from sset_widgets.reports import spare_a_slow_import
 
 # Tests run side by side, and so do their kernels: spare BLAS threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+spare_a_slow_import()
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -25,6 +29,21 @@ def kernels_take_no_port():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(KernelManager, "__init__", make_with_sockets)
+        yield
+
+
+@pytest.fixture(scope="session")
+def forked(tmp_path_factory):
+    with forking.kernels(tmp_path_factory.mktemp("forked")) as path:
+        yield path
+
+
+@pytest.fixture(scope="module")
+def quick_kernels(forked):
+    """Kernels that start at once and scan alone, for tests that are not about their processes."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JUPYTER_PATH", forked)
+        patch.setenv("SSET_WORKERS", "1")
         yield
 
 

@@ -21,23 +21,30 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def lab(browser, folder):
+def lab(browser, folder, quick_kernels):
     with browsing.served_lab(folder) as url:
         yield url
 
 
 @pytest.fixture(scope="module")
-def app(browser, tmp_path_factory):
+def app(browser, tmp_path_factory, quick_kernels):
     with browsing.served(tmp_path_factory.mktemp("app"), "app") as url:
         yield url
 
 
-@pytest.fixture
-def page(browser, lab):
+@pytest.fixture(scope="module")
+def window(browser, lab):
     with browsing.offline_page(browser, lab) as page:
         yield page
-        assert not page.blocked and not page.errors
-        browsing.shut_down_kernels(page)
+
+
+@pytest.fixture
+def page(window):
+    window.errors.clear()
+    yield window
+    errors = window.errors.copy()
+    browsing.close_notebook(window)
+    assert not window.blocked and not errors
 
 
 def slide_and_see(page, panel):

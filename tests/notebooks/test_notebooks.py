@@ -18,6 +18,7 @@ from sset_widgets.charts.figure import NUMBERS
 from sset_widgets.lessons import NOTEBOOKS
 from sset_widgets.reports.suite import open_notebook
 
+pytestmark = pytest.mark.usefixtures("quick_kernels")
 every_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 
 

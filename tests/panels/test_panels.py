@@ -29,6 +29,9 @@ COARSE = {
     "Dynamics": {"duration": 30},
     "PhaseDiagram": {"resolution": 6, "kappa": 0.004},
     "Noise": {"scan_points": 2, "kappa": 0.001, "gamma_ext": 0.02},
+    "Feasibility": {"quality_factor": 1e4},
+    "GateSweep": {"quality_factor": 6e3},
+    "CavityLaser": {"quality_factor": 1500},
 }
 every_panel = pytest.mark.parametrize("name", sw.panels.__all__)
 

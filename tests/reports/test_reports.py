@@ -4,7 +4,9 @@ import re
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
+from subprocess import PIPE
 
 import joblib
 import nbformat
@@ -18,7 +20,7 @@ from sset_widgets.lessons import NOTEBOOKS
 from sset_widgets.reports import page
 from sset_widgets.reports.suite import open_notebook
 
-pytestmark = pytest.mark.usefixtures("examples")
+pytestmark = pytest.mark.usefixtures("examples", "quick_kernels")
 NASTY = '=HYPERLINK("x") <script>alert(1)</script> ../$a$ {b} \\'
 
 
@@ -131,9 +133,13 @@ time.sleep(seconds)"""
     return ["report", "sleep.ipynb", "-f", "times.csv", "-o", "out", "-j", "2"]
 
 
-def test_ctrl_c_ends_the_kernels_and_keeps_the_finished_reports():
-    command = [sys.executable, "-m", "sset_widgets", *sleeper(3600, 0, 3600, 3600)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as batch:
+def test_ctrl_c_ends_the_kernels_and_keeps_the_finished_reports(monkeypatch):
+    monkeypatch.delenv("JUPYTER_PATH")  # so that the kernels are real ones
+    monkeypatch.delenv("SSET_WORKERS")
+    command = [sys.executable, "-m", "sset_widgets", *sleeper(100, 0, 100, 100)]
+    # A shell's background job ignores Ctrl-C, and so would all that it starts.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stdout=PIPE, stderr=PIPE, preexec_fn=heed) as batch:
         assert b"002.html" in batch.stdout.readline()
         kernels = psutil.Process(batch.pid).children()
         batch.send_signal(signal.SIGINT)
