@@ -20,7 +20,9 @@ LONG = 90_000  # ms
 
 @contextlib.contextmanager
 def chromium():
-    flags = ["--disable-background-networking", "--disable-component-update"]
+    """It can reach no host but this one."""
+    flags = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"]
+    flags.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
         yield browser
@@ -29,7 +31,7 @@ def chromium():
 
 @contextlib.contextmanager
 def offline_page(browser, allowed):
-    """A page at laptop width. Requests for anything but `allowed` are stopped and recorded."""
+    """A page at laptop width. Requests for anything but `allowed` are recorded."""
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     page = context.new_page()
     page.blocked, page.errors = [], []
@@ -42,11 +44,11 @@ def offline_page(browser, allowed):
     page.on("console", hear)
     page.on("pageerror", lambda error: page.errors.append(str(error)))
 
-    def stop(route):
-        page.blocked.append(route.request.url)
-        route.abort()
+    def watch(request):
+        if not request.url.startswith((allowed, "data:", "blob:", "attachment:")):
+            page.blocked.append(request.url)
 
-    context.route(lambda url: not url.startswith((allowed, "data:", "blob:", "attachment:")), stop)
+    page.on("request", watch)
     page.set_default_timeout(LONG)
     yield page
     context.close()
@@ -111,7 +113,8 @@ def run_notebook(page, url, name):
     else:
         page.goto(f"{url}/lab/workspaces/{time.time_ns()}/tree/{name}.ipynb")
     page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'",
+        polling=100,
     )
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
     page.locator(".sset-panel path.line").first.wait_for(state="attached")
@@ -131,9 +134,14 @@ def close_notebook(page):
 
 
 def curves(panel):
-    return panel.locator("path.line").evaluate_all(
-        "paths => paths.map(p => p.getAttribute('d')).join()"
-    )
+    """A checksum of the curves that are drawn."""
+    return panel.evaluate("""panel => {
+        let sum = 0;
+        for (const path of panel.querySelectorAll("path.line"))
+            for (const letter of path.getAttribute("d") ?? "")
+                sum = (31 * sum + letter.charCodeAt(0)) | 0;
+        return sum;
+    }""")
 
 
 # For each chart on show: whether it is large enough, and its marks cover some width.

@@ -6,6 +6,17 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+# For each slow panel, settings at which it is quick.
+COARSE = {
+    "KappaSweep": {"columns": 3, "sqrt_kappa_max": 0.1, "kappa": 0.004},
+    "DetuningSweep": {"points": 3, "other_omegas": ()},
+    "Dynamics": {"duration": 30},
+    "PhaseDiagram": {"resolution": 6, "kappa": 0.004},
+    "Noise": {"scan_points": 2, "kappa": 0.001, "gamma_ext": 0.02},
+    "Feasibility": {"quality_factor": 1e4},
+    "GateSweep": {"quality_factor": 6e3},
+    "CavityLaser": {"quality_factor": 1500},
+}
 VALUES = {
     group: values
     for path in sorted(Path(__file__).parent.glob("reference*.json"))

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
+from reference import COARSE, ROOT
 
 from sset_widgets.cli import main
 from sset_widgets.lessons import NOTEBOOKS
@@ -28,8 +29,21 @@ def lab(browser, folder, quick_kernels):
 
 @pytest.fixture(scope="module")
 def app(browser, tmp_path_factory, quick_kernels):
-    with browsing.served(tmp_path_factory.mktemp("app"), "app") as url:
-        yield url
+    """A page, and the address of the app. Its scans are coarse, since JupyterLab's are whole."""
+    folder = tmp_path_factory.mktemp("app")
+    for name in NOTEBOOKS:
+        node = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+        (cell,) = [cell for cell in node.cells if "parameters" in cell.metadata.get("tags", [])]
+        for lesson in NOTEBOOKS[name]:
+            cell.source += "".join(
+                f"\n{n} = {v}" for n, v in COARSE.get(lesson.__name__, {}).items()
+            )
+        nbformat.write(node, folder / f"{name}.ipynb")
+    with (
+        browsing.served(folder, "app", *(f"{name}.ipynb" for name in NOTEBOOKS)) as url,
+        browsing.offline_page(browser, url) as page,
+    ):
+        yield page, url
 
 
 @pytest.fixture(scope="module")
@@ -78,17 +92,19 @@ def test_in_jupyterlab_each_panel_fits_draws_and_follows_a_slider(page, lab, nam
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_in_the_app_every_chart_is_drawn(browser, app, name):
-    with browsing.offline_page(browser, app) as page:
-        page.goto(f"{app}/voila/render/{name}.ipynb")
-        for panel in panels(page, name):
-            browsing.see_every_chart(page, panel)
-        page.set_viewport_size({"width": 390, "height": 800})
-        browsing.until(page, lambda: page.evaluate("document.documentElement.scrollWidth") <= 390)
-        browsing.see_marks(page, panel)
-        assert "import sset_widgets" not in page.inner_text("body")
-        assert not page.blocked and not page.errors
-        page.goto("about:blank")  # which ends its kernel
+def test_in_the_app_every_chart_is_drawn(app, name):
+    page, url = app
+    page.errors.clear()
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto(f"{url}/voila/render/{name}.ipynb")
+    for panel in panels(page, name):
+        browsing.see_every_chart(page, panel)
+    page.set_viewport_size({"width": 390, "height": 800})
+    browsing.until(page, lambda: page.evaluate("document.documentElement.scrollWidth") <= 390)
+    browsing.see_marks(page, panel)
+    assert "import sset_widgets" not in page.inner_text("body")
+    assert not page.blocked and not page.errors
+    page.goto("about:blank")  # which ends its kernel
 
 
 def test_a_preheated_kernel_serves_a_live_panel(browser, tmp_path):

@@ -62,7 +62,8 @@ def test_a_sweep_past_the_limits_says_what_it_left_out():
     assert any("left out" in warning for warning in figure.warnings)
 
 
-def test_the_cavity_lases_about_its_dressed_resonance():
+def test_the_cavity_lases_about_its_dressed_resonance(monkeypatch):
+    monkeypatch.setattr("sset_widgets.lessons.cavity._LINES", 2)  # only the first is looked at
     cavity = sw.Cavity()
     figure = sw.panels.CavityLaser(cavity).figure
     numbers = figure.numbers

@@ -11,7 +11,7 @@ import numpy as np
 import papermill
 import pytest
 from PIL import Image
-from reference import ROOT
+from reference import COARSE, ROOT
 
 import sset_widgets as sw
 from sset_widgets.charts.figure import NUMBERS
@@ -119,7 +119,11 @@ def test_dynamics():
 @pytest.mark.parametrize("name", ["04_feasibility", "08_noise", "09_gate_sweep", "10_cavity"])
 def test_a_notebook_gives_the_numbers_of_its_panel(name):
     (lesson,) = NOTEBOOKS[name]
-    assert run(name).keys() == getattr(sw.panels, lesson.__name__)().figure.numbers.keys()
+    quick = COARSE[lesson.__name__]
+    panel = getattr(sw.panels, lesson.__name__)(**quick)
+    assert run(name, **quick) == json.loads(
+        json.dumps(panel.figure.numbers), parse_constant=lambda _: None
+    )
 
 
 def test_a_users_own_cell_of_parameters_is_not_papermills():

@@ -13,6 +13,7 @@ import matplotlib
 import numpy as np
 import pytest
 from ipywidgets.widgets.widget import _instances as open_widgets
+from reference import COARSE
 
 import sset_widgets as sw
 from sset_widgets import cache
@@ -23,16 +24,6 @@ from sset_widgets.lessons.quantum_state import QuantumState
 from sset_widgets.progress import progress
 from sset_widgets.quantum import cutoffs
 
-COARSE = {
-    "KappaSweep": {"columns": 3, "sqrt_kappa_max": 0.1, "kappa": 0.004},
-    "DetuningSweep": {"points": 3, "other_omegas": ()},
-    "Dynamics": {"duration": 30},
-    "PhaseDiagram": {"resolution": 6, "kappa": 0.004},
-    "Noise": {"scan_points": 2, "kappa": 0.001, "gamma_ext": 0.02},
-    "Feasibility": {"quality_factor": 1e4},
-    "GateSweep": {"quality_factor": 6e3},
-    "CavityLaser": {"quality_factor": 1500},
-}
 every_panel = pytest.mark.parametrize("name", sw.panels.__all__)
 
 
