@@ -10,12 +10,12 @@ ROOT = Path(__file__).parents[1]
 COARSE = {
     "KappaSweep": {"columns": 3, "sqrt_kappa_max": 0.1, "kappa": 0.004},
     "DetuningSweep": {"points": 3, "other_omegas": ()},
-    "Dynamics": {"duration": 30},
+    "Dynamics": {"duration": 30, "gamma_ext": 0.003},
     "PhaseDiagram": {"resolution": 6, "kappa": 0.004},
     "Noise": {"scan_points": 2, "kappa": 0.001, "gamma_ext": 0.02},
     "Feasibility": {"quality_factor": 1e4},
     "GateSweep": {"quality_factor": 6e3},
-    "CavityLaser": {"quality_factor": 1500},
+    "CavityLaser": {"quality_factor": 500, "coupling_capacitance": 1e-16},
 }
 VALUES = {
     group: values

@@ -37,7 +37,7 @@ def test_the_python_in_the_docs_runs_and_prints_what_they_show(page, examples, c
     assert "sw" in names
 
 
-def test_the_tutorial_quotes_the_example_file_and_its_commands_run(examples):
+def test_the_tutorial_quotes_the_example_file_and_its_commands_run(examples, quick_kernels):
     page = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
     assert re.search(r"```yaml\n(.*?)```", page, re.S)[1] in Path("device.yaml").read_text("utf-8")
     commands = re.findall(r"^sset (.*)", page, re.M)

@@ -76,10 +76,14 @@ def render(rows: Sequence[Sequence[Chart]], title: str, kinds: Sequence[str]) ->
         for i, row in enumerate(rows):
             widths = [1.6 if chart.shape == "wide" else 1.0 for chart in row]
             cells = grid[i].subgridspec(1, len(row), width_ratios=widths)
+            if [chart.shape for chart in row] == ["square"]:  # keep its colour bar beside it
+                cells = [grid[i].subgridspec(1, 3, width_ratios=[1, 2, 1])[1]]
             for j, chart in enumerate(row):
                 _draw(chart, page.add_subfigure(cells[j]), widths[j] / sum(widths))
         if title:
             page.suptitle(textwrap.fill(title, 90), fontsize=12, parse_math=False)
+        page.get_layout_engine().execute(page)  # once: `savefig` would draw each file twice for it
+        page.set_layout_engine(None)
         files = [io.BytesIO() for _ in kinds]
         for file, kind in zip(files, kinds, strict=True):
             undated = {"Date": None} if kind == "svg" else None

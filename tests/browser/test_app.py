@@ -75,7 +75,7 @@ def test_a_tab_that_is_closed_while_it_loads_ends_its_kernel(browser, app):
 
 
 def test_the_app_culls_an_idle_kernel(tmp_path):
-    before, options = kernels(), ["--MappingKernelManager.cull_idle_timeout=5"]
+    before, options = kernels(), ["--MappingKernelManager.cull_idle_timeout=3"]
     nbformat.write(nbformat.v4.new_notebook(), tmp_path / "empty.ipynb")
     with browsing.served(tmp_path, "app", "empty.ipynb", *options):  # it makes one visit
         (kernel,) = kernels() - before

@@ -13,7 +13,17 @@ from sset_widgets.cli import main
 from sset_widgets.lessons import NOTEBOOKS
 
 pytestmark = pytest.mark.xdist_group("browser")
+RUN_WHOLE_BY_PAPERMILL = ("05_detuning_sweep", "07_dynamics")
 expect.set_options(timeout=browsing.LONG)
+
+
+def write_quick(name, folder):
+    """A copy of a notebook with coarse scans."""
+    node = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+    (cell,) = [cell for cell in node.cells if "parameters" in cell.metadata.get("tags", [])]
+    for lesson in NOTEBOOKS[name]:
+        cell.source += "".join(f"\n{n} = {v}" for n, v in COARSE.get(lesson.__name__, {}).items())
+    nbformat.write(node, folder / f"{name}.ipynb")
 
 
 @pytest.fixture(scope="module")
@@ -23,22 +33,19 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def lab(browser, folder, quick_kernels):
+    (folder / "work").mkdir()
+    for name in RUN_WHOLE_BY_PAPERMILL:
+        write_quick(name, folder / "work")
     with browsing.served_lab(folder) as url:
         yield url
 
 
 @pytest.fixture(scope="module")
 def app(browser, tmp_path_factory, quick_kernels):
-    """A page, and the address of the app. Its scans are coarse, since JupyterLab's are whole."""
+    """A page, and the address of the app."""
     folder = tmp_path_factory.mktemp("app")
     for name in NOTEBOOKS:
-        node = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
-        (cell,) = [cell for cell in node.cells if "parameters" in cell.metadata.get("tags", [])]
-        for lesson in NOTEBOOKS[name]:
-            cell.source += "".join(
-                f"\n{n} = {v}" for n, v in COARSE.get(lesson.__name__, {}).items()
-            )
-        nbformat.write(node, folder / f"{name}.ipynb")
+        write_quick(name, folder)
     with (
         browsing.served(folder, "app", *(f"{name}.ipynb" for name in NOTEBOOKS)) as url,
         browsing.offline_page(browser, url) as page,
@@ -85,7 +92,11 @@ def test_in_jupyterlab_each_panel_fits_draws_and_follows_a_slider(page, lab, nam
             hidden = panel.locator(f".sset-{part}").evaluate("e => e.scrollHeight - e.clientHeight")
             assert hidden <= 1, part
         # The sliders have been drawn, and have not rounded the paper's values away.
-        assert panel.locator("select").first.evaluate("select => select.selectedIndex") == 1
+        if name in RUN_WHOLE_BY_PAPERMILL:
+            expect(panel.locator(".sset-detuning input")).to_have_value("-0.1")
+            expect(panel.locator(".sset-omega input")).to_have_value("1")
+        else:
+            assert panel.locator("select").first.evaluate("select => select.selectedIndex") == 1
         slide_and_see(page, panel)
     expect(page.locator(".jp-RenderedText[data-mime-type*=stderr]")).to_have_count(0)
     expect(page.locator(".sset-snapshot:visible")).to_have_count(0)
@@ -107,7 +118,7 @@ def test_in_the_app_every_chart_is_drawn(app, name):
     page.goto("about:blank")  # which ends its kernel
 
 
-def test_a_preheated_kernel_serves_a_live_panel(browser, tmp_path):
+def test_a_preheated_kernel_serves_a_live_panel(browser, tmp_path, quick_kernels):
     with (
         browsing.served(tmp_path, "app", "damping", "--preheat_kernel=True") as url,
         browsing.offline_page(browser, url) as page,
@@ -176,7 +187,7 @@ def test_a_notebook_reopened_without_its_kernel_shows_the_last_picture(page, lab
     assert main(["lab", str(folder / "work"), "--copy-only"]) == 0
 
 
-def test_a_report_needs_no_network(browser, tmp_path):
+def test_a_report_needs_no_network(browser, tmp_path, quick_kernels):
     report = tmp_path / "report.html"
     assert main(["report", "feasibility", "-o", str(report)]) == 0
     with browsing.offline_page(browser, report.as_uri()) as page:

@@ -62,7 +62,8 @@ def test_effective_damping():
     assert found["amplitudes"] == pytest.approx([5.00683795851878])
 
 
-def test_kappa_sweep_bears_out_figure_5():
+def test_kappa_sweep_bears_out_figure_5(monkeypatch):
+    monkeypatch.setenv("SSET_WORKERS", "2")
     found = run("03_kappa_sweep")
     assert found["stable_branches"] == 3 and found["peaks"] == [6, 20]
     for root, peak in found["map_peaks"]:

@@ -18,6 +18,7 @@ from reference import COARSE
 import sset_widgets as sw
 from sset_widgets import cache
 from sset_widgets.charts.spec import html
+from sset_widgets.laboratory import verdict
 from sset_widgets.lessons import cavity
 from sset_widgets.lessons.dynamics import motion
 from sset_widgets.lessons.quantum_state import QuantumState
@@ -105,6 +106,7 @@ def test_each_preset_draws_with_real_subscripts(name):
 @every_panel
 def test_both_ends_of_each_slider_draw_or_meet_a_limit(name, monkeypatch):
     monkeypatch.setattr(cutoffs, "MAX_WORK", 2e7 if name == "Noise" else 3e8)  # keep the test short
+    monkeypatch.setattr(verdict, "_MOST_WORK", 3e5)
     panel = made(name)
     for field, slider in sliders(panel).items():
         kind, first = panel._lesson.control(field), panel._values[field]
