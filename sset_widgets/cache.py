@@ -58,7 +58,7 @@ def keep(name: Hashable, result: Any) -> None:
     if name is None or (size := _bytes_of(name, result)) > MAX_BYTES:
         return
     with _lock:
-        _held = _held + size - _store.pop(name, (None, 0))[1] if _store else size
+        _held += size - _store.pop(name, (None, 0))[1]
         _store[name] = result, size
         while _held > MAX_BYTES:
             _held -= _store.pop(next(iter(_store)))[1]
@@ -66,8 +66,10 @@ def keep(name: Hashable, result: Any) -> None:
 
 def clear() -> None:
     """Forget every result."""
+    global _held
     with _lock:
         _store.clear()
+        _held = 0
 
 
 def _bytes_of(*things: Any) -> int:

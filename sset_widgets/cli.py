@@ -9,8 +9,10 @@ from functools import partial
 from importlib.metadata import version
 
 from .files import at_home
-from .reports import complain, spare_a_slow_import
+from .reports import complain
 
+# jsonschema takes 3 s to load this optional check of addresses, which Jupyter never uses.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 _DEFAULT = "default: %(default)s"
 
 
@@ -58,7 +60,6 @@ def _parser() -> argparse.ArgumentParser:
 
 def _run(options: argparse.Namespace, extra: list[str]) -> int:
     """Each command loads only what it needs, so that the doctor runs when much is broken."""
-    spare_a_slow_import()
     if options.command == "doctor":
         from .doctor import run as examine
 

@@ -5,6 +5,7 @@ import math
 import numbers
 import re
 import reprlib
+import warnings
 from collections import deque
 from collections.abc import Iterable
 from typing import Annotated, Any, Self
@@ -26,6 +27,12 @@ _NUMBER = re.compile(
 
 class AccuracyWarning(UserWarning):
     """A result was returned, but it cannot be trusted to the usual accuracy."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """For a public solver: the warning points at the line that called it."""
+    for message in messages:
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
 class Conflict(ValueError):

@@ -21,14 +21,14 @@ from .cavity import Cavity
 from .device import Transistor
 from .diffusion.bath import baths, nonlinear
 from .files import at_home, write_whole
-from .inputs import Array, Conflict, read_array, unknown_name
+from .inputs import Array, Conflict, read_array, unknown_name, warn
 from .meanfield.cycles import cycles_of_each
 from .meanfield.equations import Batch, nearest_rest
 from .meanfield.harmonics import Method, drive_of
 from .model import Model
 from .quantum.bridge import read_levels
 from .quantum.cutoffs import MAX_LEVELS
-from .quantum.state import quiet_state, warn
+from .quantum.state import quiet_state
 from .quantum.terms import Bath, Physics
 from .units import to_si
 from .workers import each

@@ -95,3 +95,10 @@ def with_unit(value: float, unit: str, digits: int = 3) -> str:
     value = base * float(f"{value / base:.{digits}g}")
     size, symbol = prefixed(value, unit)
     return f"{value / size:.{max(digits, 4)}g} {symbol}".strip()
+
+
+def as_typed(value: Any, unit: str = "", digits: int = 7) -> str:
+    """The value of any field, as a person would type it."""
+    if isinstance(value, tuple | list):
+        return ", ".join(as_typed(item, unit, digits) for item in value)
+    return with_unit(value, unit, digits) if isinstance(value, float) else str(value)

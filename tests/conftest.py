@@ -5,13 +5,12 @@ import forking
 import pytest
 from hypothesis import settings
 
-from sset_widgets.reports import spare_a_slow_import
+import sset_widgets.cli  # noqa: F401  (it spares Jupyter a slow import)
 
 # Tests run side by side, and so do their kernels: spare BLAS threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
-spare_a_slow_import()
 
 
 @pytest.fixture(autouse=True, scope="session")

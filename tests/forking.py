@@ -1,7 +1,7 @@
 """Kernels for the tests, each forked from one process that has already done the slow imports.
 
 Every kernel is still a fresh process with nothing cached, but it starts in 0.3 s in place of 3 s.
-Jupyter launches a stand-in, which asks for the fork. When either of the two ends, so does the other.
+Jupyter launches a stand-in, which asks for the fork. Each of the two ends with the other.
 """
 
 import contextlib

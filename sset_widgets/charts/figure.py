@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..files import to_csv, write_whole
-from .spec import Chart, html
+from .spec import Chart
+from .words import html
 
 FORMATS = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf", "csv": "text/csv"}
 NUMBERS = "application/vnd.sset-widgets.numbers+json"
 # Not image/svg+xml: nbconvert would prefer that to the PNG, and need Inkscape to make LaTeX.
 SVG = "application/vnd.sset-widgets.svg"
+VERDICT = 3  # how many of the findings open a report
 _NAMED, _LISTED = ("tabs", "numbers", "headline"), ("findings", "tables", "warnings")
 
 

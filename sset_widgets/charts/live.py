@@ -14,7 +14,8 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from ..inputs import Array
-from .spec import COLOURS, LINES, Axis, Chart, Series, Shade, figures, html, log_ticks
+from .spec import COLOURS, LINES, Axis, Chart, Series, Shade, log_ticks
+from .words import figures, html
 
 _MARGIN = {"top": 8, "bottom": 24, "left": 64, "right": 16}
 _SQUARE_MARGIN = {"top": 8, "bottom": 56, "left": 54, "right": 10}  # as much across as down

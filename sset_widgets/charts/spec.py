@@ -1,15 +1,14 @@
 """The description of a chart. It holds data and labels, and knows no plotting library."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from html import escape
 from typing import Any, Literal, Self
 
 import numpy as np
 
 from ..inputs import Array
+from .words import decade, figures
 
 # Mid tones, mostly Okabe and Ito's, that read on a light and on a dark page. "ink" is only for
 # marks on a map, which is light in both.
@@ -18,24 +17,6 @@ COLOURS |= {"red": "#d5502b", "grey": "#8a8a8a", "ink": "#202020"}
 PALETTE = tuple(COLOURS)
 LINES = {style: (style, 2.0) for style in ("solid", "dashed", "dotted")}  # dashes and width
 LINES |= {"thin": ("solid", 0.7), "thick": ("solid", 5.0)}
-# A subscript is short and follows a symbol. That leaves names such as gamma_ext and n_thermal.
-_SUBSCRIPT = re.compile(r"(?<![a-z]{3})_([A-Z]{3,}|[A-Z]|[a-z]{1,3}(?![a-z_])|[^\x00-\x7f])")
-
-
-def html(text: str) -> str:
-    """A label marks a subscript with an underscore, as in γ_SSET."""
-    return _SUBSCRIPT.sub(r"<sub>\1</sub>", escape(text))
-
-
-def mathtext(text: str) -> str:
-    """For matplotlib."""
-    return _SUBSCRIPT.sub(r"$_{\\mathrm{\1}}$", text.replace("$", r"\$"))
-
-
-def figures(value: float, digits: int = 4) -> str:
-    """A number to so many figures, with a true minus and a short exponent."""
-    text = f"{float(f'{value:.{digits}g}') + 0.0:.{max(digits, 5)}g}"
-    return re.sub(r"e\+?(-?)0?", r"e\1", text).replace("-", "−").replace("inf", "∞")
 
 
 def _step(span: float, count: float) -> float:
@@ -180,10 +161,6 @@ class Chart:
 
     def legend(self) -> list[Series]:
         return [s for s in self.series if s.label and np.isfinite(np.asarray(s.y, float)).any()]
-
-
-def decade(power: int) -> str:
-    return "10" + str(power).translate(str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"))
 
 
 def log_ticks(low: float, high: float) -> dict[float, str]:

@@ -13,7 +13,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .spec import COLOURS, LINES, Chart, Series, mathtext
+from .spec import COLOURS, LINES, Chart, Series
+from .words import mathtext
 
 _STYLE = {"font.size": 9, "svg.hashsalt": "sset"}
 _lock = threading.Lock()  # the style is global while it is in force
@@ -71,11 +72,11 @@ def render(rows: Sequence[Sequence[Chart]], title: str, kinds: Sequence[str]) ->
     """Rows of charts as the bytes of a file of each kind, whatever the user's own settings are."""
     with _lock, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a title in a script that the font lacks
-        page = Figure(figsize=(9.5, 3.9 * len(rows)), layout="constrained")
+        page: Any = Figure(figsize=(9.5, 3.9 * len(rows)), layout="constrained")
         grid = page.add_gridspec(len(rows))
         for i, row in enumerate(rows):
             widths = [1.6 if chart.shape == "wide" else 1.0 for chart in row]
-            cells = grid[i].subgridspec(1, len(row), width_ratios=widths)
+            cells: Any = grid[i].subgridspec(1, len(row), width_ratios=widths)
             if [chart.shape for chart in row] == ["square"]:  # keep its colour bar beside it
                 cells = [grid[i].subgridspec(1, 3, width_ratios=[1, 2, 1])[1]]
             for j, chart in enumerate(row):

@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .spec import LINES, Axis, Chart, figures
+from .spec import LINES, Axis, Chart
+from .words import figures
 
 
 def value_at(axis: Axis, fraction: float) -> float:

@@ -9,20 +9,23 @@ With N = p₁ + 2p₂, the limits A → 0 of the driven charge and of the diffus
 where w = ((1, 1, 1, 2) − N)·s, component by component, is the charge's fluctuation at rest.
 """
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..inputs import AccuracyWarning, Array
+from ..inputs import Array, warn
 from ..meanfield.equations import Batch, jacobian, rest_positions, rest_state
 from ..meanfield.harmonics import Drive, damping_and_current
 from ..model import Model
 
 FLAT = 0.05  # a relative change of the damping, over the thermal motion, that counts as none
 _FAR = 20  # a swing of ΔE by this many line widths has changed the damping, if any swing does
+_NOT_SMALL = (
+    "The resonator is near threshold, or so hot that the damping changes over its motion: "
+    f"quanta may be off by more than {FLAT:.0%}. Use steady_state for ⟨n⟩."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +88,5 @@ def effective_bath(model: Model) -> EffectiveBath:
     0.626
     """
     bath = baths([model])
-    if nonlinear([model], bath)[0]:
-        message = (
-            "The resonator is near threshold, or so hot that the damping changes over its motion: "
-            f"quanta may be off by more than {FLAT:.0%}. Use steady_state for ⟨n⟩."
-        )
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    warn([_NOT_SMALL] if nonlinear([model], bath)[0] else [])
     return EffectiveBath(*(float(values[0]) for values in vars(bath).values()))

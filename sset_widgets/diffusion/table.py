@@ -7,7 +7,7 @@ its driven orbit. Everything here is a function of the radius r = √n = ηA.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -75,7 +75,7 @@ def outlines(models: Sequence[Model], curves: DampingCurves | None = None) -> li
     if curves is None:
         cooled = zip(models, drive.delta_0 > 0, strict=True)
         floor = [_SHALLOW * abs(harmonics.effective_damping(m, 0)) if c else 0 for m, c in cooled]
-        curves = DampingCurves.fit(batch._replace(gamma_ext=np.maximum(batch.gamma_ext, floor)))
+        curves = DampingCurves.fit(replace(batch, gamma_ext=np.maximum(batch.gamma_ext, floor)))
     np.maximum.at(last, *curves.zeros(batch.gamma_ext)[:2])
     return [
         Outline(m, drive.take(i), m.eta * curves.stop[curves.owner == i], m.eta * last[i])

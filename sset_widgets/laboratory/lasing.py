@@ -2,36 +2,33 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from scipy.constants import e
 from scipy.optimize import brentq
 
+from .. import Cavity, Model
 from ..cache import cached
-from ..cavity import Cavity
 from ..diffusion.bath import baths
 from ..inputs import Array
 from ..quantum.spectra import line_of
-from ..quantum.state import Column, columns, quiet_state
+from ..quantum.state import columns, quiet_state
 from ..quantum.terms import Physics
 from .assumptions import sideband
 
 _REACH = 6  # the least half width of a scan over ΔE, in ħΓ_c
+states = partial(columns, bath=Cavity.bath)
 
 
 @cached
-def states(cavities: tuple[Cavity, ...]) -> list[Column]:
-    return columns(tuple(cavity.model for cavity in cavities), Cavity.bath)
-
-
-@cached
-def linewidths(cavities: tuple[Cavity, ...]) -> list[float]:
-    """Full widths at half maximum, in Hz; NaN where there is no line, or it cannot be trusted."""
-    found = [math.nan] * len(cavities)
-    for i, cavity in enumerate(cavities):
+def linewidths(models: tuple[Model, ...]) -> list[float]:
+    """Full widths at half maximum, in cycles per 1/Γ; NaN if there is no line to be trusted."""
+    found = [math.nan] * len(models)
+    for i, model in enumerate(models):
         with suppress(ValueError):
-            line = line_of(quiet_state(cavity.model, Physics(bath=cavity.bath)))
-            found[i] = math.nan if line.warnings else line.width * cavity.tunnel_rate / 2 / math.pi
+            line = line_of(quiet_state(model, Physics(bath=Cavity.bath)))
+            found[i] = math.nan if line.warnings else line.width / (2 * math.pi)
     return found
 
 

@@ -91,10 +91,9 @@ class Outlook:
         """Whether it surely has only one, since an unstable cycle parts any two."""
         return self.complete and all(cycle.stable for cycle in self.cycles)
 
-    def harmonics(self, reach: float = np.inf) -> float:
-        """How many the curve's pieces need, out to an amplitude. It measures their cost."""
-        ends = self.curves.stop[self.curves.start < reach]
-        return float(harmonics_needed(drive_of(self.model), ends, DAMPING_TAIL).sum())
+    def harmonics(self) -> float:
+        """How many the curve's pieces need. It measures their cost."""
+        return float(harmonics_needed(drive_of(self.model), self.curves.stop, DAMPING_TAIL).sum())
 
     def ranges(self, states: int, with_rest: bool = False) -> Spans:
         """The ranges of Q with at least so many stable cycles, or states if rest counts too."""

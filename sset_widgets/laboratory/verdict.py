@@ -28,7 +28,7 @@ from .outlook import Outlook, Spans, joined
 from .states import NEVER, States, against_q
 
 _MANY_QUANTA = 1000  # with fewer in a cycle, the diffusion approximation is not to be trusted
-_MOST_HARMONICS = 5e5  # past this, the lifetimes would take tens of seconds
+_SLOW = 1e5  # harmonics, past which the lifetimes take seconds
 _POINTS = 49  # in the search for a window, which covers three times the transistor's widest scale
 _FIRST_STEP, _GROWTH = 1e-3, 1.4  # of the walk to a window's edge; the step is in that scale
 _MOST_WORK, _DIFFUSION_COST = 3e6, 8  # harmonics in a search (some seconds), and V(n)'s weight
@@ -43,9 +43,6 @@ class Window(NamedTuple):
     gate: float
     bias: float  # NaN if C_g leaves no capacitance for the junctions
     clear: float  # the width, in e, of the part in which the current shows what happens
-
-    def allows(self, charge_noise: float) -> bool:
-        return self.charge >= 2 * charge_noise
 
 
 def _nearest_window(device: Device, margins_of: Callable[[Device], list[float]]) -> Window | None:
@@ -157,16 +154,16 @@ class Verdict:
             return [*self.states[-1].obstacles, "alone"][0]
         if not self.states or not self.switching:
             return "unknown"
-        return "" if self.switching.allows(self.device.charge_noise) else "drift"
+        return "" if self.switching.charge >= 2 * self.device.charge_noise else "drift"
 
 
 @cached
-def without_drift(device: Device, exact: bool = False) -> Verdict:
-    """All of the verdict but its windows, in some tens of milliseconds unless `exact`."""
+def without_drift(device: Device, exact: bool = False, hurry: bool = False) -> Verdict:
+    """All of the verdict but its windows. In a `hurry`, lifetimes that are slow are left out."""
     model, outlook = device.model, Outlook.of(device.model)
     wells, scans, warnings = {}, list[States](), []
     largest = max([0, *(cycle.amplitude for cycle in outlook.cycles)])
-    if outlook.complete and outlook.harmonics(largest) < _MOST_HARMONICS:
+    if outlook.complete and not (hurry and outlook.harmonics() > _SLOW):
         with suppress(ValueError):
             wells[False], scans = against_q(device, outlook)
     left_out = ["far cycles"] * (not outlook.complete)

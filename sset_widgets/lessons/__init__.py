@@ -28,4 +28,3 @@ NOTEBOOKS: dict[str, tuple[type[Lesson], ...]] = {
     "09_gate_sweep": (GateSweep,),
     "10_cavity": (CavityLaser,),
 }
-__all__ = ["NOTEBOOKS", "Lesson"]

@@ -1,19 +1,15 @@
 """What every lesson has: a subject, options, controls, presets, and a way to draw."""
 
-import time
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self
 
 import pydantic
 
-from .. import Model, cache
-from ..charts import Figure, figures
+from .. import Model
+from ..charts import Figure
 from ..inputs import Numbers, Parameters, unknown_name
 from ..meanfield.curve import require_damping
-from ..workers import each
-
-_PAUSE = 0.3  # seconds between partial results, since drawing one takes a core from the scan
 
 
 @dataclass(frozen=True)
@@ -119,52 +115,3 @@ class Lesson(Parameters):
         The first is computed while the controls wait, so yield None first if it takes over 50 ms.
         """
         raise NotImplementedError
-
-
-def count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number or 'no'} {noun if number in (0, 1) else plural or noun + 's'}"
-
-
-def listed(items: Sequence[Any], most: int = 6) -> str:
-    """Join as "a, b and c". Numbers get three figures, and a long list is cut short."""
-    words = [item if isinstance(item, str) else figures(item, 3) for item in items]
-    if len(words) > most:
-        words[most - 1 :] = [f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def ranges(spans: Sequence[tuple[float, float]], digits: int = 3) -> str:
-    return listed([f"from {figures(a, digits)} to {figures(b, digits)}" for a, b in spans])
-
-
-def sharpening(
-    solve: Callable[[tuple[Any, ...]], Any], items: Sequence[Any], task: str, stride: int = 6
-) -> Iterator[list[Any]]:
-    """Yield the results so far, with None for those to come: first what is cached, and last all.
-
-    `solve` takes a run of neighbouring items, and gives a result for each. Every `stride`-th item
-    is solved first, and then the runs between them. List slow items first, so that no core waits.
-    """
-    starts = range(0, len(items), stride)
-    runs = [slice(i, i + 1) for i in starts]
-    runs += [slice(i + 1, i + stride) for i in starts if i + 1 < len(items)]
-    results: list[Any] = [None] * len(items)
-    for run in runs.copy():
-        if known := cache.recall(cache.key(solve, tuple(items[run]))):
-            results[run] = known[0]
-            runs.remove(run)
-    yield results.copy()
-    shown = time.monotonic()
-    for done, (i, found) in enumerate(each(solve, [tuple(items[run]) for run in runs], task), 1):
-        if isinstance(found, ValueError):
-            raise found
-        results[runs[i]] = found
-        if done == len(runs) or time.monotonic() - shown > _PAUSE:
-            yield results.copy()
-            shown = time.monotonic()
-
-
-def nearest(results: Sequence[Any]) -> list[Any]:
-    """The results, with each that is still to come stood in for by the nearest that has come."""
-    known = [i for i, result in enumerate(results) if result is not None] or [0]
-    return [results[min(known, key=lambda j: abs(j - i))] for i in range(len(results))]

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from ..cavity import Cavity
+from .. import Cavity
 from ..charts import Chart, Figure, Shade, figures, spans
 from ..inputs import Array
 from ..laboratory import lasing
 from ..laboratory.assumptions import assumptions
 from ..quantum.state import Column
-from .base import Drawing, Lesson, Slider, nearest, sharpening
+from .base import Drawing, Lesson, Slider
 from .devices import CONTROLS, MICRO_EV, Scan, failures, finite, si
+from .scans import nearest, sharpening
 
 _DETUNING, _COUPLING = "detuning_energy", "coupling_capacitance"
 _AXES = {_DETUNING: ("detuning ΔE, in µeV", MICRO_EV), _COUPLING: ("coupling C_c, in aF", 1e-18)}
@@ -40,10 +41,11 @@ def _tabs(cavity: Cavity, scans: list[Scan], found: list[list[Any]]) -> dict[str
             scan.chart(f"Noise {along}", "Fano factor", "", noise, _FANO),
         ]
     power = [("power", cavity.power(np.array([column.mean for column in found[0]])))]
+    line = ("line", np.array(found[2]) * cavity.tunnel_rate)
     empty = ("empty cavity", cavity.frequency / cavity.quality_factor, "grey", "dashed")
     tabs["Emission"] = [
         scans[0].chart("Emitted power", "power", "W", power, _POWER),
-        scans[2].chart("Linewidth", "width", "Hz", [("line", np.array(found[2])), empty], _WIDTH),
+        scans[2].chart("Linewidth", "width", "Hz", [line, empty], _WIDTH),
     ]
     return tabs
 
@@ -65,11 +67,11 @@ class CavityLaser(Lesson):
 
     def draw(self, cavity: Cavity) -> Drawing:
         yield None
-        (state,), threshold = lasing.states((cavity,)), lasing.threshold(cavity)
+        (state,), threshold = lasing.states((cavity.model,)), lasing.threshold(cavity)
         (ratio,) = lasing.gain_over_loss(cavity, _DETUNING, (cavity.detuning_energy,))
         ends, power = lasing.detuning_range(cavity), cavity.power(state.mean)
         most = max(3 * (threshold or 0), 1.1 * cavity.coupling_capacitance)
-        work = [
+        work: list[Any] = [
             (lasing.states, _DETUNING, np.linspace(*ends, _POINTS)),
             (lasing.states, _COUPLING, np.linspace(most / _POINTS, most, _POINTS)),
             (lasing.linewidths, _DETUNING, np.linspace(*ends, _LINES)),
@@ -88,10 +90,11 @@ class CavityLaser(Lesson):
             f"{si(cavity.coupling, 'Hz')}, the gain is {figures(ratio, 3)} times the loss.",
         ]
         for i, (solve, field, x) in enumerate(work):
-            for part in sharpening(solve, [cavity.replace(**{field: v}) for v in x], "light", 4):
+            models = [cavity.replace(**{field: value}).model for value in x]
+            for part in sharpening(solve, models, "light", 4):
                 found[i] = [new or old for new, old in zip(nearest(part), found[i], strict=True)]
                 yield Figure(_tabs(cavity, scans, found), findings, pending="the light")
-        (width,) = lasing.linewidths((cavity,))
+        width = lasing.linewidths((cavity.model,))[0] * cavity.tunnel_rate
         line = f"Its linewidth is {si(width, 'Hz')}, and its Fano factor is {si(state.fano, '')}."
         numbers = finite(photons=state.mean, fano=state.fano, power_W=power, linewidth_Hz=width)
         numbers |= {"lases": lases, "threshold_F": threshold}

@@ -6,14 +6,16 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, PositiveFloat
 
+from .. import Model
 from ..charts import Axis, Chart, Figure, Series, Shade, Table, broken, figures, spans, upright
+from ..charts.words import ranges
 from ..inputs import Whole, read_numbers
 from ..meanfield.bifurcations import rest_along
 from ..meanfield.cycles import diagram
-from ..model import Model
 from ..quantum.state import Column, columns
 from . import shared
-from .base import Drawing, Lesson, Range, nearest, option, ranges, sharpening
+from .base import Drawing, Lesson, Range, option
+from .scans import nearest, sharpening
 
 _Frequencies = Annotated[tuple[PositiveFloat, ...], BeforeValidator(read_numbers)]
 _REGIONS = {

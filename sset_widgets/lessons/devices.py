@@ -7,10 +7,11 @@ import numpy as np
 from scipy.constants import e
 
 from ..charts import Axis, Chart, Series, Shade, figures, upright
+from ..charts.words import listed
 from ..inputs import Array
 from ..laboratory.assumptions import Assumption
 from ..units import prefixed
-from .base import Control, Slider, listed
+from .base import Control, Slider
 
 MICRO_EV = 1e-6 * e
 CONTROLS: dict[str, Control] = {

@@ -7,9 +7,10 @@ from pydantic import BeforeValidator, NonNegativeFloat
 
 from .. import Device, Model, effective_damping, limit_cycles
 from ..charts import Figure, Series, broken, figures
+from ..charts.words import listed
 from ..inputs import Number, read_numbers
 from . import shared
-from .base import Drawing, Lesson, Slider, listed, option
+from .base import Drawing, Lesson, Slider, option
 
 _Dampings = Annotated[tuple[NonNegativeFloat, ...], BeforeValidator(read_numbers)]
 

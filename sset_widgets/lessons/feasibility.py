@@ -6,14 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from .. import Device, Model
 from ..charts import PALETTE, Axis, Chart, Figure, Series, Shade, Table, figures, upright
-from ..device import Device
+from ..charts.words import count, listed, ranges
 from ..laboratory.assumptions import thermal_spread
 from ..laboratory.outlook import joined
 from ..laboratory.verdict import Verdict, Window, verdict, without_drift
-from ..model import Model
 from ..units import prefixed
-from .base import Drawing, Lesson, count, listed, option, ranges
+from .base import Drawing, Lesson, option
 from .devices import CONTROLS, NAIK, failures, si
 from .shared import amplitude_grid, gain_chart
 
@@ -217,7 +217,8 @@ def _figure(found: Verdict, pending: str = "", unknown: str = "left out") -> Fig
         "noise that switching allows": si(narrow.charge / 2, "e", 2) if narrow else none,
     }
     limits = f"These are left out, since they pass the solver's limits: {listed(found.left_out)}."
-    warnings = failures(found.assumptions) + [limits] * bool(found.left_out) + found.warnings
+    warnings = failures(found.assumptions) + [limits] * bool(found.left_out and not pending)
+    warnings += found.warnings
     tabs = {"Gain and loss": [_gain_chart(found)]}
     tabs |= {"Switching": _switching_charts(found)} if found.scans else {}
     return Figure(tabs, findings, _tables(found), warnings, numbers, headline, pending)
@@ -243,7 +244,7 @@ class Feasibility(Lesson):
     def draw(self, device: Device) -> Drawing:
         if device.model.kappa > _QUICK_KAPPA:
             yield None
-        yield _figure(without_drift(device), "the effect of charge noise", "still to come")
+        yield _figure(without_drift(device, hurry=True), "the rest of the verdict", "still to come")
         if self.exact:
             yield _figure(verdict(device), "the exact master equation")
         yield _figure(verdict(device, self.exact))

@@ -5,12 +5,13 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy.constants import e
 
+from .. import Device
 from ..charts import Chart, Figure, Shade, figures, spans
-from ..device import Device
+from ..charts.words import listed
 from ..inputs import ANY_CASE, Array
 from ..laboratory.gate import GateTrace, gate_trace
 from ..units import prefixed
-from .base import Drawing, Lesson, listed, option
+from .base import Drawing, Lesson, option
 from .devices import CONTROLS, NAIK, Scan, failures, finite, si
 
 _STILL = "Raising the gate lowers ΔE. Where the two sweeps differ, there is hysteresis."

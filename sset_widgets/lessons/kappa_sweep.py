@@ -7,11 +7,13 @@ import pydantic
 
 from .. import Model, bifurcations, limit_cycles
 from ..charts import Axis, Chart, Figure, Map, Series, figures, upright
+from ..charts.words import count, listed
 from ..inputs import Array, Number, Whole
 from ..meanfield.cycles import Branch, diagram
 from ..quantum.state import Column, columns
 from . import shared
-from .base import Drawing, Lesson, count, listed, nearest, option, sharpening
+from .base import Drawing, Lesson, option
+from .scans import nearest, sharpening
 
 
 class KappaSweep(Lesson):

@@ -1,8 +1,8 @@
 """The steady state of the master equation: P(n) and the Wigner function."""
 
+from .. import Model
 from ..charts import Figure, Table, figures
 from ..inputs import Numbers, Whole
-from ..model import Model
 from ..quantum.bridge import read_levels
 from ..quantum.cutoffs import MAX_LEVELS, require_steady_state
 from ..quantum.state import SteadyState

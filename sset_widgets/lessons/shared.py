@@ -8,11 +8,11 @@ import numpy as np
 from .. import Model, charge_response, effective_damping, fixed_points
 from ..cache import cached
 from ..charts import Axis, Chart, Figure, Map, Series, Table, broken, figures, upright
+from ..charts.words import count, listed
 from ..inputs import Array
 from ..meanfield.cycles import Branch, LimitCycle, cycles_of_each
 from ..quantum.state import FAINTEST_PEAK, Column, SteadyState, quiet_state
 from ..quantum.terms import Physics
-from .base import count, listed
 
 Cycles = Sequence[LimitCycle]
 State = SteadyState | None  # None while it is computed, or if it is past a limit

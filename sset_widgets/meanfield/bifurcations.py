@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+from scipy.optimize import brentq
 
 from ..cache import cached
 from ..inputs import Array, read_array, unknown_name
@@ -73,8 +74,6 @@ def _lyapunov(m: Batch, x: Array) -> float:
 
 @cached
 def _hopf_points(model: Model, name: str, low: float, high: float) -> list[Bifurcation]:
-    from scipy.optimize import brentq
-
     def growth(values: Any) -> Array:
         return nearest_rest(Batch.along(model, **{name: values})).eigenvalues[:, 0].real
 

@@ -176,10 +176,8 @@ def _counts(curves: DampingCurves, m: Batch) -> Array:
 
 
 @cached
-def rows(
-    model: Model, x_name: str, x: tuple[float, ...], y_name: str, y: tuple[float, ...]
-) -> Array:
-    """Four tables over (y, x): the fixed point's growth rate, the numbers of stable and of all
+def rows(model: Model, x_name: str, x: tuple[float, ...], y_name: str, y: Any) -> list[Array]:
+    """For each y, four rows over x: the growth rate of rest, the numbers of stable and of all
     cycles, and how far γ_ext + γ_SSET is from 0 at its nearest extremum, which vanishes on a fold.
 
     The last three are NaN for a model past the solver's limits.
@@ -187,9 +185,8 @@ def rows(
     m = Batch.along(model, **{x_name: x, y_name: np.reshape(y, (-1, 1))})
     found = cycles_of_each(m, read=_counts)
     counts = [[np.nan] * 3 if isinstance(c, ValueError) else c for c in found]
-    return np.reshape(
-        [nearest_rest(m).eigenvalues[:, 0].real, *np.transpose(counts)], (4, len(y), len(x))
-    )
+    table = np.column_stack([nearest_rest(m).eigenvalues[:, 0].real, counts])
+    return list(table.reshape(len(y), len(x), 4).mT)
 
 
 def damping_windows(curves: DampingCurves, floor: float) -> list[tuple[float, float, int]]:

@@ -1,7 +1,7 @@
 """The six mean-field equations for (x, v, α, β, p₁, p₂), and their fixed points."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from operator import attrgetter
 from typing import Any, Self
 
@@ -23,7 +23,6 @@ class Batch:
     rate_10: Any
     rate_02: Any
     gamma_ext: Any
-    _replace = replace  # a copy with some columns changed
 
     @classmethod
     def of(cls, models: "Models") -> "Batch":

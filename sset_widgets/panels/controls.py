@@ -8,21 +8,12 @@ from typing import Any
 
 import ipywidgets
 
-from ..charts.spec import html
+from ..charts import html
 from ..inputs import read_number
 from ..lessons.base import Control, Slider
-from ..units import with_unit
+from ..units import as_typed
 
 _STEPS = 300
-
-
-def as_typed(value: Any, unit: str = "") -> str:
-    """A value as a user would type it."""
-    if isinstance(value, tuple | list):
-        return ", ".join(map(as_typed, value))
-    if isinstance(value, float):
-        return with_unit(value, unit, 7) if unit else f"{value:.7g}"
-    return str(value)
 
 
 class Row(ipywidgets.Box):

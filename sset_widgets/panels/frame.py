@@ -136,20 +136,14 @@ class Panel(ipywidgets.VBox):
         }
         rows, count = list(self._controls.values()), len(lesson.main)
         more = ipywidgets.Accordion([box("sset-group", *rows[count:])], titles=["More parameters"])
-        self._pin = _button("Pin", self._toggle_pin)
         buttons = {"Reset": self._values.copy()} | lesson.buttons
         setters = [_button(label, self._set, changes) for label, changes in buttons.items()]
-        actions = box("sset-buttons", self._pin, *setters)
+        actions = box("sset-buttons", self._view.pin, *setters)
         exports = [_button(kind.upper(), self._export, kind) for kind in FORMATS]
-        exporting = box("sset-buttons", *exports, _button("Python", self._export_line))
+        exporting = box("sset-buttons", *exports, _button("Python", self._export, "python"))
         self._download = ipywidgets.HTML(_dom_classes=["sset-download"])
         controls = box("sset-controls", *rows[:count], more)
         return box("sset-side", self._preset, controls, actions, exporting, self._download)
-
-    def _toggle_pin(self) -> None:
-        pinning = not self._view.pinned.tabs
-        self._pin.description = "Unpin" if pinning else "Pin"
-        self._view.pin(pinning)
 
     def _chose_preset(self, change: Any) -> None:
         if change.new != _CUSTOM and not self._is_at(change.new):
@@ -197,13 +191,15 @@ class Panel(ipywidgets.VBox):
             self._view.fail(text)
 
     def _export(self, kind: str) -> None:
-        if self._error or self._view.status.value:
+        if kind == "python":
+            self._download.value = f"<code>{escape(repr(self))}</code>"
+        elif self._error or self._view.status.value:
             self._download.value = "There is no finished figure to export yet."
-            return
-        data = base64.b64encode(self.figure.export(kind)).decode()
-        name = f"{type(self).__name__}.{kind}"
-        link = f'href="data:{FORMATS[kind]};base64,{data}" download="{name}"'
-        self._download.value = f"<a {link}>Download {name}</a>"
+        else:
+            data = base64.b64encode(self.figure.export(kind)).decode()
+            name = f"{type(self).__name__}.{kind}"
+            link = f'href="data:{FORMATS[kind]};base64,{data}" download="{name}"'
+            self._download.value = f"<a {link}>Download {name}</a>"
 
     def __repr__(self) -> str:
         """The line that builds this panel as it now stands."""
@@ -219,9 +215,6 @@ class Panel(ipywidgets.VBox):
 
         subject = f"sw.{type(self._subject).__name__}({', '.join(changed(self._subject))})"
         return f"sw.panels.{type(self).__name__}({', '.join([subject, *changed(self._options)])})"
-
-    def _export_line(self) -> None:
-        self._download.value = f"<code>{escape(repr(self))}</code>"
 
     def _ipython_display_(self) -> None:
         if notebook.headless():

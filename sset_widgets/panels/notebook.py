@@ -15,11 +15,10 @@ from typing import Any
 from IPython.core.getipython import get_ipython
 from IPython.display import display, update_display
 
-from ..charts.figure import NUMBERS, SVG, Figure, Table, paragraphs
+from ..charts.figure import NUMBERS, SVG, VERDICT, Figure, Table, paragraphs
 from ..charts.static import render
 from ..inputs import unknown_name
 
-_VERDICT = 3  # findings
 _QUIET = 1.0  # seconds without a change before a snapshot is drawn, since that slows a drag
 # JupyterLab would put "model not found" where the panel was, so that output is hidden.
 _DEAD = ".jp-OutputArea-child:has(+ * .sset-snapshot):not(:has(.sset-panel)) { display: none; }"
@@ -74,7 +73,7 @@ def display_still(figure: Figure) -> None:
     results = {n: getattr(figure, n) for n in ("numbers", "findings", "warnings", "headline")}
     # JSON has no infinity, and a state that is alone lives for ever.
     results = json.loads(json.dumps(results), parse_constant=lambda _: None)
-    verdict, detail = figure.findings[:_VERDICT], figure.findings[_VERDICT:]
+    verdict, detail = figure.findings[:VERDICT], figure.findings[VERDICT:]
     headline = Table("", [], list(figure.headline.items())).html(css="sset-headline")
     opening = f'<div class="sset-verdict">{paragraphs(verdict)}</div>{headline}'
     opening += paragraphs(figure.warnings, "sset-warning")

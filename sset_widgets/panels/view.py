@@ -9,10 +9,9 @@ from typing import Any
 
 import ipywidgets
 
-from ..charts import viewing
+from ..charts import Chart, html, viewing
 from ..charts.figure import Figure, paragraphs
 from ..charts.live import Plot
-from ..charts.spec import Chart, html
 
 _FINDINGS = "Findings"
 _MOST_TABS = 10
@@ -42,15 +41,16 @@ class View(ipywidgets.VBox):
         )
         self.hover.observe(self._pointed, "value")
         self.gesture.observe(self._pointed, "value")
+        self.pin = ipywidgets.Button(description="Pin")
+        self.pin.on_click(self._toggle_pin)
         self.owned = [*self.plots, *self._pages, self.findings]
         last = box("sset-bar", self.footer, self.status, self.hover, self.gesture)
         super().__init__([self.answer, self.tabs, self._stage, last], _dom_classes=["sset-view"])
 
     @property
     def tab(self) -> str:
-        return [*self.figure.tabs, _FINDINGS][
-            min(self.tabs.selected_index or 0, len(self.figure.tabs))
-        ]
+        names = [*self.figure.tabs, _FINDINGS]
+        return names[min(self.tabs.selected_index or 0, len(names) - 1)]
 
     def show(self, figure: Figure) -> None:
         names, opened = (*figure.tabs, _FINDINGS), self.tab if self.figure.tabs else ""
@@ -77,8 +77,9 @@ class View(ipywidgets.VBox):
     def report(self, work: str) -> None:
         self.status.value = f'<i class="sset-busy">{html(work)}</i>' if work else ""
 
-    def pin(self, on: bool) -> None:
-        self.pinned = self.figure if on else Figure({})
+    def _toggle_pin(self, button: Any) -> None:
+        self.pinned = Figure({}) if self.pinned.tabs else self.figure
+        button.description = "Unpin" if self.pinned.tabs else "Pin"
         self.draw()
 
     def draw(self) -> None:

@@ -28,6 +28,7 @@ _DEEP = 7.5  # the fall of ln P that the table covers, for each digit of the tol
 _STEEP = 20  # a fall of P across half a band, beyond which the edge overstates the slip
 _LONG_CURVE = 300  # a gain this many times γ_ext makes the search for cycles slow
 _OCCUPIED = 10  # a level within this much of the top of ln P cannot be cut off
+_RIPPLE = 1e-3  # of the tolerance: beyond the table, the band's edge makes false peaks below this
 _ROUND_OFF = 1e-10  # of the sum of the negative P(n)
 _ADVICE = "lower kappa or n_thermal, raise gamma_ext, or use the mean-field solvers"
 
@@ -116,10 +117,9 @@ def _rounding(band: Band, forecast: Forecast) -> Array:
     return forecast.rounding.take(range(len(swell)), mode="clip") * np.exp(np.minimum(swell, 99))
 
 
-def _tail_error(p: Array, forecast: Forecast) -> tuple[float, float]:
+def _tail_error(p: Array, forecast: Forecast, jump: int) -> tuple[float, float]:
     """The moments' error from ending at the last level, and the rate at which P falls there."""
-    size = len(p)
-    depth = min(forecast.jump.take(size, mode="clip"), size // 2)
+    size, depth = len(p), min(jump, len(p) // 2)
     last, before = p[-depth:].sum(), p[-2 * depth : -depth].sum()
     if last < _NOISE:
         return 0.0, _STEEPEST
@@ -178,7 +178,9 @@ def solve(
         p = abs(band.p) / abs(band.p).sum()
         lever, allowed = leverage(p), allowance(p, forecast.well, aim)
         slips = _slips(model, band, forecast, p / (lever + p + _NOISE)) * (bands < size - 1)
-        band_error, (tail_error, rate) = float(lever @ slips), _tail_error(p, forecast)
+        # A tail that outruns the table is made of rare long jumps, which only the band has seen.
+        jump = int(forecast.jump[size] if size < len(forecast.jump) else bands[-1])
+        band_error, (tail_error, rate) = float(lever @ slips), _tail_error(p, forecast, jump)
         curable = tail_error if size < most else 0
         rough, coarse = np.any(coarse & (_rounding(band, forecast) > allowed)), np.array(False)
         if rough:  # so the errors mean nothing; every later round is in double precision
@@ -196,6 +198,7 @@ def solve(
     missing = round(forecast.well) if forecast.well > most - 1 else 0
     negativity = float(abs(band.p[band.p < 0].sum()))
     errors = Errors(band_error, 1.0 if missing else tail_error, negativity)
-    felt = int(forecast.jump.take(size, mode="clip")) if tail_error <= tolerance else 0
+    trusted = size - jump if tail_error <= tolerance else size
+    trusted = min(trusted, max(len(forecast.jump), np.flatnonzero(p > _RIPPLE * tolerance)[-1]))
     doubts = tuple(_doubts(errors, tolerance, levels, missing))
-    return Solution(band, errors, table, size - felt, doubts)
+    return Solution(band, errors, table, int(trusted), doubts)

@@ -69,11 +69,6 @@ def _generator(levels: Iterable[Level], inside: Array) -> sparse.csr_array:
     return sparse.csr_array((values, (rows + 1, columns + 1)))[1:, 1:]
 
 
-def _times(real: sparse.csr_array, dense: Array) -> Array:
-    """`product` in single precision."""
-    return (real @ np.ascontiguousarray(dense, np.complex64).view(np.float32)).view(np.complex64)
-
-
 class _Factors:
     """s − L at every shift s, eliminated from the top level down, in single precision."""
 
@@ -93,7 +88,7 @@ class _Factors:
                     self.inverses[j][i] = inverse = invert(-own - above[i])
                     if j:
                         down, up = self.falling[j - 1]
-                        above[i] = _times(down, _times(up, inverse.T).T)
+                        above[i] = product(down, product(up, inverse.T).T)
 
     def _inverse(self, j: int, transposed: int, x: Array) -> Array:
         inverse = self.inverses[j].mT if transposed else self.inverses[j]
@@ -107,10 +102,10 @@ class _Factors:
             for side, here in enumerate(levels[j]):
                 here[:] = self._inverse(j, side, here)
                 if j:
-                    levels[j - 1][side] += _times(self.falling[j - 1][side], here)
+                    levels[j - 1][side] += product(self.falling[j - 1][side], here)
         for j, rising in enumerate(self.rising, 1):
             for side, here in enumerate(levels[j]):
-                here += self._inverse(j, side, _times(rising[side], levels[j - 1][side]))
+                here += self._inverse(j, side, product(rising[side], levels[j - 1][side]))
         return x.astype(complex)
 
 

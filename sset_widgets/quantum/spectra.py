@@ -1,6 +1,5 @@
 """The current noise and the emission spectrum, and the place, width and weight of their lines."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,17 +10,16 @@ from scipy.optimize import brentq
 
 from ..cache import cached
 from ..diffusion.wells import Switching
-from ..inputs import Array, read_array
+from ..inputs import Array, read_array, warn
 from ..meanfield.harmonics import charge_response
 from ..model import Model, require_model
 from .poles import Poles
 from .proposal import EMPTY
 from .response import Spectrum
-from .state import SCAN_TOLERANCE, SteadyState, quiet_state, warn
+from .state import SCAN_TOLERANCE, Slopes, SteadyState, quiet_state
 from .switching import wells_of
 from .terms import Bath, Physics
 
-Slopes = Sequence[float]
 MAX_FREQUENCIES = 100_000
 HARMONICS = 4  # that a survey of the noise covers
 _AGREEMENT = 5e-5  # of a fit with the spectrum; the width's error is a few times this

@@ -1,6 +1,5 @@
 """The steady state of the master equation, what can be read from it, and scans of it."""
 
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from scipy import sparse
 from ..cache import cached
 from ..diffusion.table import outlines
 from ..diffusion.wells import maxima
-from ..inputs import AccuracyWarning, Array, read_array
+from ..inputs import Array, read_array, warn
 from ..model import Model
 from ..progress import one_thread
 from .blocks import fitted, unpack
@@ -77,11 +76,6 @@ class SteadyState:
         fit = sparse.block_diag([sparse.eye_array(levels, self._rho.shape[0] // 3)] * 3)
         matrix = sparse.csr_matrix(fit @ self._rho @ fit.T)
         return qutip.Qobj(matrix / matrix.diagonal().sum().real, dims=[[3, levels]] * 2)
-
-
-def warn(messages: Sequence[str]) -> None:
-    for message in messages:
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
 def quiet_state(

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..diffusion.table import Diffusion
 from ..diffusion.wells import Switching, diffusion_wells, wells
-from ..inputs import Array, read_scalar
+from ..inputs import Array, read_scalar, warn
 from ..meanfield.harmonics import damping_and_current, drive_of
 from ..model import Model
 from ..progress import one_thread
 from .cutoffs import require_steady_state
-from .state import SteadyState, quiet_state, warn
+from .state import SteadyState, quiet_state
 from .terms import Physics
 
 Method = Literal["exact", "diffusion"]

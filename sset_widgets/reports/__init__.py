@@ -14,11 +14,6 @@ def complain(message: str) -> None:
     print(f"sset: {message}", file=sys.stderr, flush=True)
 
 
-def spare_a_slow_import() -> None:
-    """jsonschema takes 3 s to load this optional check of addresses, which Jupyter never uses."""
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-
-
 def use_sockets(manager: Any) -> None:
     """Give a kernel socket files of its own, since two that start at once may pick one TCP port.
 

@@ -12,14 +12,13 @@ import nbformat
 from scipy.constants import e
 
 from ..charts import figures
-from ..charts.figure import NUMBERS
+from ..charts.figure import NUMBERS, VERDICT
 from ..files import to_csv, write_whole
 from . import INDEX, SUMMARY, complain, kernels, page
 from .names import Row
 from .suite import Notebook
 
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-_VERDICT = 3  # how many of a panel's findings open its report
 
 
 @dataclass
@@ -120,7 +119,7 @@ def _write(notebook: Notebook, executed: Any, o: Outcome, path: Path) -> None:
     for result in (data[NUMBERS] for data in outputs if NUMBERS in data):
         o.numbers |= result["numbers"]
         o.headline |= result.get("headline", {})
-        o.findings += result["findings"][:_VERDICT]
+        o.findings += result["findings"][:VERDICT]
         o.warnings += result["warnings"]
     executed.clear()  # or a thousand reports' pictures would stay in memory
 

@@ -14,8 +14,8 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from ziamath.zmath import Latex
 
 from ..cache import cached
+from ..charts import html
 from ..charts.figure import SVG
-from ..charts.spec import html
 from .suite import THEORY_TAG, Notebook, tags
 
 _SIZE = 16

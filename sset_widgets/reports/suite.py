@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 from ..files import at_home
 from ..inputs import read_number, read_numbers, unknown_name
 from ..lessons import NOTEBOOKS, Lesson
-from ..units import with_unit
+from ..units import as_typed
 
 LESSON_TAG, THEORY_TAG = "lesson", "theory"
 _MAX_MB = 100
@@ -48,9 +48,7 @@ class Notebook:
         return next((field.description for field in fields if field), "") or name
 
     def shown(self, name: str, value: Any) -> str:
-        if isinstance(value, tuple | list):
-            return ", ".join(self.shown(name, item) for item in value) or "(empty)"
-        return with_unit(value, self.units[name], 8) if isinstance(value, float) else str(value)
+        return "(empty)" if value in ((), []) else as_typed(value, self.units[name], 8)
 
     def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's value, validated and in SI. The `given` names are among `units`."""

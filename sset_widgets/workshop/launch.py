@@ -42,8 +42,8 @@ def _serve(module: str, arguments: Sequence[str], folder: Path) -> int:
     settings = dict(os.environ)
     for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH"):
         settings[name] = os.pathsep.join(filter(None, [settings.get(name), str(_JUPYTER)]))
-    start = "import runpy, sset_widgets.reports as r; r.spare_a_slow_import(); "
-    start += f"runpy.run_module({module!r}, run_name='__main__', alter_sys=True)"
+    start = "import sset_widgets.cli, runpy"  # `cli` spares the server a slow import
+    start += f"; runpy.run_module({module!r}, run_name='__main__', alter_sys=True)"
     command = [sys.executable, "-c", start, *arguments]
     with subprocess.Popen(command, cwd=folder, env=settings) as server:
         signal.signal(signal.SIGINT, lambda *_: None)

@@ -106,7 +106,7 @@ def test_hysteresis_lies_between_the_fold_and_the_hopf_point():
 
 def test_phases_agree_with_one_model_at_a_time():
     x, y = (-0.7, -0.1, 0.1), (0.03, 0.2)
-    growth, stable, every, _ = rows(sw.Model(), "detuning", x, "sqrt_kappa", y)
+    growth, stable, every, _ = np.stack(rows(sw.Model(), "detuning", x, "sqrt_kappa", y), axis=1)
     for j, i in np.ndindex(2, 3):
         model = sw.Model(detuning=x[i], kappa=y[j] ** 2)
         cycles = sw.limit_cycles(model)
@@ -115,5 +115,5 @@ def test_phases_agree_with_one_model_at_a_time():
             sum(c.stable for c in cycles),
             len(cycles),
         )
-    stable = rows(sw.Model(), "gamma_ext", (0, 1e-3), "kappa", (0.04,))[1]
+    stable = np.stack(rows(sw.Model(), "gamma_ext", (0, 1e-3), "kappa", (0.04,)), axis=1)[1]
     np.testing.assert_array_equal(stable, [[np.nan, 2]])

@@ -17,7 +17,7 @@ from reference import COARSE
 
 import sset_widgets as sw
 from sset_widgets import cache
-from sset_widgets.charts.spec import html
+from sset_widgets.charts import html
 from sset_widgets.laboratory import verdict
 from sset_widgets.lessons import cavity
 from sset_widgets.lessons.dynamics import motion

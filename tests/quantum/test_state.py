@@ -258,3 +258,11 @@ def test_the_figure_6_device_has_a_normalised_ring_and_obeys_the_diffusion_appro
     seen = p > 1e-8
     assert abs(np.log10(rough / rough.sum() / p.clip(1e-300))[seen]).max() < 0.15
     assert maxima(rough) == pytest.approx(state.peaks, abs=8)
+
+
+def test_a_tail_of_rare_long_jumps_is_followed_and_has_no_false_peak():
+    model = sw.Model(kappa=0.1, omega=0.0858, gamma_ext=9e-4, josephson=0.001, detuning=-0.9007)
+    model = model.replace(resistance=1.03, rate_21=0.2, rate_10=2.264)
+    state = sw.steady_state(model.replace(n_thermal=0.2091, dephasing=0.3118), bath="optical")
+    # From 230 levels with a band of 50 at each, on which P(n) falls all the way.
+    assert state.fano == pytest.approx(1.26025144, rel=1e-7) and not state.peaks.size

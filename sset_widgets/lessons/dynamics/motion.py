@@ -4,10 +4,11 @@ import numpy as np
 
 from ... import Model, evolve, fixed_points, limit_cycles, periodic_orbit
 from ...charts import PALETTE, Axis, Chart, Figure, Series, Table, broken, figures, spans
+from ...charts.words import ranges
 from ...inputs import Array, Number
 from ...meanfield.cycles import diagram
 from ...meanfield.dynamics import PeriodicOrbit, Trajectory, envelope
-from ..base import Drawing, Lesson, Slider, option, ranges
+from ..base import Drawing, Lesson, Slider, option
 from ..shared import DETUNING, FIGURE_4, KINDS, about_cycles, branch_series, detuning_range
 
 _MOST_ORBITS, _STEPS, _TIME = 9, 161, "time Γt"

@@ -1,19 +1,19 @@
 """A phase diagram over any two parameters: which stable states coexist."""
 
 from functools import partial
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import numpy as np
 import pydantic
 from contourpy import contour_generator
 
-from ...cache import cached
 from ...charts import Axis, Chart, Figure, Map, Series, broken, figures
 from ...inputs import ANY_CASE, Array, Whole, unknown_name
 from ...meanfield.cycles import limit_cycles, rows
 from ...model import Model, on_axis
 from .. import shared
-from ..base import Drawing, Lesson, Range, nearest, option, sharpening
+from ..base import Drawing, Lesson, Range, option
+from ..scans import nearest, sharpening
 
 AXES = {
     "detuning": Axis(shared.DETUNING, -0.8, 0.1),
@@ -41,11 +41,6 @@ KINDS = (
     ("three or more cycles", "#a99bd0"),
     ("rest and three or more", "#e6926e"),
 )
-
-
-@cached
-def _rows(model: Model, x_name: str, x: tuple[float, ...], y_name: str, y: Any) -> list[Array]:
-    return list(rows(model, x_name, x, y_name, y).swapaxes(0, 1))
 
 
 def _zero_lines(x: Array, y: Array, fields: list[Array]) -> tuple[Array, Array]:
@@ -117,7 +112,7 @@ class PhaseDiagram(Lesson):
         point = shared.about_cycles(model, here, "the chosen point")
         caption = "Which states are stable at each pair of values, in the mean field."
         corner = model.replace(**self._point(x[0], y[0]))  # so that a click solves nothing again
-        solve = partial(_rows, corner, self.x_axis, tuple(x.tolist()), self.y_axis)
+        solve = partial(rows, corner, self.x_axis, tuple(x.tolist()), self.y_axis)
         for found in sharpening(solve, y[::-1].tolist(), "phase diagram"):
             if found[0] is None:
                 continue

@@ -4,10 +4,11 @@ import numpy as np
 
 from ... import Model, bifurcations, fixed_points
 from ...charts import Axis, Chart, Figure, Series, Table, figures, upright
+from ...charts.words import count, listed
 from ...inputs import Array
 from ...meanfield.bifurcations import Bifurcation, rest_along
 from ...meanfield.equations import FixedPoint
-from ..base import Drawing, Lesson, Range, count, listed, option
+from ..base import Drawing, Lesson, Range, option
 from ..shared import DETUNING, FIGURE_4, choose_detuning, detuning_range
 
 _KINDS = {True: "supercritical: a small cycle grows", False: "subcritical: the amplitude jumps"}

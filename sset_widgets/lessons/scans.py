@@ -1,0 +1,43 @@
+"""A scan that shows coarsely at once, and then sharpens."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from .. import cache
+from ..workers import each
+
+_PAUSE = 0.3  # seconds between partial results, since drawing one takes a core from the scan
+
+
+def sharpening(
+    solve: Callable[[tuple[Any, ...]], Any], items: Sequence[Any], task: str, stride: int = 6
+) -> Iterator[list[Any]]:
+    """Yield the results so far, with None for those to come: first what is cached, and last all.
+
+    `solve` takes a run of neighbouring items, and gives a result for each. Every `stride`-th item
+    is solved first, and then the runs between them. List slow items first, so that no core waits.
+    """
+    starts = range(0, len(items), stride)
+    runs = [slice(i, i + 1) for i in starts]
+    runs += [slice(i + 1, i + stride) for i in starts if i + 1 < len(items)]
+    results: list[Any] = [None] * len(items)
+    for run in runs.copy():
+        if known := cache.recall(cache.key(solve, tuple(items[run]))):
+            results[run] = known[0]
+            runs.remove(run)
+    yield results.copy()
+    shown = time.monotonic()
+    for done, (i, found) in enumerate(each(solve, [tuple(items[run]) for run in runs], task), 1):
+        if isinstance(found, ValueError):
+            raise found
+        results[runs[i]] = found
+        if done == len(runs) or time.monotonic() - shown > _PAUSE:
+            yield results.copy()
+            shown = time.monotonic()
+
+
+def nearest(results: Sequence[Any]) -> list[Any]:
+    """The results, with each that is still to come stood in for by the nearest that has come."""
+    known = [i for i, result in enumerate(results) if result is not None] or [0]
+    return [results[min(known, key=lambda j: abs(j - i))] for i in range(len(results))]
