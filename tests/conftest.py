@@ -9,6 +9,7 @@ import sset_widgets.cli  # noqa: F401  (it spares Jupyter a slow import)
 
 # Tests run side by side, and so do their kernels: spare BLAS threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of their processes compiles the package
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -17,12 +17,13 @@ RUN_WHOLE_BY_PAPERMILL = ("05_detuning_sweep", "07_dynamics")
 expect.set_options(timeout=browsing.LONG)
 
 
-def write_quick(name, folder):
+def write_quick(name, folder, **changes):
     """A copy of a notebook with coarse scans."""
     node = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
     (cell,) = [cell for cell in node.cells if "parameters" in cell.metadata.get("tags", [])]
     for lesson in NOTEBOOKS[name]:
-        cell.source += "".join(f"\n{n} = {v}" for n, v in COARSE.get(lesson.__name__, {}).items())
+        values = COARSE.get(lesson.__name__, {}) | changes
+        cell.source += "".join(f"\n{name} = {value}" for name, value in values.items())
     nbformat.write(node, folder / f"{name}.ipynb")
 
 
@@ -167,6 +168,7 @@ def test_the_pointer_a_zoom_a_click_a_pin_an_error_and_a_download(page, lab):
 
 def test_a_notebook_reopened_without_its_kernel_shows_the_last_picture(page, lab, folder):
     name = "03_kappa_sweep"
+    write_quick(name, folder / "work", sqrt_kappa_max=0.3, columns=5)
     browsing.run_notebook(page, lab, name)
     page.locator(".sset-kappa input").fill("0.01")
     page.locator(".sset-gamma_ext input").fill("0.005")

@@ -1,9 +1,11 @@
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import cases, denominator, uncoupled_current
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint
 from scipy.special import jv
 
 import sset_widgets as sw
@@ -79,21 +81,17 @@ def test_the_bessel_method_is_the_papers_sum(omega, detuning, amplitude, rate, d
 def test_waveforms_against_integration_in_time(omega, detuning, amplitude, dephasing):
     m = sw.Model(omega=omega, detuning=detuning, rate_21=1.3, rate_10=0.6, josephson=0.2)
     m, decay = m.replace(dephasing=dephasing), 0.65 + dephasing
-    rest = sw.fixed_points(m)[0].x
+    at_rest, swing, e_j = m.delta + m.g * sw.fixed_points(m)[0].x, m.g * amplitude, m.e_j
 
     def driven(t, y):
-        alpha, beta, p1, p2 = y
-        delta = m.delta + m.g * (rest + amplitude * np.cos(omega * t))
-        d_beta = delta * alpha - decay * beta + m.e_j / 2 * (2 * p2 + p1 - 1)
-        return [
-            -delta * beta - decay * alpha,
-            d_beta,
-            1.3 * p2 - 0.6 * p1,
-            -m.e_j * beta - 1.3 * p2,
-        ]
+        alpha, beta, p1, p2 = y.tolist()
+        delta = at_rest + swing * math.cos(omega * t)
+        d_beta = delta * alpha - decay * beta + e_j / 2 * (2 * p2 + p1 - 1)
+        return [-delta * beta - decay * alpha, d_beta, 1.3 * p2 - 0.6 * p1, -e_j * beta - 1.3 * p2]
 
     t = np.linspace(0, 2 * np.pi / omega, 200)
-    *_, p1, p2 = solve_ivp(driven, (-60, t[-1]), [0] * 4, "DOP853", t, rtol=1e-11, atol=1e-13).y
+    options = {"rtol": 1e-12, "atol": 1e-13, "mxstep": 10**7, "tfirst": True}
+    *_, p1, p2 = odeint(driven, [0] * 4, [-60, *t], **options)[1:].T
     response = sw.charge_response(m, amplitude)
     np.testing.assert_allclose(response.charge(t), p1 + 2 * p2, atol=1e-8)
     np.testing.assert_allclose(response.current(t), 0.6 * p1 + 1.3 * p2, atol=1e-8)

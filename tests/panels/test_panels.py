@@ -22,6 +22,7 @@ from sset_widgets.laboratory import verdict
 from sset_widgets.lessons import cavity
 from sset_widgets.lessons.dynamics import motion
 from sset_widgets.lessons.quantum_state import QuantumState
+from sset_widgets.meanfield import cycles
 from sset_widgets.progress import progress
 from sset_widgets.quantum import cutoffs
 
@@ -107,6 +108,8 @@ def test_each_preset_draws_with_real_subscripts(name):
 def test_both_ends_of_each_slider_draw_or_meet_a_limit(name, monkeypatch):
     monkeypatch.setattr(cutoffs, "MAX_WORK", 2e7 if name == "Noise" else 3e8)  # keep the test short
     monkeypatch.setattr(verdict, "_MOST_WORK", 3e5)
+    monkeypatch.setattr(verdict, "_POINTS", 13)
+    monkeypatch.setattr(cycles, "_HALVINGS", 1)
     panel = made(name)
     for field, slider in sliders(panel).items():
         kind, first = panel._lesson.control(field), panel._values[field]

@@ -143,11 +143,16 @@ def test_one_well_lasts_for_ever_and_a_shallow_one_warns():
         sw.switching(sw.Model())
 
 
-@pytest.mark.parametrize("gamma_ext", [3.2e-5, 2e-5])
-def test_each_cycle_leaves_its_own_harmonics_in_the_noise(gamma_ext):
-    """The inner cycle holds the resonator at the first damping, and the outer at the second."""
+@pytest.mark.parametrize(
+    ("gamma_ext", "centre", "width"), [(3.2e-5, 1.00008433, 2.1e-6), (2e-5, 1.000002715, 2.3e-7)]
+)
+def test_each_cycle_leaves_its_own_harmonics_in_the_noise(gamma_ext, centre, width):
+    """The inner cycle holds the resonator at the first damping, and the outer at the second.
+
+    The emission line only says where to look, and takes longer to find than all the rest.
+    """
     state = spectra.drawn_state(sw.Model(kappa=0.001, gamma_ext=gamma_ext))
-    noise, line = spectra.Spectrum(state, emission=False), spectra.line_of(state)
+    noise, line = spectra.Spectrum(state, emission=False), spectra.Line(centre, width, (), None)
     found = [spectra._harmonic(noise, line, k)[1] for k in (1, 2)]
     expected = spectra.harmonic_weights(state, spectra.wells_of(state)).sum(axis=0)
     np.testing.assert_allclose(found, expected[:2], 0.2)
