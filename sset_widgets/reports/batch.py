@@ -3,7 +3,6 @@
 import re
 import unicodedata
 import uuid
-from concurrent.futures import as_completed
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -125,8 +124,8 @@ def _write(notebook: Notebook, executed: Any, o: Outcome, path: Path) -> None:
 
 
 def write_one(notebook: Notebook, row: Row, path: Path) -> None:
-    with kernels.started(_run, [(notebook, row)], 1) as (future,):
-        _write(notebook, future.result(), outcome := Outcome(row), path)
+    with kernels.started(_run, [(notebook, row)], 1) as finished:
+        _write(notebook, next(finished)[1].result(), outcome := Outcome(row), path)
     for warning in outcome.warnings:
         complain(f"warning: {warning}")
 
@@ -136,9 +135,9 @@ def write_all(notebook: Notebook, rows: list[Row], table: Path, folder: Path, jo
     outcomes = [Outcome(r, str(r.values.get("title", "")), r.error or "interrupted") for r in rows]
     todo = [(index, o) for index, o in enumerate(outcomes, 1) if not o.row.error]
     try:
-        with kernels.started(_run, [(notebook, o.row) for _, o in todo], jobs) as futures:
-            for future in as_completed(futures):
-                index, o = todo[futures.index(future)]
+        with kernels.started(_run, [(notebook, o.row) for _, o in todo], jobs) as finished:
+            for place, future in finished:
+                index, o = todo[place]
                 try:
                     _write(notebook, future.result(), o, folder / _file_name(index, o.title))
                 except (ValueError, OSError) as error:

@@ -27,16 +27,23 @@ class _Manager(AsyncKernelManager):
         self.latest[threading.get_ident()] = self
 
 
+def _finished(futures: list[Future[Any]]) -> Iterator[tuple[int, Future[Any]]]:
+    """A wait with no timeout would sleep through a Ctrl-C that another thread receives."""
+    places = {future: place for place, future in enumerate(futures)}
+    while places:
+        yield from ((places.pop(future), future) for future in wait(places, 0.05).done)
+
+
 @contextmanager
-def started(run: Callable[..., Any], tasks: list[Any], jobs: int) -> Iterator[list[Future[Any]]]:
-    """Start each `run(*task)`, which waits on a kernel. Leaving early, as by Ctrl-C, kills them."""
+def started(run: Callable[..., Any], tasks: list[Any], jobs: int) -> Iterator[Iterator[Any]]:
+    """Give each `run(*task)` as it ends, with its place. Leaving early kills their kernels."""
     share = joblib.cpu_count() // min(jobs, len(tasks) or 1) or 1  # of the cores, for each kernel
     cap = os.environ.get("SSET_WORKERS", "")
     _Manager.settings = {"SSET_WORKERS": str(min(share, int(cap)) if cap.isdecimal() else share)}
     pool = ThreadPoolExecutor(jobs)
     futures = [pool.submit(run, *task) for task in tasks]
     try:
-        yield futures
+        yield _finished(futures)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         while wait([f for f in futures if not f.done()], 0.05).not_done:  # one may be starting

@@ -4,6 +4,8 @@ import re
 import signal
 import subprocess
 import sys
+import threading
+import time
 from functools import partial
 from pathlib import Path
 from subprocess import PIPE
@@ -17,7 +19,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from sset_widgets.cli import main
 from sset_widgets.lessons import NOTEBOOKS
-from sset_widgets.reports import page
+from sset_widgets.reports import kernels, page
 from sset_widgets.reports.suite import open_notebook
 
 pytestmark = pytest.mark.usefixtures("examples", "quick_kernels")
@@ -141,14 +143,35 @@ def test_ctrl_c_ends_the_kernels_and_keeps_the_finished_reports(monkeypatch):
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(command, stdout=PIPE, stderr=PIPE, preexec_fn=heed) as batch:
         assert b"002.html" in batch.stdout.readline()
-        kernels = psutil.Process(batch.pid).children()
+        children = psutil.Process(batch.pid).children()
         batch.send_signal(signal.SIGINT)
         assert batch.communicate(timeout=60)[1] == b"" and batch.returncode == 130
-    assert kernels and not any(kernel.is_running() for kernel in kernels)
+    assert children and not any(kernel.is_running() for kernel in children)
     rows = csv.DictReader(text("out/summary.csv").splitlines())
     assert [row["error"] for row in rows] == ["interrupted", "", "interrupted", "interrupted"]
     assert '"transport": "ipc"' in html.unescape(text("out/002.html"))
     assert f"workers: {max(1, joblib.cpu_count() // 2)}\n" in text("out/002.html")
+
+
+def test_ctrl_c_is_heard_when_another_thread_receives_it():
+    heard = threading.Event()
+
+    def interrupt(*_):
+        heard.set()
+        raise KeyboardInterrupt
+
+    def work():
+        time.sleep(0.3)  # until the main thread waits
+        signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+        while_working.append(heard.wait(20))
+
+    before, while_working = signal.signal(signal.SIGINT, interrupt), []
+    try:
+        with pytest.raises(KeyboardInterrupt), kernels.started(work, [()], 1) as finished:
+            next(finished)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert while_working == [True]
 
 
 def test_a_batch_names_earlier_reports_and_survives_a_summary_that_it_cannot_replace(capsys):
