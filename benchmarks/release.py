@@ -1,6 +1,7 @@
 """Time this tree beside an earlier release: `python benchmarks/release.py [COMMIT] [ROW ...]`.
 
-Both trees run the same public calls, in turn, each in a process of its own.
+Both trees run the same public calls, in turn, each in a process of its own. A row is the best of
+three such rounds, since a shared machine slows down for seconds at a time.
 """
 
 import os
@@ -14,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-ROOT, RELEASE, ROUNDS = Path(__file__).parents[1], "888d8c7", 1
+ROOT, RELEASE, ROUNDS = Path(__file__).parents[1], "888d8c7", 3
 
 
 def timed(work):

@@ -106,8 +106,9 @@ class KappaSweep(Lesson):
             models = [model.at("sqrt_kappa", root) for root in reversed(roots)]
             for found in sharpening(columns, models, "map"):
                 found.reverse()
+                if any(found) and not (state or about_state.warnings):  # while the workers are busy
+                    state, about_state = shared.chosen_state(model)
                 yield figure("P(n)")
-            state, about_state = shared.chosen_state(model)
         strongest = shared.caveats(model.at("sqrt_kappa", high))
         warnings = shared.troubles(found) + [f"At √κ = {figures(high)}: {s}" for s in strongest]
         try:

@@ -131,11 +131,15 @@ def invert(block: Array) -> Array:
         np.matmul(first.T, below.T, out=result[outer, inner].T)
         np.add(last.T, corner @ below.T, out=result[outer, outer].T)
         return result
-    getrf, getri = get_lapack_funcs(("getrf", "getri"), dtype=block.dtype)
-    factors, pivots, singular = getrf(block)
+    getri = get_lapack_funcs("getri", dtype=block.dtype)
+    return np.asarray(getri(*factorised(block), lwork=64 * len(block), overwrite_lu=True)[0])
+
+
+def factorised(block: Array) -> tuple[Array, Array]:
+    factors, pivots, singular = get_lapack_funcs("getrf", dtype=block.dtype)(block)
     if singular:
         raise ValueError(SINGULAR)
-    return np.asarray(getri(factors, pivots, lwork=64 * len(block), overwrite_lu=True)[0])
+    return factors, pivots
 
 
 class _Pattern(NamedTuple):

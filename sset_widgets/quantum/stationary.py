@@ -17,7 +17,7 @@ from scipy.linalg import blas, lapack
 
 from ..inputs import Array
 from ..progress import one_thread, progress
-from .blocks import SINGULAR, Equations, Level, Order, block_size, fitted
+from .blocks import SINGULAR, Equations, Level, Order, block_size, factorised, fitted
 
 WINDOW_BYTES = 32e6  # up to five times this for a wide band, which takes longer to forget
 _SPARE_WINDOWS = 4  # that may be kept beside those two
@@ -48,6 +48,15 @@ def _even_first(size: int) -> Array:
     return np.argsort(group, kind="stable")
 
 
+def _solve(matrix: Array, known: Array, sign: int) -> Array:
+    """sign·matrix⁻¹·known. OpenBLAS solves a triangle faster from the right than LAPACK's way."""
+    factors, pivots = factorised(matrix)
+    trsm = blas.dtrsm if known.dtype == float else blas.strsm
+    rows = lapack.dlaswp(np.arange(len(known)), pivots).ravel().astype(int)
+    half = trsm(sign, factors, known[rows].T, side=1, lower=1, trans_a=1, diag=1, overwrite_b=1)
+    return np.asarray(trsm(1, factors, half, side=1, trans_a=1, overwrite_b=1).T)
+
+
 def _fold_cold(level: Level, above: Array, step: Array) -> Array:
     """Only a warm bath moves ρ up by two in n + m. Without one, level j − 1 reaches level j only
     from its even k to the odd k there, and not from ρ₀₀, which feels no force. So a cold R_j has
@@ -61,13 +70,9 @@ def _fold_cold(level: Level, above: Array, step: Array) -> Array:
     np.add.at(block.ravel(), level.where, level.diagonal)
     np.add.at(source.ravel(), level.entering, level.from_below.data)
     block[even] = level.outflow / blas.dnrm2(level.outflow)  # pivoting needs rows of like size
-    solve = lapack.dgesv if step.dtype == float else lapack.sgesv
-    known = np.negative(block[:even, even:reads], order="F")
-    *_, to_even, first = solve(block[:even, :even], known, overwrite_b=True)
+    to_even = _solve(block[:even, :even], block[:even, even:reads], -1)
     block[even:, even:reads] += block[even:, :even] @ to_even
-    *_, step[even:], second = solve(block[even:, even:], source.T[even:])
-    if first or second:
-        raise ValueError(SINGULAR)
+    step[even:] = _solve(block[even:, even:], source.T[even:], 1)
     np.matmul(to_even, step[even:reads], out=step[:even])
     return level.to_below @ step
 
