@@ -64,14 +64,6 @@ def keep(name: Hashable, result: Any) -> None:
             _held -= _store.pop(next(iter(_store)))[1]
 
 
-def clear() -> None:
-    """Forget every result."""
-    global _held
-    with _lock:
-        _store.clear()
-        _held = 0
-
-
 def _bytes_of(*things: Any) -> int:
     """The memory that `things` keep alive, apart from code."""
     sizes, todo = {}, list(things)

@@ -60,6 +60,13 @@ def browser():
 
 
 @pytest.fixture
+def own_cache(monkeypatch):
+    """An empty store of results, which no other test sees."""
+    monkeypatch.setattr("sset_widgets.cache._store", {})
+    monkeypatch.setattr("sset_widgets.cache._held", 0)
+
+
+@pytest.fixture
 def examples(tmp_path, monkeypatch):
     """A working folder with the example files in it."""
     from reference import ROOT

@@ -15,9 +15,8 @@ def view(size, seed=0):
 
 
 @pytest.fixture(autouse=True)
-def small_and_empty(monkeypatch):
+def small_and_empty(monkeypatch, own_cache):
     monkeypatch.setattr(cache, "MAX_BYTES", 250_000)
-    cache.clear()
     made.clear()
 
 

@@ -21,6 +21,7 @@ OBSTACLES = ("uneven", "slow", "faint")  # the three ways to fail that test
 NEVER = -690.0  # the margin where there is nothing to switch between
 _SHOT_FANO = 2  # charge crosses in pairs
 _SAMPLES, _FINE = 28, 400  # values of Q in a scan: those solved, and those interpolated
+_table = cached(Diffusion.of)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +69,6 @@ class States:
         margins = self._margins().reshape(len(OBSTACLES), -1)
         best = margins[:, margins[0].argmax()] if margins.size else np.ones(len(OBSTACLES))
         return [name for name, margin in zip(OBSTACLES, best, strict=True) if margin <= 0]
-
-
-_table = cached(Diffusion.of)
 
 
 @cached

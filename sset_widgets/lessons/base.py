@@ -62,7 +62,7 @@ class Lesson(Parameters):
     controls: the control of each name that needs more than a box, or than its slider in MODEL.
     presets, buttons: labelled changes, from the defaults and from the present values.
     resets: options that go back to their defaults when a person changes one of the listed fields.
-    results: the names of methods that take the subject. Each becomes a property of the panel.
+    state: if there is such a method, which takes the subject, it is a property of the panel.
     parallel: whether it uses the worker processes, which then start with the panel.
     """
 
@@ -72,7 +72,6 @@ class Lesson(Parameters):
     presets: ClassVar[dict[str, dict[str, Any]]]
     buttons: ClassVar[dict[str, dict[str, Any]]] = {}
     resets: ClassVar[dict[str, list[str]]] = {}
-    results: ClassVar[Sequence[str]] = ()
     parallel: ClassVar[bool] = False
 
     title: str = option("", "title", max_length=200)

@@ -79,7 +79,8 @@ class GateSweep(Lesson):
         scan = Scan(label, x, x[i], "detuning_energy", per_unit * size)
 
         def at(*ends: float) -> str:
-            return f"{name} = {' to '.join(figures(end, 3) for end in sorted(ends))} {symbol}"
+            places = 2 - int(np.log10(np.abs(ends).max() or 1) // 1)  # one grid places both ends
+            return f"{name} = {' to '.join(map(figures, np.sort(ends).round(places)))} {symbol}"
 
         def kelvin(j: int) -> str:
             return "roughly " * int(trace.rough[j]) + si(trace.temperature[j], "K")

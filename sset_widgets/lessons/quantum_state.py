@@ -34,7 +34,6 @@ class QuantumState(Lesson):
         "Several rings": {"gamma_ext": 2.5e-4},
         "Number squeezing": {"kappa": 0.002, "gamma_ext": 2e-4},
     }
-    results = ("state",)
 
     def check(self, model: Model) -> None:
         require_steady_state(model)

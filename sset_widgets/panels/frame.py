@@ -4,7 +4,6 @@ import base64
 import inspect
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from html import escape
 from importlib.resources import files
 from typing import Any, ClassVar, Self
@@ -57,9 +56,10 @@ class Panel(ipywidgets.VBox):
         options = ", ".join(lesson.model_fields)
         doc = f"{lesson.__doc__}\n\nOptions: {options}.\n\n{inspect.getdoc(cls)}"
         members = {"_lesson": lesson, "_kind": kind, "__module__": __package__, "__doc__": doc}
-        results = {name: property(partial(cls._result, name=name)) for name in lesson.results}
-        results[kind] = property(lambda panel: panel._subject)
-        return type(lesson.__name__, (cls,), members | results)
+        members[kind] = property(lambda panel: panel._subject)
+        if hasattr(lesson, "state"):
+            members["state"] = property(lambda panel: panel._options.state(panel._subject))
+        return type(lesson.__name__, (cls,), members)
 
     def __init__(self, subject: Any = None, /, **options: Any) -> None:
         subject, wanted = options.pop(self._kind, subject), type(self._lesson.subject)
@@ -105,9 +105,6 @@ class Panel(ipywidgets.VBox):
         if self._error:
             raise self._error
         return self._view.figure
-
-    def _result(self, name: str) -> Any:
-        return getattr(self._options, name)(self._subject)
 
     def update(self, **changes: Any) -> None:
         """Change fields or options. A bad value raises `ValueError` and changes nothing."""

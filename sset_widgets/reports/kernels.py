@@ -27,9 +27,8 @@ class _Manager(AsyncKernelManager):
         self.latest[threading.get_ident()] = self
 
 
-def _finished(futures: list[Future[Any]]) -> Iterator[tuple[int, Future[Any]]]:
+def _finished(places: dict[Future[Any], int]) -> Iterator[tuple[int, Future[Any]]]:
     """A wait with no timeout would sleep through a Ctrl-C that another thread receives."""
-    places = {future: place for place, future in enumerate(futures)}
     while places:
         yield from ((places.pop(future), future) for future in wait(places, 0.05).done)
 
@@ -41,7 +40,7 @@ def started(run: Callable[..., Any], tasks: list[Any], jobs: int) -> Iterator[It
     cap = os.environ.get("SSET_WORKERS", "")
     _Manager.settings = {"SSET_WORKERS": str(min(share, int(cap)) if cap.isdecimal() else share)}
     pool = ThreadPoolExecutor(jobs)
-    futures = [pool.submit(run, *task) for task in tasks]
+    futures = {pool.submit(run, *task): place for place, task in enumerate(tasks)}
     try:
         yield _finished(futures)
     finally:

@@ -83,8 +83,7 @@ def render(template: str, **content: Any) -> bytes:
 
 def report(notebook: Notebook, executed: Any, **content: Any) -> bytes:
     """The results first; then the parameters, and the theory behind them."""
-    body: list[str] = []
-    theory: list[str] = []
+    body, theory = list[str](), list[str]()
     for cell in executed.cells:
         if cell.cell_type == "markdown":
             words = markdown(cell.source, notebook.path.parent, cell.get("attachments"))

@@ -33,6 +33,7 @@ def test_the_sweeps_part_between_the_fold_and_the_hopf_point():
     assert [point.kind for point in points] == ["fold", "hopf"]
     ends = [low / (e * device.bias) for ((low, _),) in figure.numbers["oscillates_J"]]
     assert ends == pytest.approx([point.value for point in points], rel=2e-3)
+    assert "ΔE = −1.84 to −0.07 µeV" in figure.findings[0]  # with no digit finer than the steps
     states = {"up": sw.limit_cycles(device.model)[-1], "down": sw.fixed_points(device.model)[0]}
     for way, state in states.items():
         found = np.interp(-1.5, *curve(figure, "With a still gate", f"gate {way}"))

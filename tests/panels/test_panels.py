@@ -16,7 +16,6 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 from reference import COARSE
 
 import sset_widgets as sw
-from sset_widgets import cache
 from sset_widgets.charts import html
 from sset_widgets.laboratory import verdict
 from sset_widgets.lessons import cavity
@@ -105,7 +104,7 @@ def test_each_preset_draws_with_real_subscripts(name):
 
 
 @every_panel
-def test_both_ends_of_each_slider_draw_or_meet_a_limit(name, monkeypatch):
+def test_both_ends_of_each_slider_draw_or_meet_a_limit(name, monkeypatch, own_cache):
     monkeypatch.setattr(cutoffs, "MAX_WORK", 2e7 if name == "Noise" else 3e8)  # keep the test short
     monkeypatch.setattr(verdict, "_MOST_WORK", 3e5)
     monkeypatch.setattr(verdict, "_POINTS", 13)
@@ -122,7 +121,6 @@ def test_both_ends_of_each_slider_draw_or_meet_a_limit(name, monkeypatch):
                 assert "cubed block sizes" in str(error), (field, end)
         panel._values[field] = first
     panel.close()
-    cache.clear()  # of what the lowered limit refused
 
 
 @every_panel
