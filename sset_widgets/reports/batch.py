@@ -35,16 +35,15 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
 
 
-def _save(path: Path, content: bytes) -> str:
-    """A file that is locked, as by a spreadsheet, must not cost the results. Give the name used."""
+def _save(path: Path, content: bytes) -> Path:
+    """A file that is locked, as by a spreadsheet, must not cost the results. Give the path used."""
     try:
         write_whole(path, content)
     except OSError as error:
         path = path.with_stem(f"{path.stem}-{uuid.uuid4().hex[:6]}")
         write_whole(path, content)
         complain(f"warning: {error.filename} cannot be replaced ({error.strerror}): see {path}")
-    print(path, flush=True)
-    return path.name
+    return path
 
 
 def _file_name(index: int, title: str) -> str:
@@ -89,9 +88,9 @@ def _compare(notebook: Notebook, outcomes: list[Outcome], folder: Path) -> None:
     earlier = {p.name for p in folder.glob("[0-9][0-9][0-9]*.html")} - {o.file for o in outcomes}
     if earlier:
         complain(f"warning: {folder} also holds earlier reports: {', '.join(sorted(earlier))}")
-    _save(folder / SUMMARY, _summary(units, outcomes))
+    print(_save(folder / SUMMARY, _summary(units, outcomes)))
     content = {"outcomes": outcomes, "differing": differing, "earlier": sorted(earlier)}
-    _save(folder / INDEX, page.render("index.html", notebook=notebook, **content))
+    print(_save(folder / INDEX, page.render("index.html", notebook=notebook, **content)))
 
 
 def _run(notebook: Notebook, row: Row) -> Any:
@@ -114,13 +113,14 @@ def _write(notebook: Notebook, executed: Any, o: Outcome, path: Path) -> None:
         content = page.report(notebook, executed, values=values, given=o.row.values)
     else:
         content = nbformat.writes(executed).encode(errors="replace")
-    o.file, o.values, o.error = _save(path, content), values, ""
+    o.file, o.values, o.error = (path := _save(path, content)).name, values, ""
     for result in (data[NUMBERS] for data in outputs if NUMBERS in data):
         o.numbers |= result["numbers"]
         o.headline |= result.get("headline", {})
         o.findings += result["findings"][:VERDICT]
         o.warnings += result["warnings"]
     executed.clear()  # or a thousand reports' pictures would stay in memory
+    print(path, flush=True)
 
 
 def write_one(notebook: Notebook, row: Row, path: Path) -> None:

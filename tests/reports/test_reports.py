@@ -145,7 +145,8 @@ def test_ctrl_c_ends_the_kernels_and_keeps_the_finished_reports(monkeypatch):
         assert b"002.html" in batch.stdout.readline()
         children = psutil.Process(batch.pid).children()
         batch.send_signal(signal.SIGINT)
-        assert batch.communicate(timeout=60)[1] == b"" and batch.returncode == 130
+        said = batch.communicate(timeout=60)[1].decode()
+        assert not said and batch.returncode == 130, said
     assert children and not any(kernel.is_running() for kernel in children)
     rows = csv.DictReader(text("out/summary.csv").splitlines())
     assert [row["error"] for row in rows] == ["interrupted", "", "interrupted", "interrupted"]
