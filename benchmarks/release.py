@@ -29,24 +29,28 @@ def nudged(value, count):
     return (value * (1 + 0.003 * np.arange(1, count + 1))).tolist()
 
 
-def dimmed(widget):
-    return "sset-stale" in widget._dom_classes or any(map(dimmed, getattr(widget, "children", ())))
+def parts(widget):
+    return [widget, *(part for child in getattr(widget, "children", ()) for part in parts(child))]
 
 
 def step(name, field, sw, whole=True, count=3):
     """From a new value to the finished figure, or only to the first picture."""
     panel = getattr(sw.panels, name)()
+    views = [part for part in parts(panel) if "sset-view" in part._dom_classes]
 
     def move(value):
+        _ = panel.figure  # each step starts from rest
+        start = time.perf_counter()
         panel.update(**{field: value})
-        while not whole and dimmed(panel):
+        while not whole and any("sset-stale" in view._dom_classes for view in views):
             time.sleep(0.002)
-        return whole and panel.figure
+        _ = whole and panel.figure
+        return time.perf_counter() - start
 
     _ = panel.figure
     time.sleep(2)  # as a person looks at the panel, and its workers start
     start = getattr(getattr(panel, "device", getattr(panel, "cavity", panel.model)), field)
-    return np.median([timed(partial(move, value)) for value in nudged(start, count)])
+    return np.median([move(value) for value in nudged(start, count)])
 
 
 def solver(call, count, sw):
@@ -84,7 +88,7 @@ ROWS = {
     ),
     "`ChargeOscillations`, first picture": partial(first, "ChargeOscillations", "kappa", count=41),
     "`EffectiveDamping`, first picture": partial(first, "EffectiveDamping", "kappa", count=41),
-    "`KappaSweep`, first picture": partial(first, "KappaSweep", "gamma_ext", count=11),
+    "`KappaSweep`, first picture": partial(first, "KappaSweep", "gamma_ext"),
     "`Feasibility`, first picture": partial(first, "Feasibility", "detuning_energy", count=21),
 }
 # The release has no such panel, or showed no picture of it before the last.

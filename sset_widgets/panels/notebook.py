@@ -19,7 +19,7 @@ from ..charts.figure import NUMBERS, SVG, VERDICT, Figure, Table, paragraphs
 from ..charts.static import render
 from ..inputs import unknown_name
 
-_QUIET = 1.0  # seconds without a change before a snapshot is drawn, since that slows a drag
+_QUIET = 3.0  # seconds without a change before a snapshot is drawn, since a step must wait for it
 # JupyterLab would put "model not found" where the panel was, so that output is hidden.
 _DEAD = ".jp-OutputArea-child:has(+ * .sset-snapshot):not(:has(.sset-panel)) { display: none; }"
 
