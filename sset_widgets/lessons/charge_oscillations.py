@@ -25,8 +25,8 @@ class ChargeOscillations(Lesson):
         """Any model will do."""
 
     def draw(self, model: Model) -> Drawing:
-        exact = charge_response(model, self.amplitude)
-        charts = [waveform_chart(model, self.amplitude, what) for what in ("charge", "current")]
+        exact, bessel = (charge_response(model, self.amplitude, m) for m in ("fourier", "bessel"))
+        charts = [waveform_chart(exact, bessel, what) for what in ("charge", "current")]
         fourier, approximate = (series.y for series in charts[0].series[:2])
         miss = float(abs(approximate - fourier).max() / (fourier.max() or 1))
         maxima, current = charge_maxima(exact), float(exact.mean_current)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, NonNegativeFloat
 
-from .. import Device, Model, effective_damping, limit_cycles
+from .. import Device, Model, charge_response, effective_damping, limit_cycles
 from ..charts import Figure, Series, broken, figures
 from ..charts.words import listed
 from ..inputs import Number, read_numbers
@@ -53,6 +53,7 @@ class EffectiveDamping(Lesson):
             f"loss {figures(model.gamma_ext * chosen)} Γx_s, so the swing {trend}."
         )
         numbers = {"amplitudes": [c.amplitude for c in found], "stable": [c.stable for c in found]}
-        tabs = {"Gain and loss": [gain, shared.waveform_chart(model, chosen)]}
+        responses = charge_response(model, chosen), charge_response(model, chosen, "bessel")
+        tabs = {"Gain and loss": [gain, shared.waveform_chart(*responses)]}
         own = Figure(tabs, [finding], numbers=numbers | {"gamma_sset": gamma})
         yield shared.about_cycles(model, found) | own

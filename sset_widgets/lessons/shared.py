@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import Model, charge_response, effective_damping, fixed_points
+from .. import Model, effective_damping, fixed_points
 from ..cache import cached
 from ..charts import Axis, Chart, Figure, Map, Series, Table, broken, figures, upright
 from ..charts.words import count, listed
 from ..inputs import Array
 from ..meanfield.cycles import Branch, LimitCycle, cycles_of_each
+from ..meanfield.harmonics import ChargeResponse
 from ..quantum.state import FAINTEST_PEAK, Column, SteadyState, quiet_state
 from ..quantum.terms import Physics
 
@@ -32,10 +33,9 @@ def cycles_if_any(model: Model) -> list[LimitCycle]:
     return [] if isinstance(cycles, ValueError) else cycles
 
 
-def waveform_chart(model: Model, amplitude: float, what: str = "charge") -> Chart:
-    exact, bessel = charge_response(model, amplitude), charge_response(model, amplitude, "bessel")
+def waveform_chart(exact: ChargeResponse, bessel: ChargeResponse, what: str = "charge") -> Chart:
     phase = np.linspace(0, 1, int(np.clip(8 * exact._harmonics.shape[1], 301, 4001)))
-    values, rough = (getattr(r, what)(phase * 2 * np.pi / model.omega) for r in (exact, bessel))
+    values, rough = (getattr(r, what)(phase * 2 * np.pi / r.model.omega) for r in (exact, bessel))
     motion = values.mean() + np.ptp(values) / 2 * np.cos(2 * np.pi * phase)
     series = [
         Series("Fourier", phase, values),
@@ -44,7 +44,7 @@ def waveform_chart(model: Model, amplitude: float, what: str = "charge") -> Char
     ]
     label = "charge p₁ + 2p₂" if what == "charge" else "current I/eΓ"
     y = Axis.around(label, 0, values, motion, np.minimum(rough, 2 * values.max()).clip(0))
-    title = f"{what.capitalize()} at A = {figures(amplitude)} x_s"
+    title = f"{what.capitalize()} at A = {figures(exact.amplitude)} x_s"
     caption = f"The island's {what} over one swing: exact (Fourier), and approximate (Bessel)."
     return Chart.of(title, "time, in periods", y, series, caption)
 
