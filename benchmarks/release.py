@@ -1,7 +1,8 @@
 """Time this tree beside an earlier release: `python benchmarks/release.py [COMMIT] [ROW ...]`.
 
-Both trees run the same public calls, in turn, each in a process of its own. A row is the best of
-three such rounds, since a shared machine slows down for seconds at a time.
+Both trees run the same public calls, in turn, each in a process of its own. A shared machine slows
+down for seconds at a time, so each of three rounds gives its own ratio. A row shows the medians of
+the times and of the ratios, and the least and greatest ratio.
 """
 
 import os
@@ -125,9 +126,11 @@ def main(commit=RELEASE, *words):
             if words and not any(word in name for word in words):
                 continue
             trees = (ROOT, old) if name in ROWS else (ROOT,)
-            now, *then = np.min([[measure(t, name) for t in trees] for _ in range(ROUNDS)], axis=0)
-            beside = f"{shown(then[0])} | {then[0] / now:.2f}×" if then else " |"
-            print(f"| {name} | {shown(now)} | {beside} |", flush=True)
+            times = np.array([[measure(tree, name) for tree in trees] for _ in range(ROUNDS)])
+            now, *then = map(shown, np.median(times, axis=0))
+            low, middle, high = np.quantile(times[:, -1] / times[:, 0], [0, 0.5, 1])
+            beside = f"{then[0]} | {middle:.2f}× ({low:.2f} to {high:.2f})" if then else " |"
+            print(f"| {name} | {now} | {beside} |", flush=True)
 
 
 if __name__ == "__main__":
