@@ -196,11 +196,12 @@ def each(
     task: str = "scan",
     jobs: int | None = None,
     most: int | None = PANEL_WORKERS,
+    marker: Any = None,
 ) -> Iterator[tuple[int, Result | ValueError]]:
     """Yield each item's index and `function(item)`, or its `ValueError`, as they finish.
 
-    Results that the cache holds come first. Closing the generator cancels the rest, and so does a
-    watcher of `progress` that raises. It uses `jobs` cores, or what `joblib.parallel_config` says,
+    Cached results come first, then any `marker`, and then the rest, which closing the generator or
+    a watcher that raises will cancel. It uses `jobs` cores, or what `joblib.parallel_config` says,
     or else all of them up to `most`. On this machine, SSET_WORKERS replaces `most` and caps `jobs`.
     """
     import joblib
@@ -221,7 +222,7 @@ def each(
         elif len(work.todo) > 1:
             for _ in range(count := warm(jobs, most)):
                 _turns.put(work)
-        yield from known.items()
+        yield from [*known.items(), *filter(None, [marker])]
         with progress(task) as tick:
             while done < len(items):
                 tick(done / len(items))

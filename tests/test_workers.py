@@ -12,6 +12,8 @@ import pytest
 import threadpoolctl
 
 from sset_widgets import workers
+from sset_widgets.cache import cached
+from sset_widgets.lessons import scans
 from sset_widgets.progress import progress, watched
 
 
@@ -49,6 +51,17 @@ def test_results_and_errors_come_from_other_processes(pool):
     assert (results[0], results[2]) == (1, 3) and isinstance(results[1], ValueError)
     with pytest.raises(TypeError):
         list(workers.each(int, [1, None], jobs=2))
+
+
+def test_each_part_of_a_scan_comes_coarsely_first_and_is_not_solved_twice(monkeypatch):
+    monkeypatch.setenv("SSET_WORKERS", "1")
+    solved = []
+    solve = cached(lambda run: solved.append(run) or [-item for item in run])
+    first, *_, last = scans.sharpening(solve, range(10), "test", stride=3, parts=2)
+    assert first == [None] * 10 and last == [-item for item in range(10)]
+    assert solved == [(0,), (3,), (1, 2), (4,), (5,), (8,), (6, 7), (9,)]
+    assert list(scans.sharpening(solve, range(10), "test", stride=3, parts=2)) == [last]
+    assert len(solved) == 8
 
 
 def test_a_worker_has_one_blas_thread_and_may_print(pool, capfd):

@@ -26,16 +26,15 @@ _REGIONS = {
 
 
 class _Scan:
-    """The charts for one ω/Γ. `found` holds its steady states as they come."""
+    """The charts for one ω/Γ, from the models along it and the steady states that have come."""
 
-    def __init__(self, model: Model, ends: tuple[float, ...], points: int) -> None:
-        self.model, common = model, model.replace(detuning=0)
-        low, high = ends or shared.detuning_range(common)
-        self.x, self.detuning = Axis(shared.DETUNING, low, high), np.linspace(low, high, points)
-        self.grid = np.linspace(low, high, 601)
-        self.branches = diagram(common, "detuning", tuple(self.grid[::5].tolist())).branches
-        self.rest = rest_along(common, "detuning", tuple(self.grid.tolist()))
-        self.found: list[Column | None] = [None] * points
+    def __init__(self, models: list[Model], found: list[Column | None]) -> None:
+        self.model, self.found = models[0].replace(detuning=0), found
+        self.detuning = np.array([model.detuning for model in models])
+        self.x = Axis(shared.DETUNING, models[0].detuning, models[-1].detuning)
+        self.grid = np.linspace(self.x.low, self.x.high, 601)
+        self.branches = diagram(self.model, "detuning", tuple(self.grid[::5].tolist())).branches
+        self.rest = rest_along(self.model, "detuning", tuple(self.grid.tolist()))
 
     def _known(self, name: str) -> tuple[Any, Any]:
         pairs = zip(self.detuning, self.found, strict=True)
@@ -110,8 +109,9 @@ class DetuningSweep(Lesson):
         yield None
         omegas = list(dict.fromkeys((model.omega, *self.other_omegas)))
         here, at = shared.cycles_if_any(model), f"ΔE/eV_ds = {figures(model.detuning, 3)}"
-        mean_field, scans, state = shared.about_cycles(model, here, at), list[_Scan](), None
+        mean_field, models, n = shared.about_cycles(model, here, at), list[Model](), self.points
         mark = upright("chosen ΔE", model.detuning, style="dashed")
+        state, about_state = None, Figure({})
 
         def tabs() -> dict[str, list[Chart]]:
             first = replace(scans[0].quanta_chart(mark), shape="wide", click=shared.choose_detuning)
@@ -122,13 +122,14 @@ class DetuningSweep(Lesson):
                 found[name] = [scan.quanta_chart() for scan in scans[i : i + 2]]
             return found
 
-        for omega in omegas:
-            scan = _Scan(model.replace(omega=omega), self.detuning_range, self.points)
-            scans.append(scan)
-            models = [scan.model.replace(detuning=value) for value in scan.detuning.tolist()]
-            for scan.found in sharpening(columns, models, "scan"):
-                yield Figure(tabs(), pending=f"P(n) at ω/Γ = {figures(omega)}") | mean_field
-            state, about_state = shared.chosen_state(model)
+        for common in (model.replace(omega=omega, detuning=0) for omega in omegas):
+            low, high = self.detuning_range or shared.detuning_range(common)
+            models += [common.replace(detuning=x) for x in np.linspace(low, high, n).tolist()]
+        for known in sharpening(columns, models, "scan", parts=len(omegas)):
+            scans = [_Scan(models[i : i + n], known[i : i + n]) for i in range(0, len(models), n)]
+            yield Figure(tabs(), pending="P(n)") | mean_field
+            if not (state or about_state.warnings):  # while the workers are busy
+                state, about_state = shared.chosen_state(model)
 
         found = [scan.numbers() for scan in scans]
         largest, best = figures(found[0]["largest_mean"], 3), figures(found[0]["largest_at"], 2)
@@ -140,7 +141,6 @@ class DetuningSweep(Lesson):
         title = "Ranges of ΔE/eV_ds within the scans; a peak counts if P(n) is above 1e−6 there"
         findings = [f"At ω/Γ = {figures(model.omega)} the resonator {answer}."]
         tables = [Table(title, ["ω/Γ", *_REGIONS.values()], rows)]
-        troubles = shared.troubles([column for scan in scans for column in scan.found])
         headline = {"most quanta": largest, "at the detuning": f"{best} eV_ds"}
-        own = Figure(tabs(), findings, tables, troubles, {"scans": found}, headline)
+        own = Figure(tabs(), findings, tables, shared.troubles(known), {"scans": found}, headline)
         yield own | mean_field | about_state

@@ -90,14 +90,14 @@ class KappaSweep(Lesson):
         branches = count(len(births), "stable branch", "stable branches")
         answer = f"Between √κ = {figures(low)} and {figures(high)} the mean field has {branches}"
         found: list[Any] = [None] * self.columns
-        state, about_state = None, Figure({})
+        state, about_state, wigner = None, Figure({}), shared.wigner_chart(None, here, f" at {at}")
 
         def figure(pending: str) -> Figure:
             peaks = [[x, int(n)] for x, c in zip(roots, found, strict=True) if c for n in c.peaks]
             tabs = {"Map": [self._chart(model, found, peaks)]}
             if self.quantum:
                 tabs["Map"] += [shared.distribution_chart(state, here, self.log_scale, f" at {at}")]
-                tabs["Wigner function"] = [shared.wigner_chart(state, here, f" at {at}")]
+                tabs["Wigner function"] = [wigner]
             numbers = {"stable_branches": len(births), "branch_starts": births, "map_peaks": peaks}
             headline = {"stable branches": str(len(births))}
             return Figure(tabs, [f"{answer}."], (), (), numbers, headline, pending)
@@ -106,9 +106,10 @@ class KappaSweep(Lesson):
             models = [model.at("sqrt_kappa", root) for root in reversed(roots)]
             for found in sharpening(columns, models, "map"):
                 found.reverse()
-                if any(found) and not (state or about_state.warnings):  # while the workers are busy
-                    state, about_state = shared.chosen_state(model)
                 yield figure("P(n)")
+                if not (state or about_state.warnings):  # while the workers are busy
+                    state, about_state = shared.chosen_state(model)
+                    wigner = shared.wigner_chart(state, here, f" at {at}")
         strongest = shared.caveats(model.at("sqrt_kappa", high))
         warnings = shared.troubles(found) + [f"At √κ = {figures(high)}: {s}" for s in strongest]
         try:

@@ -4,35 +4,33 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from .. import cache
 from ..workers import each
 
 _PAUSE = 0.3  # seconds between partial results, since drawing one takes a core from the scan
 
 
 def sharpening(
-    solve: Callable[[tuple[Any, ...]], Any], items: Sequence[Any], task: str, stride: int = 6
+    solve: Callable[..., Any], items: Sequence[Any], task: str, stride: int = 6, parts: int = 1
 ) -> Iterator[list[Any]]:
     """Yield the results so far, with None for those to come: first what is cached, and last all.
 
     `solve` takes a run of neighbouring items, and gives a result for each. Every `stride`-th item
     is solved first, and then the runs between them. List slow items first, so that no core waits.
+    With `parts`, the items are that many scans of one length, and each comes before the next.
     """
-    starts = range(0, len(items), stride)
-    runs = [slice(i, i + 1) for i in starts]
-    runs += [slice(i + 1, i + stride) for i in starts if i + 1 < len(items)]
+    runs, size = [], len(items) // parts
+    for end in range(size, len(items) + 1, size):
+        starts = range(end - size, end, stride)
+        runs += [slice(i, i + 1) for i in starts]
+        runs += [slice(i + 1, min(i + stride, end)) for i in starts if i + 1 < end]
     results: list[Any] = [None] * len(items)
-    for run in runs.copy():
-        if known := cache.recall(cache.key(solve, tuple(items[run]))):
-            results[run] = known[0]
-            runs.remove(run)
-    yield results.copy()
-    shown = time.monotonic()
-    for done, (i, found) in enumerate(each(solve, [tuple(items[run]) for run in runs], task), 1):
+    batches, shown = [tuple(items[run]) for run in runs], time.monotonic()
+    for done, (i, found) in enumerate(each(solve, batches, task, marker=(-1, None))):
         if isinstance(found, ValueError):
             raise found
-        results[runs[i]] = found
-        if done == len(runs) or time.monotonic() - shown > _PAUSE:
+        if i >= 0:
+            results[runs[i]] = found
+        if i < 0 or done == len(runs) or time.monotonic() - shown > _PAUSE:
             yield results.copy()
             shown = time.monotonic()
 

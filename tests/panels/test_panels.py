@@ -179,6 +179,18 @@ def test_a_new_setting_dims_the_old_picture_and_cancels_the_old_work(monkeypatch
     assert not find(panel, "status").value
 
 
+@every_panel
+def test_the_open_tab_stays_open_through_a_step(name):
+    panel = made(name)
+    if name == "DetuningSweep":
+        panel.update(other_omegas=(2, 5))
+    tabs, names = find(panel, "view", ipywidgets.Tab), list(panel.figure.tabs)
+    tabs.selected_index = len(names) - 1
+    slider = next(iter(sliders(panel).values()))
+    slider.value = slider.value * 0.8
+    assert list(panel.figure.tabs) == names and tabs.selected_index == len(names) - 1
+
+
 def test_exact_values_survive_the_sliders_and_bad_ones_show():
     panel = sw.panels.EffectiveDamping(model=sw.Device(), amplitude=3000)
     sliders(panel)["omega"].value *= 1.004  # as the browser does when it snaps to a step
