@@ -64,8 +64,7 @@ class KappaSweep(Lesson):
         scale = Axis("P(n)", 1e-6, 1, True) if self.log_scale else Axis("P(n)", 0, highest)
         return Map(self.roots, n, values, scale)
 
-    def _chart(self, model: Model, found: list[Any], peaks: list[list[float]]) -> Chart:
-        exact, bessel = self._branches(model, "fourier"), self._branches(model, "bessel")
+    def _chart(self, model: Model, exact: Any, bessel: Any, found: list[Any], peaks: Any) -> Chart:
         series = [
             shared.branch_series(bessel, True, "Bessel, stable", "blue", "thin"),
             shared.branch_series(bessel, False, "Bessel, unstable", "blue", "dotted"),
@@ -86,7 +85,8 @@ class KappaSweep(Lesson):
         yield None
         low, high, roots = self.sqrt_kappa_min, self.sqrt_kappa_max, self.roots.tolist()
         here, at = limit_cycles(model), f"√κ = {figures(model.kappa**0.5, 3)}"
-        births = [b.points[0][0] for b in self._branches(model, "fourier") if b.stable]
+        exact, bessel = self._branches(model, "fourier"), self._branches(model, "bessel")
+        births = [branch.points[0][0] for branch in exact if branch.stable]
         branches = count(len(births), "stable branch", "stable branches")
         answer = f"Between √κ = {figures(low)} and {figures(high)} the mean field has {branches}"
         found: list[Any] = [None] * self.columns
@@ -94,7 +94,7 @@ class KappaSweep(Lesson):
 
         def figure(pending: str) -> Figure:
             peaks = [[x, int(n)] for x, c in zip(roots, found, strict=True) if c for n in c.peaks]
-            tabs = {"Map": [self._chart(model, found, peaks)]}
+            tabs = {"Map": [self._chart(model, exact, bessel, found, peaks)]}
             if self.quantum:
                 tabs["Map"] += [shared.distribution_chart(state, here, self.log_scale, f" at {at}")]
                 tabs["Wigner function"] = [wigner]
