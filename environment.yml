@@ -28,9 +28,9 @@ dependencies:
   - scipy>=1.13,<2
   - threadpoolctl>=3.5,<4
   - tqdm>=4.66,<5
-  - voila>=0.5.13,<0.6
   - xarray>=2024.7
   - pip:
       - bqplot>=0.13.1,<0.14
+      - voila>=0.5.13,<0.6
       - ziamath>=0.12,<0.14
       - -e .
