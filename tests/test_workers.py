@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -182,8 +183,11 @@ def test_workers_end_when_idle_and_with_a_killed_parent(tmp_path):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, script], text=True, **pipes) as parent:
         said, children = parent.stdout.readline(), psutil.Process(parent.pid).children(True)
+        # Where Python does not fork by default, it starts a tracker of its locks, which ends too.
+        ours = [child for child in children if "resource_tracker" not in child.cmdline()[-1]]
         parent.send_signal(getattr(signal, "SIGKILL", signal.SIGTERM))
-        assert (said, len(children), parent.stderr.read()) == ("one is busy\n", 2, "")
+        errors = [line for line in parent.stderr if not re.search("resource_tracker|warn\\(", line)]
+        assert (said, len(ours), errors) == ("one is busy\n", 2, [])
 
     def gone(child):
         try:

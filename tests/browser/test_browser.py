@@ -64,7 +64,8 @@ def window(browser, lab):
 def page(window):
     window.errors.clear()
     yield window
-    errors = window.errors.copy()
+    # JupyterLab 4.6 logs this of its own accord, for every notebook that it opens.
+    errors = [error for error in window.errors if error != "No active debugger session"]
     browsing.close_notebook(window)
     assert not window.blocked and not errors
 
