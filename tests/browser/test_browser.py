@@ -64,7 +64,7 @@ def window(browser, lab):
 def page(window):
     window.errors.clear()
     yield window
-    # JupyterLab 4.6 logs this of its own accord, for every notebook that it opens.
+    # This one comes from the debugger of JupyterLab 4.6, which no test uses.
     errors = [error for error in window.errors if error != "No active debugger session"]
     browsing.close_notebook(window)
     assert not window.blocked and not errors
