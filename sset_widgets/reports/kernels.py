@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import Any
 
 import joblib
@@ -23,7 +24,7 @@ class _Manager(AsyncKernelManager):
 
     async def start_kernel(self, **options: Any) -> None:
         use_sockets(self)
-        await super().start_kernel(env=os.environ | self.settings, **options)
+        await super().start_kernel(env=os.environ | self.settings, stderr=DEVNULL, **options)
         self.latest[threading.get_ident()] = self
 
 
@@ -64,7 +65,6 @@ def execute(node: Any, parameters: dict[str, Any], folder: Path) -> Any:
             progress_bar=False,
             kernel_manager_class=_Manager,
             resources={"metadata": {"path": str(folder)}},
-            extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
         )
     except papermill.PapermillExecutionError as error:
         kind = "" if error.ename == "ValueError" else f"{error.ename}: "

@@ -135,6 +135,12 @@ time.sleep(seconds)"""
     return ["report", "sleep.ipynb", "-f", "times.csv", "-o", "out", "-j", "2"]
 
 
+def test_a_kernels_own_log_stays_off_the_terminal(capfd):
+    cell = new_code_cell("import os; os.write(2, b'Traceback of a socket'); 6 * 7")
+    done = kernels.execute(new_notebook(cells=[cell]), {}, Path.cwd())
+    assert "42" in str(done.cells[-1].outputs) and not capfd.readouterr().err
+
+
 def test_ctrl_c_ends_the_kernels_and_keeps_the_finished_reports(monkeypatch):
     monkeypatch.delenv("JUPYTER_PATH")  # so that the kernels are real ones
     monkeypatch.delenv("SSET_WORKERS")
