@@ -44,9 +44,10 @@ class KappaSweep(Lesson):
     def roots(self) -> Array:
         return np.linspace(self.sqrt_kappa_min, self.sqrt_kappa_max, self.columns)
 
-    def _branches(self, model: Model, method: Any) -> list[Branch]:
+    def _branches(self, model: Model) -> tuple[list[Branch], list[Branch]]:
         roots = tuple(np.linspace(self.sqrt_kappa_min, self.sqrt_kappa_max, 81).tolist())
-        return diagram(model.replace(kappa=0), "sqrt_kappa", roots, method).branches
+        along = model.replace(kappa=0), "sqrt_kappa", roots
+        return diagram(*along, "fourier").branches, diagram(*along, "bessel").branches
 
     def _choose_a_column(self, x: float, _: float) -> dict[str, float]:
         return {"kappa": float(f"{self.roots[abs(self.roots - x).argmin()] ** 2:.12g}")}
@@ -64,7 +65,8 @@ class KappaSweep(Lesson):
         scale = Axis("P(n)", 1e-6, 1, True) if self.log_scale else Axis("P(n)", 0, highest)
         return Map(self.roots, n, values, scale)
 
-    def _chart(self, model: Model, exact: Any, bessel: Any, found: list[Any], peaks: Any) -> Chart:
+    def _chart(self, model: Model, found: list[Any], peaks: list[list[float]]) -> Chart:
+        exact, bessel = self._branches(model)
         series = [
             shared.branch_series(bessel, True, "Bessel, stable", "blue", "thin"),
             shared.branch_series(bessel, False, "Bessel, unstable", "blue", "dotted"),
@@ -85,8 +87,7 @@ class KappaSweep(Lesson):
         yield None
         low, high, roots = self.sqrt_kappa_min, self.sqrt_kappa_max, self.roots.tolist()
         here, at = limit_cycles(model), f"√κ = {figures(model.kappa**0.5, 3)}"
-        exact, bessel = self._branches(model, "fourier"), self._branches(model, "bessel")
-        births = [branch.points[0][0] for branch in exact if branch.stable]
+        births = [branch.points[0][0] for branch in self._branches(model)[0] if branch.stable]
         branches = count(len(births), "stable branch", "stable branches")
         answer = f"Between √κ = {figures(low)} and {figures(high)} the mean field has {branches}"
         found: list[Any] = [None] * self.columns
@@ -94,7 +95,7 @@ class KappaSweep(Lesson):
 
         def figure(pending: str) -> Figure:
             peaks = [[x, int(n)] for x, c in zip(roots, found, strict=True) if c for n in c.peaks]
-            tabs = {"Map": [self._chart(model, exact, bessel, found, peaks)]}
+            tabs = {"Map": [self._chart(model, found, peaks)]}
             if self.quantum:
                 tabs["Map"] += [shared.distribution_chart(state, here, self.log_scale, f" at {at}")]
                 tabs["Wigner function"] = [wigner]

@@ -53,8 +53,7 @@ def started(run: Callable[..., Any], tasks: list[Any], jobs: int) -> Iterator[It
 
 def execute(node: Any, parameters: dict[str, Any], folder: Path) -> Any:
     """A copy of the notebook, with its outputs. Any failure is a one-line `ValueError`."""
-    for chatty in ("papermill", "tornado"):  # the second, of a kernel killed as it starts
-        logging.getLogger(chatty).setLevel(logging.CRITICAL)
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
         return papermill.execute_notebook(
             node,
