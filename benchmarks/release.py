@@ -40,18 +40,20 @@ def step(name, field, sw, whole=True, count=3):
     views = [part for part in parts(panel) if "sset-view" in part._dom_classes]
 
     def move(value):
-        _ = panel.figure  # each step starts from rest
-        start = time.perf_counter()
         panel.update(**{field: value})
         while not whole and any("sset-stale" in view._dom_classes for view in views):
             time.sleep(0.002)
-        _ = whole and panel.figure
-        return time.perf_counter() - start
+        return whole and panel.figure
+
+    def to_rest(value):
+        seconds = timed(partial(move, value))
+        _ = panel.figure  # so that neither the next step nor the exit meets this one's work
+        return seconds
 
     _ = panel.figure
     time.sleep(2)  # as a person looks at the panel, and its workers start
     start = getattr(getattr(panel, "device", getattr(panel, "cavity", panel.model)), field)
-    return np.median([move(value) for value in nudged(start, count)])
+    return np.median([to_rest(value) for value in nudged(start, count)])
 
 
 def solver(call, count, sw):
