@@ -5,16 +5,24 @@ channels:
 dependencies:
   - python>=3.11
   - pip
+  - anywidget>=0.9.13,<1
   - contourpy>=1.2,<2
   - h5netcdf>=1.3,<2
   - h5py>=3.11,<4
-  - ipykernel>=6.29,!=7.0.0,<8
+  - ipykernel>=6.29,!=7.0.*,!=7.1.*,!=7.2.*,!=7.3.*,<8
+  - ipython>=8.18
   - ipywidgets>=8.1.5,<9
   - jinja2>=3.1,<4
   - joblib>=1.4.2,<2
+  - jupyter_client>=8.6,<9
+  - jupyter_core>=5.7,<6
+  - jupyter_server>=2.14,<3
   - jupyterlab>=4.4,<5
+  - jupyterlab_server>=2.27,<3
   - matplotlib>=3.9,<4
+  - nbclient>=0.10,<1
   - nbconvert>=7.16.6,<8
+  - nbformat>=5.10,<6
   - numpy>=2.0,<3
   - openpyxl>=3.1.2,<4
   - packaging>=23
@@ -27,7 +35,9 @@ dependencies:
   - qutip>=5.1,<6
   - scipy>=1.13,<2
   - threadpoolctl>=3.5,<4
+  - tornado>=6.4,<7
   - tqdm>=4.66,<5
+  - traitlets>=5.14,<6
   - xarray>=2024.7
   - pip:
       - bqplot>=0.13.1,<0.14

@@ -13,7 +13,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import sset_widgets as sw
-from sset_widgets.progress import watched
+from sset_widgets.parallel.progress import watched
 from sset_widgets.quantum.cutoffs import solve_on
 from sset_widgets.quantum.terms import Physics
 

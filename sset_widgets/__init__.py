@@ -7,36 +7,73 @@
 The theory is that of Rodrigues, Imbers, Harvey and Armour, New J. Phys. 9, 84 (2007).
 """
 
+import importlib
 import importlib.metadata
-from typing import Any as _Any
-
-_fault = None
-try:
-    from .cavity import Cavity
-    from .device import Device
-    from .diffusion.bath import effective_bath
-    from .inputs import AccuracyWarning
-    from .meanfield.bifurcations import bifurcations
-    from .meanfield.cycles import limit_cycles
-    from .meanfield.dynamics import evolve, periodic_orbit
-    from .meanfield.equations import fixed_points
-    from .meanfield.harmonics import charge_response, effective_damping
-    from .model import Model
-    from .quantum.bridge import lindblad, liouvillian
-    from .quantum.spectra import current_noise, emission_line, emission_spectrum
-    from .quantum.state import steady_state
-    from .quantum.switching import current_trace, switching
-    from .sweep import sweep
-except Exception as _error:  # `sset doctor` must start all the same, to name the broken package
-    _fault = _error
+import typing
 
 __version__ = importlib.metadata.version("sset-widgets")
-__all__ = [name for name, value in vars().items() if callable(value) and name[0] != "_"]
 
+# Each name is loaded when it is first used. So importing the package is quick, and `sset doctor`
+# starts even when a library is broken. An editor reads the imports, and Python the table.
+if typing.TYPE_CHECKING:
+    from . import panels as panels
+    from .cavity import Cavity as Cavity
+    from .device import Device as Device
+    from .diffusion.bath import effective_bath as effective_bath
+    from .errors import AccuracyWarning as AccuracyWarning
+    from .errors import SolverLimitError as SolverLimitError
+    from .meanfield.bifurcations import bifurcations as bifurcations
+    from .meanfield.cycles import limit_cycles as limit_cycles
+    from .meanfield.dynamics import evolve as evolve
+    from .meanfield.dynamics import periodic_orbit as periodic_orbit
+    from .meanfield.equations import fixed_points as fixed_points
+    from .meanfield.harmonics import charge_response as charge_response
+    from .meanfield.harmonics import effective_damping as effective_damping
+    from .model import Model as Model
+    from .quantum.bridge import lindblad as lindblad
+    from .quantum.bridge import liouvillian as liouvillian
+    from .quantum.spectra import current_noise as current_noise
+    from .quantum.spectra import emission_line as emission_line
+    from .quantum.spectra import emission_spectrum as emission_spectrum
+    from .quantum.state import steady_state as steady_state
+    from .quantum.switching import current_trace as current_trace
+    from .quantum.switching import switching as switching
+    from .sweeps.sweep import sweep as sweep
+else:
+    _MODULES = {
+        "Cavity": ".cavity",
+        "Device": ".device",
+        "effective_bath": ".diffusion.bath",
+        "AccuracyWarning": ".errors",
+        "SolverLimitError": ".errors",
+        "bifurcations": ".meanfield.bifurcations",
+        "limit_cycles": ".meanfield.cycles",
+        "evolve": ".meanfield.dynamics",
+        "periodic_orbit": ".meanfield.dynamics",
+        "fixed_points": ".meanfield.equations",
+        "charge_response": ".meanfield.harmonics",
+        "effective_damping": ".meanfield.harmonics",
+        "Model": ".model",
+        "lindblad": ".quantum.bridge",
+        "liouvillian": ".quantum.bridge",
+        "current_noise": ".quantum.spectra",
+        "emission_line": ".quantum.spectra",
+        "emission_spectrum": ".quantum.spectra",
+        "steady_state": ".quantum.state",
+        "current_trace": ".quantum.switching",
+        "switching": ".quantum.switching",
+        "sweep": ".sweeps.sweep",
+    }
+    __all__ = sorted(_MODULES)
 
-def __getattr__(name: str) -> _Any:
-    if name == "panels":  # the widgets take a second to load, so they wait until asked for
-        return importlib.import_module(".panels", __name__)
-    if _fault and not name.startswith("__"):
-        raise ImportError("the installation is broken: run `sset doctor`") from _fault
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        if name == "panels":
+            return importlib.import_module(".panels", __name__)
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = getattr(importlib.import_module(_MODULES[name], __name__), name)
+        globals()[name] = value
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "panels", "__version__"]

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from functools import partial
 from importlib.metadata import version
 
+from .errors import complain
 from .files import at_home
-from .reports import complain
 
 # jsonschema takes 3 s to load this optional check of addresses, which Jupyter never uses.
 sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

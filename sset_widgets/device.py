@@ -10,9 +10,10 @@ from pydantic import Field
 from scipy.constants import e, h, hbar, k
 from scipy.special import ellipe, ellipk
 
+from .formatting import as_typed
 from .inputs import ANY_CASE, Parameters
 from .model import Model
-from .units import to_si, with_unit
+from .units import to_si
 
 # By field or by unit. Outside these lies a number meant in µeV, aF, nm, fg, µV or MHz, typed bare.
 _PLAUSIBLE: dict[str, tuple[float, float]] = {
@@ -78,7 +79,7 @@ class Transistor(Parameters):
         low, high = _PLAUSIBLE.get(name) or _PLAUSIBLE.get(unit, (0, math.inf))
         if not low <= abs(value) < high:
             side, limit = ("below", high) if abs(value) >= high else ("at least", low)
-            bound = f"{side} {with_unit(limit, unit)}"
+            bound = f"{side} {as_typed(limit, unit)}"
             raise ValueError(f"must be {bound} (a plain number is in {unit})")
         return value
 
@@ -87,9 +88,9 @@ class Transistor(Parameters):
         threshold = (2 * self.gap + self.charging_energy) / e
         if self.bias <= threshold * (1 + 1e-12):
             raise ValueError(
-                f"bias must exceed (2·gap + charging_energy)/e = {with_unit(threshold, 'V', 4)}, "
+                f"bias must exceed (2·gap + charging_energy)/e = {as_typed(threshold, 'V', 4)}, "
                 "or the second quasiparticle of the JQP cycle cannot tunnel; "
-                f"got {with_unit(self.bias, 'V', 4)}"
+                f"got {as_typed(self.bias, 'V', 4)}"
             )
         try:
             _ = self.model
@@ -99,7 +100,7 @@ class Transistor(Parameters):
 
     def __repr__(self) -> str:
         typed = {
-            name: with_unit(value, self.units[name], 12) if self.units.get(name) else value
+            name: as_typed(value, self.units[name], 12) if self.units.get(name) else value
             for name, value in self
         }
         return f"{type(self).__name__}({', '.join(f'{n}={v!r}' for n, v in typed.items())})"

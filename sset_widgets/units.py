@@ -5,12 +5,8 @@ import math
 import re
 from typing import Any
 
-from scipy.constants import e
-
-from .cache import cached
 from .inputs import read_number, split_number
 
-_PREFIXES = dict(zip(range(-18, 10, 3), [*"afpnµm", "", *"kMG"], strict=True))
 # One or two symbols with small powers: pint would evaluate any arithmetic that it is handed.
 _UNIT = re.compile(r"(1? ?/ ?)?[^\W\d]+(\^-?\d)?( ?[/*· ] ?[^\W\d]+(\^-?\d)?)?")
 # Written all in one case, as headers often are, these can only mean the laboratory's unit.
@@ -49,7 +45,7 @@ def _convert(quantity: Any, unit: str, symbol: str) -> Any:
     return quantity.to(unit).magnitude / (2 * math.pi if angular else 1)
 
 
-@cached
+@functools.lru_cache(maxsize=1024)
 def _factor(symbol: str, unit: str) -> float:
     """How many of the SI `unit` make one `symbol`."""
     one = _one(symbol)
@@ -76,29 +72,3 @@ def to_si(value: Any, unit: str) -> float:
         number = read_number(value) * _factor(symbol, unit)
     # Rounded, so that "0.1 GHz" and "100 MHz" are the same float.
     return read_number(float(f"{number:.15g}"))
-
-
-def prefixed(value: float, unit: str) -> tuple[float, str]:
-    """The unit in which a physicist would write an SI value: its size in SI, and its symbol."""
-    size, unit = (e, "eV") if unit == "J" else (1, {"ohm": "Ω", "1/s": "/s"}.get(unit, unit))
-    value = abs(value / size) * (1 + 1e-14)
-    power = 3 * math.floor(math.log10(value) / 3) if 0 < value < math.inf else 0
-    power = -6 if unit == "eV" and power == -9 else power  # the field thinks in µeV
-    if unit in ("kg", "/s", "e", "") or power not in _PREFIXES or (unit == "s" and power > 0):
-        power = 0
-    return size * 10.0**power, _PREFIXES[power] + unit
-
-
-def with_unit(value: float, unit: str, digits: int = 3) -> str:
-    """An SI value as a physicist would write it: energies in eV, and with a prefix."""
-    base = e if unit == "J" else 1
-    value = base * float(f"{value / base:.{digits}g}")
-    size, symbol = prefixed(value, unit)
-    return f"{value / size:.{max(digits, 4)}g} {symbol}".strip()
-
-
-def as_typed(value: Any, unit: str = "", digits: int = 7) -> str:
-    """The value of any field, as a person would type it."""
-    if isinstance(value, tuple | list):
-        return ", ".join(as_typed(item, unit, digits) for item in value)
-    return with_unit(value, unit, digits) if isinstance(value, float) else str(value)

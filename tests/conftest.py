@@ -19,7 +19,7 @@ def kernels_take_no_port():
     """Plain papermill runs get socket files, as `sset` gives, since tests start side by side."""
     from jupyter_client.manager import KernelManager
 
-    from sset_widgets.reports import use_sockets
+    from sset_widgets.kernels import use_sockets
 
     make = KernelManager.__init__
 
@@ -62,8 +62,8 @@ def browser():
 @pytest.fixture
 def own_cache(monkeypatch):
     """An empty store of results, which no other test sees."""
-    monkeypatch.setattr("sset_widgets.cache._store", {})
-    monkeypatch.setattr("sset_widgets.cache._held", 0)
+    monkeypatch.setattr("sset_widgets.parallel.cache._store", {})
+    monkeypatch.setattr("sset_widgets.parallel.cache._held", 0)
 
 
 @pytest.fixture

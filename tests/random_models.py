@@ -9,7 +9,7 @@ import warnings
 import numpy as np
 
 import sset_widgets as sw
-from sset_widgets.progress import watched
+from sset_widgets.parallel.progress import watched
 from sset_widgets.quantum import cutoffs
 
 QUICK = 1e9  # a lower limit on the work, so that a large state is refused rather than waited for

@@ -10,8 +10,9 @@ from scipy.constants import e, hbar
 from scipy.integrate import quad
 
 import sset_widgets as sw
+from sset_widgets.formatting import as_typed
 from sset_widgets.inputs import read_number, read_numbers
-from sset_widgets.units import to_si, with_unit
+from sset_widgets.units import to_si
 
 
 @pytest.mark.parametrize(
@@ -50,7 +51,7 @@ def test_lists_as_typed(text):
 
 @given(st.floats(1e-19, 1e5), st.sampled_from(["Hz", "ohm", "m", "F", "V", "K", "kg", "J"]))
 def test_a_shown_quantity_reads_back(value, unit):
-    assert to_si(with_unit(value, unit, 12), unit) == pytest.approx(value, rel=1e-10, abs=0)
+    assert to_si(as_typed(value, unit, 12), unit) == pytest.approx(value, rel=1e-10, abs=0)
 
 
 def test_a_model_is_frozen_and_its_errors_name_the_field():

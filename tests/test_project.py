@@ -17,7 +17,8 @@ def test_the_conda_environment_agrees_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
     assert conda[:2] == [f"python{project['requires-python']}", "pip"] and pip["pip"][-1] == "-e ."
-    assert sorted(conda[2:] + pip["pip"][:-1]) == sorted(project["dependencies"])
+    declared = [need.replace("_", "-") for need in conda[2:] + pip["pip"][:-1]]
+    assert sorted(declared) == sorted(project["dependencies"])
 
 
 def test_importing_loads_nothing_heavy():

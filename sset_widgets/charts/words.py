@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
+from ..formatting import format_number
+
 # A subscript is short and follows a symbol. That leaves names such as gamma_ext and n_thermal.
 _SUBSCRIPT = re.compile(r"(?<![a-z]{3})_([A-Z]{3,}|[A-Z]|[a-z]{1,3}(?![a-z_])|[^\x00-\x7f])")
 
@@ -21,8 +23,7 @@ def mathtext(text: str) -> str:
 
 def figures(value: float, digits: int = 4) -> str:
     """A number to so many figures, with a true minus and a short exponent."""
-    text = f"{float(f'{value:.{digits}g}') + 0.0:.{max(digits, 5)}g}"
-    return re.sub(r"e\+?(-?)0?", r"e\1", text).replace("-", "−").replace("inf", "∞")
+    return format_number(value, digits=digits)
 
 
 def decade(power: int) -> str:

@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from ..inputs import Array, warn
+from ..errors import warn
+from ..inputs import Array
 from ..meanfield.equations import Batch, jacobian, rest_positions, rest_state
 from ..meanfield.harmonics import Drive, damping_and_current
 from ..model import Model

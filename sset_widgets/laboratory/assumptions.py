@@ -6,6 +6,10 @@ from typing import NamedTuple
 from scipy.constants import e, h, k
 
 from ..device import Device, Transistor
+from ..formatting import format_number
+from ..meanfield.equations import fixed_points
+from ..meanfield.harmonics import effective_damping
+from ..model import Model
 
 
 class Assumption(NamedTuple):
@@ -62,3 +66,18 @@ def assumptions(device: Transistor, amplitude: float, gain: float) -> list[Assum
         checks.append(("a linear gate", "A/d", swing / device.distance, 0.01))
         checks += [("a swing well above x_s", "x_s/A", 1 / amplitude, 0.2)] if amplitude else []
     return [Assumption(*check) for check in checks]
+
+
+def caveats(model: Model) -> list[str]:
+    """Where the averaged theory is outside its own assumptions."""
+    found = []
+    if (rests := len(fixed_points(model))) > 1:
+        found.append(f"Of the {rests} fixed points, only that nearest x = 0 has its cycles found.")
+    damping = max(model.gamma_ext, abs(effective_damping(model, 0)))
+    if (fastest := damping / min(model.omega, model.rate_21)) > 0.2:
+        found.append(
+            f"The damping is {format_number(fastest, digits=2)} times the smaller of ω and Γ₂. "
+            "Averaging over a period assumes that it is far less, "
+            "so the cycles are only a guide."
+        )
+    return found

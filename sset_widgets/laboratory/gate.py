@@ -9,11 +9,11 @@ from scipy.constants import e
 from scipy.special import ndtr
 
 from .. import Device, Model, limit_cycles
-from ..cache import cached
 from ..diffusion.bath import baths, nonlinear
 from ..inputs import Array
 from ..meanfield.cycles import Diagram, diagram
 from ..meanfield.equations import Batch, nearest_rest, rest_positions
+from ..parallel.cache import cached
 from .assumptions import Assumption, assumptions, sideband, widest_scale
 
 _REACH, _LENGTHENINGS = 3, 3  # a sweep first reaches so many of the transistor's widest scale

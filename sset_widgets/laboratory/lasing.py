@@ -9,11 +9,12 @@ from scipy.constants import e
 from scipy.optimize import brentq
 
 from .. import Cavity, Model
-from ..cache import cached
 from ..diffusion.bath import baths
 from ..inputs import Array
+from ..lessons.common.columns import columns
+from ..parallel.cache import cached
 from ..quantum.spectra import line_of
-from ..quantum.state import columns, quiet_state
+from ..quantum.state import quiet_state
 from ..quantum.terms import Physics
 from .assumptions import sideband
 

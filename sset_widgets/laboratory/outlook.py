@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from .. import Model, effective_damping
-from ..cache import cached
 from ..inputs import Array
 from ..meanfield.curve import DampingCurves
 from ..meanfield.cycles import LimitCycle, cycles_on, damping_windows
 from ..meanfield.equations import Batch
 from ..meanfield.harmonics import DAMPING_TAIL, damping_and_current, drive_of, harmonics_needed
+from ..parallel.cache import cached
 
 Spans = list[tuple[float, float]]
 _MOST_SCANS = 3  # ranges of Q, beside the nearest, in which switching is looked for

@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 from scipy.constants import e
 
-from ..cache import cached
 from ..device import Device
 from ..diffusion.table import Diffusion
 from ..diffusion.wells import Switching, diffusion_wells
 from ..inputs import Array
+from ..parallel.cache import cached
 from .outlook import Outlook, rung
 
 # Switching counts as visible if two neighbouring states each hold this share, stay long enough

@@ -15,11 +15,11 @@ from scipy.constants import e
 from scipy.optimize import brentq, minimize_scalar
 
 from .. import Device, fixed_points
-from ..cache import cached
 from ..diffusion.table import Diffusion
 from ..diffusion.wells import diffusion_wells
 from ..meanfield.cycles import LimitCycle
-from ..progress import progress
+from ..parallel.cache import cached
+from ..parallel.progress import progress
 from ..quantum.state import quiet_state
 from ..quantum.switching import wells_of
 from ..quantum.terms import Physics

@@ -8,7 +8,8 @@ import pydantic
 
 from .. import Model
 from ..charts import Figure
-from ..inputs import Numbers, Parameters, unknown_name
+from ..errors import unknown_name
+from ..inputs import Numbers, Parameters
 from ..meanfield.curve import require_damping
 
 

@@ -9,10 +9,10 @@ from ..charts import Chart, Figure, Shade, figures, spans
 from ..inputs import Array
 from ..laboratory import lasing
 from ..laboratory.assumptions import assumptions
-from ..quantum.state import Column
 from .base import Drawing, Lesson, Slider
-from .devices import CONTROLS, MICRO_EV, Scan, failures, finite, si
-from .scans import nearest, sharpening
+from .common.columns import Column
+from .common.devices import CONTROLS, MICRO_EV, Scan, failures, finite, si
+from .common.scans import nearest, sharpening
 
 _DETUNING, _COUPLING = "detuning_energy", "coupling_capacitance"
 _AXES = {_DETUNING: ("detuning ΔE, in µeV", MICRO_EV), _COUPLING: ("coupling C_c, in aF", 1e-18)}

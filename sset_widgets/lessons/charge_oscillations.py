@@ -6,7 +6,7 @@ from ..charts.words import count
 from ..inputs import Number
 from ..meanfield.harmonics import charge_maxima, drive_of
 from .base import Drawing, Lesson, Slider, option
-from .shared import waveform_chart
+from .common.cycles import waveform_chart
 
 _FIGURE_2 = {"i": 2.4, "ii": 9.4, "iii": 21.8, "iv": 40.7}
 

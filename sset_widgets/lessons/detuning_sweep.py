@@ -12,10 +12,19 @@ from ..charts.words import ranges
 from ..inputs import Whole, read_numbers
 from ..meanfield.bifurcations import rest_along
 from ..meanfield.cycles import diagram
-from ..quantum.state import Column, columns
-from . import shared
 from .base import Drawing, Lesson, Range, option
-from .scans import nearest, sharpening
+from .common.columns import Column, columns
+from .common.cycles import (
+    DETUNING,
+    FIGURE_4,
+    about_cycles,
+    branch_series,
+    choose_detuning,
+    cycles_if_any,
+    detuning_range,
+)
+from .common.scans import nearest, sharpening
+from .common.states import chosen_state, distribution_chart, peaks_at_zero, troubles
 
 _Frequencies = Annotated[tuple[PositiveFloat, ...], BeforeValidator(read_numbers)]
 _REGIONS = {
@@ -31,7 +40,7 @@ class _Scan:
     def __init__(self, models: list[Model], found: list[Column | None]) -> None:
         self.model, self.found = models[0].replace(detuning=0), found
         self.detuning = np.array([model.detuning for model in models])
-        self.x = Axis(shared.DETUNING, models[0].detuning, models[-1].detuning)
+        self.x = Axis(DETUNING, models[0].detuning, models[-1].detuning)
         self.grid = np.linspace(self.x.low, self.x.high, 601)
         self.branches = diagram(self.model, "detuning", tuple(self.grid[::5].tolist())).branches
         self.rest = rest_along(self.model, "detuning", tuple(self.grid.tolist()))
@@ -45,7 +54,7 @@ class _Scan:
         """Where rest is stable, where P(n) has one peak at n > 0, and where it has several."""
         filled = [column or Column() for column in nearest(self.found)]
         rings = np.array([len(column.peaks) for column in filled])
-        rest = np.array([shared.peaks_at_zero(column.distribution) for column in filled])
+        rest = np.array([peaks_at_zero(column.distribution) for column in filled])
         return {
             "fixed_point_stable": spans(self.grid, self.rest.stable),
             "limit_cycle": spans(self.detuning, (rings == 1) & ~rest),
@@ -54,8 +63,8 @@ class _Scan:
 
     def quanta_chart(self, *more: Series) -> Chart:
         series = [
-            shared.branch_series(self.branches, True, "stable cycle", "green"),
-            shared.branch_series(self.branches, False, "unstable cycle", "green", "dashed"),
+            branch_series(self.branches, True, "stable cycle", "green"),
+            branch_series(self.branches, False, "unstable cycle", "green", "dashed"),
             Series("mean ⟨n⟩", *self._known("mean")),
             Series("peak of P(n)", *self._known("peaks"), "red", "small"),
         ]
@@ -75,12 +84,12 @@ class _Scan:
         at_rest = np.where(self.rest.stable, self.rest.current, np.nan)
         series = [
             Series("stable rest", self.grid, at_rest, "pink"),
-            shared.branch_series(self.branches, True, "stable cycle", "green", column=2),
+            branch_series(self.branches, True, "stable cycle", "green", column=2),
             Series("master equation", *self._known("current"), "blue", "small"),
         ]
         caption = "The current of each stable state, and the exact current, which averages them."
         title, y = f"Current at ω/Γ = {figures(self.model.omega)}", "current I/eΓ"
-        return Chart.of(title, self.x, y, [*series, *more], caption, click=shared.choose_detuning)
+        return Chart.of(title, self.x, y, [*series, *more], caption, click=choose_detuning)
 
     def numbers(self) -> dict[str, Any]:
         means = np.nan_to_num(self._known("mean")[1])
@@ -96,7 +105,7 @@ class DetuningSweep(Lesson):
     detuning_range: Range = option((), "ΔE/eV_ds from, to (empty: automatic)")
     points: Whole = option(61, "steady states for each ω", ge=2, le=1000)
 
-    subject = Model(**shared.FIGURE_4)
+    subject = Model(**FIGURE_4)
     main = ("omega", "kappa", "gamma_ext", "detuning")
     presets = {
         "Figure 4": {},
@@ -108,14 +117,14 @@ class DetuningSweep(Lesson):
     def draw(self, model: Model) -> Drawing:
         yield None
         omegas = list(dict.fromkeys((model.omega, *self.other_omegas)))
-        here, at = shared.cycles_if_any(model), f"ΔE/eV_ds = {figures(model.detuning, 3)}"
-        mean_field, models, n = shared.about_cycles(model, here, at), list[Model](), self.points
+        here, at = cycles_if_any(model), f"ΔE/eV_ds = {figures(model.detuning, 3)}"
+        mean_field, models, n = about_cycles(model, here, at), list[Model](), self.points
         mark = upright("chosen ΔE", model.detuning, style="dashed")
         state, about_state = None, Figure({})
 
         def tabs() -> dict[str, list[Chart]]:
-            first = replace(scans[0].quanta_chart(mark), shape="wide", click=shared.choose_detuning)
-            found = {"Quanta": [first, shared.distribution_chart(state, here, where=f" at {at}")]}
+            first = replace(scans[0].quanta_chart(mark), shape="wide", click=choose_detuning)
+            found = {"Quanta": [first, distribution_chart(state, here, where=f" at {at}")]}
             found["Current"] = [scans[0].current_chart(mark)]
             for i in range(1, len(omegas), 2):
                 name = f"ω/Γ = {', '.join(map(figures, omegas[i : i + 2]))}"
@@ -123,13 +132,13 @@ class DetuningSweep(Lesson):
             return found
 
         for common in (model.replace(omega=omega, detuning=0) for omega in omegas):
-            low, high = self.detuning_range or shared.detuning_range(common)
+            low, high = self.detuning_range or detuning_range(common)
             models += [common.replace(detuning=x) for x in np.linspace(low, high, n).tolist()]
         for known in sharpening(columns, models, "scan", parts=len(omegas)):
             scans = [_Scan(models[i : i + n], known[i : i + n]) for i in range(0, len(models), n)]
             yield Figure(tabs(), pending="P(n)") | mean_field
             if not (state or about_state.warnings):  # while the workers are busy
-                state, about_state = shared.chosen_state(model)
+                state, about_state = chosen_state(model)
 
         found = [scan.numbers() for scan in scans]
         largest, best = figures(found[0]["largest_mean"], 3), figures(found[0]["largest_at"], 2)
@@ -142,5 +151,5 @@ class DetuningSweep(Lesson):
         findings = [f"At ω/Γ = {figures(model.omega)} the resonator {answer}."]
         tables = [Table(title, ["ω/Γ", *_REGIONS.values()], rows)]
         headline = {"most quanta": largest, "at the detuning": f"{best} eV_ds"}
-        own = Figure(tabs(), findings, tables, shared.troubles(known), {"scans": found}, headline)
+        own = Figure(tabs(), findings, tables, troubles(known), {"scans": found}, headline)
         yield own | mean_field | about_state

@@ -9,8 +9,8 @@ from .. import Device, Model, charge_response, effective_damping, limit_cycles
 from ..charts import Figure, Series, broken, figures
 from ..charts.words import listed
 from ..inputs import Number, read_numbers
-from . import shared
 from .base import Drawing, Lesson, Slider, option
+from .common.cycles import FIGURE_4, about_cycles, amplitude_grid, gain_chart, waveform_chart
 
 _Dampings = Annotated[tuple[NonNegativeFloat, ...], BeforeValidator(read_numbers)]
 
@@ -27,7 +27,7 @@ class EffectiveDamping(Lesson):
     presets = {
         "Figure 3: three cycles": {},
         "Figure 3: one cycle": {"gamma_ext": 0.005, "gamma_lines": 0.001},
-        "A far cycle beside stable rest": shared.FIGURE_4
+        "A far cycle beside stable rest": FIGURE_4
         | {"detuning": -0.6, "amplitude": 37.1, "gamma_lines": ()},
         "Figure 6": dict(Device().model)
         | {"gamma_ext": 2.25e-5, "gamma_lines": 5e-6, "amplitude": 3900, "amplitude_max": 1e4},
@@ -35,7 +35,7 @@ class EffectiveDamping(Lesson):
 
     def draw(self, model: Model) -> Drawing:
         found, chosen = limit_cycles(model), self.amplitude
-        amplitude = shared.amplitude_grid(model, found, self.amplitude_max)
+        amplitude = amplitude_grid(model, found, self.amplitude_max)
         ends, gamma = amplitude[[0, -1]], float(effective_damping(model, chosen))
         bessel = -effective_damping(model, amplitude, "bessel") * amplitude
         x, y = broken([ends] * len(self.gamma_lines)), broken([g * ends for g in self.gamma_lines])
@@ -44,7 +44,7 @@ class EffectiveDamping(Lesson):
             Series("gain, Bessel", amplitude, bessel, "orange", "dashed"),
             Series("chosen amplitude", [chosen], [-gamma * chosen], "pink", "diamond"),
         ]
-        gain = shared.gain_chart(model, found, *others, amplitude=amplitude)
+        gain = gain_chart(model, found, *others, amplitude=amplitude)
         gain = replace(gain, shape="wide", click=lambda x, _: {"amplitude": max(x, 0)})
         total = gamma + model.gamma_ext
         trend = "shrinks" if total > 0 else "grows" if total < 0 else "stays as it is"
@@ -54,6 +54,6 @@ class EffectiveDamping(Lesson):
         )
         numbers = {"amplitudes": [c.amplitude for c in found], "stable": [c.stable for c in found]}
         responses = charge_response(model, chosen), charge_response(model, chosen, "bessel")
-        tabs = {"Gain and loss": [gain, shared.waveform_chart(*responses)]}
+        tabs = {"Gain and loss": [gain, waveform_chart(*responses)]}
         own = Figure(tabs, [finding], numbers=numbers | {"gamma_sset": gamma})
-        yield shared.about_cycles(model, found) | own
+        yield about_cycles(model, found) | own

@@ -9,13 +9,13 @@ import numpy as np
 from .. import Device, Model
 from ..charts import PALETTE, Axis, Chart, Figure, Series, Shade, Table, figures, upright
 from ..charts.words import count, listed, ranges
+from ..formatting import prefixed
 from ..laboratory.assumptions import thermal_spread
 from ..laboratory.outlook import joined
 from ..laboratory.verdict import Verdict, Window, verdict, without_drift
-from ..units import prefixed
 from .base import Drawing, Lesson, option
-from .devices import CONTROLS, NAIK, failures, si
-from .shared import amplitude_grid, gain_chart
+from .common.cycles import amplitude_grid, gain_chart
+from .common.devices import CONTROLS, NAIK, failures, si
 
 _QUICK_KAPPA = 1e-5  # with more coupling the cycles reach far, and take too long to wait for
 _ANSWERS = {

@@ -8,11 +8,11 @@ from scipy.constants import e
 from .. import Device
 from ..charts import Chart, Figure, Shade, figures, spans
 from ..charts.words import listed
+from ..formatting import prefixed
 from ..inputs import ANY_CASE, Array
 from ..laboratory.gate import GateTrace, gate_trace
-from ..units import prefixed
 from .base import Drawing, Lesson, option
-from .devices import CONTROLS, NAIK, Scan, failures, finite, si
+from .common.devices import CONTROLS, NAIK, Scan, failures, finite, si
 
 _STILL = "Raising the gate lowers ΔE. Where the two sweeps differ, there is hysteresis."
 _SMEARED = "The same sweeps, each averaged over the slow drift of the offset charge."

@@ -9,11 +9,13 @@ from .. import Model, bifurcations, limit_cycles
 from ..charts import Axis, Chart, Figure, Map, Series, figures, upright
 from ..charts.words import count, listed
 from ..inputs import Array, Number, Whole
+from ..laboratory.assumptions import caveats
 from ..meanfield.cycles import Branch, diagram
-from ..quantum.state import Column, columns
-from . import shared
 from .base import Drawing, Lesson, option
-from .scans import nearest, sharpening
+from .common.columns import Column, columns
+from .common.cycles import about_cycles, branch_series
+from .common.scans import nearest, sharpening
+from .common.states import chosen_state, distribution_chart, reach, troubles, wigner_chart
 
 
 class KappaSweep(Lesson):
@@ -68,15 +70,15 @@ class KappaSweep(Lesson):
     def _chart(self, model: Model, found: list[Any], peaks: list[list[float]]) -> Chart:
         exact, bessel = self._branches(model)
         series = [
-            shared.branch_series(bessel, True, "Bessel, stable", "blue", "thin"),
-            shared.branch_series(bessel, False, "Bessel, unstable", "blue", "dotted"),
-            shared.branch_series(exact, True, "Fourier, stable", "green"),
-            shared.branch_series(exact, False, "Fourier, unstable", "green", "dashed"),
+            branch_series(bessel, True, "Bessel, stable", "blue", "thin"),
+            branch_series(bessel, False, "Bessel, unstable", "blue", "dotted"),
+            branch_series(exact, True, "Fourier, stable", "green"),
+            branch_series(exact, False, "Fourier, unstable", "green", "dashed"),
             Series("peaks of P(n)", [p[0] for p in peaks], [p[1] for p in peaks], "ink", "small"),
             upright("chosen κ", model.kappa**0.5),
         ]
         filled = [column or Column() for column in nearest(found)]
-        bulk = [shared.reach(column.distribution, 0.05) for column in filled]
+        bulk = [reach(column.distribution, 0.05) for column in filled]
         x = Axis("coupling √κ", self.sqrt_kappa_min, self.sqrt_kappa_max)
         y = Axis.around("quanta n", 0, 5, 1.25 * series[0].y, 1.55 * series[2].y, bulk)
         caption = "Lines are the mean field's cycles, and colour is the exact probability P(n)."
@@ -91,13 +93,13 @@ class KappaSweep(Lesson):
         branches = count(len(births), "stable branch", "stable branches")
         answer = f"Between √κ = {figures(low)} and {figures(high)} the mean field has {branches}"
         found: list[Any] = [None] * self.columns
-        state, about_state, wigner = None, Figure({}), shared.wigner_chart(None, here, f" at {at}")
+        state, about_state, wigner = None, Figure({}), wigner_chart(None, here, f" at {at}")
 
         def figure(pending: str) -> Figure:
             peaks = [[x, int(n)] for x, c in zip(roots, found, strict=True) if c for n in c.peaks]
             tabs = {"Map": [self._chart(model, found, peaks)]}
             if self.quantum:
-                tabs["Map"] += [shared.distribution_chart(state, here, self.log_scale, f" at {at}")]
+                tabs["Map"] += [distribution_chart(state, here, self.log_scale, f" at {at}")]
                 tabs["Wigner function"] = [wigner]
             numbers = {"stable_branches": len(births), "branch_starts": births, "map_peaks": peaks}
             headline = {"stable branches": str(len(births))}
@@ -109,10 +111,10 @@ class KappaSweep(Lesson):
                 found.reverse()
                 yield figure("P(n)")
                 if not (state or about_state.warnings):  # while the workers are busy
-                    state, about_state = shared.chosen_state(model)
-                    wigner = shared.wigner_chart(state, here, f" at {at}")
-        strongest = shared.caveats(model.at("sqrt_kappa", high))
-        warnings = shared.troubles(found) + [f"At √κ = {figures(high)}: {s}" for s in strongest]
+                    state, about_state = chosen_state(model)
+                    wigner = wigner_chart(state, here, f" at {at}")
+        strongest = caveats(model.at("sqrt_kappa", high))
+        warnings = troubles(found) + [f"At √κ = {figures(high)}: {s}" for s in strongest]
         try:
             points = bifurcations(model.replace(kappa=0), kappa=(low**2, high**2))
         except ValueError as error:
@@ -120,4 +122,4 @@ class KappaSweep(Lesson):
         if folds := [point.value**0.5 for point in points if point.kind == "fold"]:
             answer += f", and pairs of cycles meet in folds at √κ = {listed(folds)}"
         extra = Figure({}, warnings=warnings, numbers={"folds": folds})
-        yield figure("") | shared.about_cycles(model, here, at) | about_state | extra
+        yield figure("") | about_cycles(model, here, at) | about_state | extra

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from .. import Model
-from ..cache import cached
 from ..charts import PALETTE, Axis, Chart, Figure, Series, Table, figures, upright
 from ..charts.words import count, listed
 from ..diffusion.wells import Switching
 from ..inputs import Array, Number, Whole
+from ..parallel.cache import cached
 from ..quantum import spectra
 from ..quantum.cutoffs import require_steady_state
 from ..quantum.spectra import HARMONICS, Survey
 from ..quantum.state import SteadyState
 from ..quantum.switching import potentials, trace, walk_of, wells_of
 from .base import Drawing, Lesson, option
-from .scans import sharpening
-from .shared import DETUNING, choose_detuning
+from .common.cycles import DETUNING, choose_detuning
+from .common.scans import sharpening
 
 EXACT, NOISE = "master equation", "current noise S/2eI"
 RARE = 1e-4  # a well with a smaller share of the time is in the table, but not in the answer

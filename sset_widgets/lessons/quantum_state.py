@@ -7,8 +7,9 @@ from ..quantum.bridge import read_levels
 from ..quantum.cutoffs import MAX_LEVELS, require_steady_state
 from ..quantum.state import SteadyState
 from ..quantum.terms import Bath, Physics
-from . import shared
 from .base import Drawing, Lesson, option
+from .common.cycles import about_cycles, cycles_if_any
+from .common.states import about_state, distribution_chart, state_of, wigner_chart
 
 _HEADER = ["⟨n⟩", "Fano factor", "current I/eΓ", "p₀", "p₁", "p₂", "levels", "relative error"]
 
@@ -40,16 +41,16 @@ class QuantumState(Lesson):
         read_levels(self.levels or 2, MAX_LEVELS)
 
     def state(self, model: Model) -> SteadyState:
-        return shared.state_of(model, Physics.of(self.bath, self.rate_slopes), self.levels or None)
+        return state_of(model, Physics.of(self.bath, self.rate_slopes), self.levels or None)
 
     def draw(self, model: Model) -> Drawing:
         yield None
-        state, found = self.state(model), shared.cycles_if_any(model)
-        p = shared.distribution_chart(state, found, self.log_scale)
-        notes = [*shared.about_cycles(model, found).findings] if found else []
+        state, found = self.state(model), cycles_if_any(model)
+        p = distribution_chart(state, found, self.log_scale)
+        notes = [*about_cycles(model, found).findings] if found else []
         notes += ["The mean field keeps the rates constant."] * any(self.rate_slopes)
         row = [figures(v, 6) for v in (state.mean, state.fano, state.current, *state.populations)]
         row += [str(len(state.distribution)), figures(state.errors.band + state.errors.levels, 1)]
         table = Table("Steady state", _HEADER, [row])
-        tabs = {"State": [p, shared.wigner_chart(state, found)]}
-        yield shared.about_state(state) | Figure(tabs, notes, [table])
+        tabs = {"State": [p, wigner_chart(state, found)]}
+        yield about_state(state) | Figure(tabs, notes, [table])

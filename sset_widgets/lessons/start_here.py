@@ -3,7 +3,7 @@
 from .. import Model, limit_cycles
 from ..charts import Figure
 from .base import Drawing, Lesson
-from .shared import about_cycles, gain_chart
+from .common.cycles import about_cycles, gain_chart
 
 
 class StartHere(Lesson):

@@ -6,9 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from scipy.optimize import brentq
 
-from ..cache import cached
-from ..inputs import Array, read_array, unknown_name
+from ..errors import unknown_name
+from ..inputs import Array, read_array
 from ..model import Model, require_model
+from ..parallel.cache import cached
 from .curve import DampingCurves
 from .equations import Batch, FixedPoint, jacobian, nearest_rest, rest_state
 from .harmonics import Drive, Method, damping_and_current

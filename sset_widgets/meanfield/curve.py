@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..inputs import Array
-from ..progress import one_thread
+from ..parallel.progress import one_thread
 from .equations import Batch
 from .harmonics import DAMPING_TAIL, Drive, Method, check_size, damping_and_current
 from .harmonics import harmonics_needed as needed

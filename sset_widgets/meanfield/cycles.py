@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..cache import cached
 from ..inputs import Array
 from ..model import Model
+from ..parallel.cache import cached
 from .curve import DampingCurves
 from .equations import Batch, Models, nearest_rest
 from .harmonics import Method

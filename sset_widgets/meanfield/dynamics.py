@@ -10,7 +10,7 @@ import numpy as np
 
 from ..inputs import Array, read_scalar
 from ..model import Model
-from ..progress import progress
+from ..parallel.progress import progress
 from .equations import fixed_points, flow, jacobian
 from .harmonics import charge_response, effective_damping
 

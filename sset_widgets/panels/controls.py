@@ -9,9 +9,9 @@ from typing import Any
 import ipywidgets
 
 from ..charts import html
+from ..formatting import as_typed
 from ..inputs import read_number
 from ..lessons.base import Control, Slider
-from ..units import as_typed
 
 _STEPS = 300
 

@@ -11,11 +11,12 @@ from typing import Any, ClassVar, Self
 import ipywidgets
 from IPython.display import display
 
-from .. import workers
 from ..charts.figure import FORMATS, Figure
 from ..charts.live import close_all
+from ..formatting import as_typed
 from ..lessons import Lesson
-from ..units import to_si, with_unit
+from ..parallel import workers
+from ..units import to_si
 from . import notebook
 from .controls import Row
 from .view import View, box
@@ -203,7 +204,7 @@ class Panel(ipywidgets.VBox):
 
         def written(name: str, value: Any) -> str:
             if unit := self._lesson.units().get(name):
-                text = with_unit(value, unit, 12)
+                text = as_typed(value, unit, 12)
                 value = text if to_si(text, unit) == value else value
             return f"{name}={value!r}"
 

@@ -17,7 +17,7 @@ from IPython.display import display, update_display
 
 from ..charts.figure import NUMBERS, SVG, VERDICT, Figure, Table, paragraphs
 from ..charts.static import render
-from ..inputs import unknown_name
+from ..errors import unknown_name
 
 _QUIET = 3.0  # seconds without a change before a snapshot is drawn, since a step must wait for it
 # JupyterLab would put "model not found" where the panel was, so that output is hidden.

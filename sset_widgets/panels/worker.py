@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..lessons.base import Drawing
-from ..progress import watched
+from ..parallel.progress import watched
 
 Callback = Callable[[Any], None]
 _PATIENCE = 0.7  # seconds without a new picture before the progress is told

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ..inputs import Array
-from ..progress import progress
+from ..parallel.progress import progress
 from .blocks import Level, invert, product
 
 MOST_STEPS = 32  # vectors from each shift; about 16 are usual

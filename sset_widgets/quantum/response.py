@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..inputs import Array
-from ..progress import one_thread, progress
+from ..parallel.progress import one_thread, progress
 from .blocks import Equations, block_size, fitted, pack, product, unpack
 from .poles import MOST_STEPS, Poles, projections
 from .state import SteadyState

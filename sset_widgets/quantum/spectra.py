@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from ..cache import cached
 from ..diffusion.wells import Switching
-from ..inputs import Array, read_array, warn
+from ..errors import warn
+from ..inputs import Array, read_array
 from ..meanfield.harmonics import charge_response
 from ..model import Model, require_model
+from ..parallel.cache import cached
 from .poles import Poles
 from .proposal import EMPTY
 from .response import Spectrum

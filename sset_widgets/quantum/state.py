@@ -1,24 +1,21 @@
 """The steady state of the master equation, what can be read from it, and scans of it."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..cache import cached
-from ..diffusion.table import outlines
 from ..diffusion.wells import maxima
-from ..inputs import Array, read_array, warn
+from ..errors import warn
+from ..inputs import Array, read_array
 from ..model import Model
-from ..progress import one_thread
 from .blocks import fitted, unpack
 from .bridge import read_levels
-from .cutoffs import MAX_LEVELS, TOLERANCE, Errors, Solution, has_a_short_curve, solve
+from .cutoffs import MAX_LEVELS, TOLERANCE, Errors, Solution, solve
 from .proposal import EMPTY
 from .terms import Bath, Physics, junctions
 from .wigner import wigner
@@ -26,7 +23,6 @@ from .wigner import wigner
 Slopes = Sequence[float]
 VISIBLE = 1e-13  # the least P(n) that counts as a peak
 SCAN_TOLERANCE = 1e-4  # a scan is only drawn, and this is finer than a pixel
-FAINTEST_PEAK = 1e-6  # the least P(n) that a scan shows as a peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,35 +110,3 @@ def steady_state(
     state = quiet_state(model, Physics.of(bath, rate_slopes), levels)
     warn(state.warnings)
     return state
-
-
-class Column(NamedTuple):
-    """One steady state of a scan. `trouble` holds its warnings, or why it was refused."""
-
-    distribution: Array = np.zeros(0)
-    peaks: Array = np.zeros(0, int)
-    mean: float = np.nan
-    fano: float = np.nan
-    current: float = np.nan
-    trouble: str = ""
-
-
-@cached
-@one_thread()
-def columns(models: tuple[Model, ...], bath: Bath = "brownian") -> list[Column]:
-    """The steady states of a short run of neighbouring models, as accurate as a picture needs."""
-    physics, found = Physics(bath=bath), []
-    # A long curve may take seconds or be refused, which must not hold up its neighbours.
-    short, shared = list(filter(has_a_short_curve, models)), {}
-    with suppress(ValueError):
-        shared = dict(zip(short, outlines(short), strict=True))
-    for model in models:
-        try:
-            state = quiet_state(model, physics, tolerance=SCAN_TOLERANCE, outline=shared.get(model))
-        except ValueError as error:
-            found.append(Column(trouble=str(error)))
-            continue
-        p, trouble = state.distribution, " ".join(state.warnings)
-        peaks = state.peaks[p[state.peaks] > FAINTEST_PEAK]
-        found.append(Column(p, peaks, state.mean, state.fano, state.current, trouble))
-    return found

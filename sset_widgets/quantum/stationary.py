@@ -16,7 +16,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ..inputs import Array
-from ..progress import one_thread, progress
+from ..parallel.progress import one_thread, progress
 from .blocks import SINGULAR, Equations, Level, Order, block_size, factorised, fitted
 
 WINDOW_BYTES = 32e6  # up to five times this for a wide band, which takes longer to forget

@@ -9,10 +9,11 @@ import numpy as np
 
 from ..diffusion.table import Diffusion
 from ..diffusion.wells import Switching, diffusion_wells, wells
-from ..inputs import Array, read_scalar, warn
+from ..errors import warn
+from ..inputs import Array, read_scalar
 from ..meanfield.harmonics import damping_and_current, drive_of
 from ..model import Model
-from ..progress import one_thread
+from ..parallel.progress import one_thread
 from .cutoffs import require_steady_state
 from .state import SteadyState, quiet_state
 from .terms import Physics

@@ -11,7 +11,7 @@ from scipy.interpolate import make_interp_spline
 from scipy.special import gammaln, xlogy
 
 from ..inputs import Array
-from ..progress import one_thread
+from ..parallel.progress import one_thread
 
 MAX_POINTS = 4_000_000
 _FIRST_KNOTS = 257

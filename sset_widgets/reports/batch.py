@@ -12,9 +12,10 @@ from scipy.constants import e
 
 from ..charts import figures
 from ..charts.figure import NUMBERS, VERDICT
+from ..errors import complain
 from ..files import to_csv, write_whole
-from . import INDEX, SUMMARY, complain, kernels, page
-from .names import Row
+from ..reading.names import Row
+from . import INDEX, SUMMARY, kernels, page
 from .suite import Notebook
 
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"

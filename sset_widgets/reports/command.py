@@ -5,9 +5,10 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import SUMMARY, complain
-from .names import Pairs, Row, named
-from .reading import TABLES, read_parameters
+from ..errors import complain
+from ..reading.names import Pairs, Row, named
+from ..reading.parameters import TABLES, read_parameters
+from . import SUMMARY
 from .suite import Notebook, open_notebook
 
 
@@ -66,7 +67,7 @@ def run(options: Namespace) -> bool:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise ValueError(f"{folder}: no report can be written there ({error.strerror})") from None
-    from . import batch  # papermill takes seconds to load
+    from . import batch
 
     if table and not one:
         return batch.write_all(notebook, rows, table, target, options.jobs)

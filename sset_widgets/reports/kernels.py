@@ -15,7 +15,7 @@ import papermill
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
-from . import use_sockets
+from ..kernels import use_sockets
 
 
 class _Manager(AsyncKernelManager):

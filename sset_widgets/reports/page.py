@@ -13,9 +13,9 @@ from nbconvert.filters.ansi import strip_ansi
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from ziamath.zmath import Latex
 
-from ..cache import cached
 from ..charts import html
 from ..charts.figure import SVG
+from ..parallel.cache import cached
 from .suite import THEORY_TAG, Notebook, tags
 
 _SIZE = 16

@@ -9,10 +9,11 @@ from typing import Any
 import nbformat
 from pydantic import TypeAdapter
 
+from ..errors import unknown_name
 from ..files import at_home
-from ..inputs import read_number, read_numbers, unknown_name
+from ..formatting import as_typed
+from ..inputs import read_number, read_numbers
 from ..lessons import NOTEBOOKS, Lesson
-from ..units import as_typed
 
 LESSON_TAG, THEORY_TAG = "lesson", "theory"
 _MAX_MB = 100

@@ -6,7 +6,7 @@ from typing import Any
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado.ioloop import IOLoop
 
-from ..reports import use_sockets
+from ..kernels import use_sockets
 
 _TO_RECONNECT = 4  # seconds; a page that is still open is back by then
 _TO_LOAD = timedelta(minutes=2)  # for a page to fetch its scripts over bad wifi, and connect

@@ -3,27 +3,23 @@
 import base64
 import csv
 import io
-import json
 import re
 import threading
-import time
 
 import ipywidgets
 import matplotlib
 import numpy as np
 import pytest
 from ipywidgets.widgets.widget import _instances as open_widgets
+from panelling import drawn, find, made, point, press, sliders
 from reference import COARSE
 
 import sset_widgets as sw
 from sset_widgets.charts import html
-from sset_widgets.laboratory import verdict
 from sset_widgets.lessons import cavity
 from sset_widgets.lessons.dynamics import motion
 from sset_widgets.lessons.quantum_state import QuantumState
-from sset_widgets.meanfield import cycles
-from sset_widgets.progress import progress
-from sset_widgets.quantum import cutoffs
+from sset_widgets.parallel.progress import progress
 
 every_panel = pytest.mark.parametrize("name", sw.panels.__all__)
 
@@ -38,56 +34,7 @@ def small_and_in_one_process(monkeypatch):
         (motion, "_STEPS", 9),
         (motion, "_MOST_ORBITS", 2),
     ]:
-        monkeypatch.setattr(module, name, value)
-
-
-def made(name):
-    return getattr(sw.panels, name)(**COARSE.get(name, {}))
-
-
-def inside(widget):
-    yield widget
-    for child in getattr(widget, "children", ()):
-        yield from inside(child)
-
-
-def find(panel, css, kind=ipywidgets.Widget):
-    outer = next(w for w in inside(panel) if f"sset-{css}" in w._dom_classes)
-    return next(w for w in inside(outer) if isinstance(w, kind))
-
-
-def press(panel, label):
-    next(w for w in inside(panel) if getattr(w, "description", "") == label).click()
-
-
-def sliders(panel):
-    kinds = ipywidgets.FloatSlider | ipywidgets.FloatLogSlider
-    rows = [w for w in inside(panel) if "sset-control" in w._dom_classes]
-    return {r._dom_classes[1][5:]: w for r in rows for w in r.children if isinstance(w, kinds)}
-
-
-def point(panel, channel, *message):
-    """Do as pointer.js does."""
-    find(panel, channel).value = f"{json.dumps(message, separators=',:')} {time.time_ns()}"
-
-
-def drawn(panel):
-    """Open every tab; give its words, once each chart is seen to be whole."""
-    figure, tabs = panel.figure, find(panel, "view", ipywidgets.Tab)
-    words = [*tabs.titles, find(panel, "answer").value]
-    for tabs.selected_index, charts in enumerate(figure.tabs.values()):
-        for plot, chart in zip(find(panel, "plots").children, charts, strict=True):
-            assert np.isfinite([*chart.x.ends(), *chart.y.ends()]).all() and chart.caption
-            assert chart.x.low < chart.x.high and chart.y.low < chart.y.high
-            assert len(plot.canvas.marks) >= len(chart.series)
-            words += [w.value for w in plot.children if isinstance(w, ipywidgets.HTML)]
-    tabs.selected_index = len(figure.tabs)
-    words.append(find(panel, "findings").value)
-    tabs.selected_index = 0
-    text = re.sub("<[^>]*>", "", " ".join(words))
-    assert not re.search(r"\bnan\b", text) and figure.findings and figure.headline
-    assert figure.charts[0].legend() or figure.warnings
-    return text
+        monkeypatch.setattr(module, name, value, raising=False)
 
 
 @every_panel
@@ -100,26 +47,6 @@ def test_each_preset_draws_with_real_subscripts(name):
         assert menu.value == label and "_" not in label
         panel.update(**coarse)
         assert not re.search(r"(?<![a-z])\w_[A-Za-z]{1,4}\b|ΔE/eV\b", drawn(panel))
-    panel.close()
-
-
-@every_panel
-def test_both_ends_of_each_slider_draw_or_meet_a_limit(name, monkeypatch, own_cache):
-    monkeypatch.setattr(cutoffs, "MAX_WORK", 2e7 if name == "Noise" else 3e8)  # keep the test short
-    monkeypatch.setattr(verdict, "_MOST_WORK", 3e5)
-    monkeypatch.setattr(verdict, "_POINTS", 13)
-    monkeypatch.setattr(cycles, "_HALVINGS", 1)
-    panel = made(name)
-    for field, slider in sliders(panel).items():
-        kind, first = panel._lesson.control(field), panel._values[field]
-        for end in (kind.low, kind.high):
-            slider.value = end
-            assert panel._values[field] == pytest.approx(end * kind.unit, rel=1e-9, abs=0)
-            try:
-                drawn(panel)
-            except ValueError as error:
-                assert "cubed block sizes" in str(error), (field, end)
-        panel._values[field] = first
     panel.close()
 
 

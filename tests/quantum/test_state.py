@@ -7,8 +7,9 @@ from scipy.special import softmax
 import sset_widgets as sw
 from sset_widgets.diffusion.table import Diffusion
 from sset_widgets.diffusion.wells import maxima
+from sset_widgets.lessons.common.columns import columns
 from sset_widgets.quantum import cutoffs, stationary
-from sset_widgets.quantum.state import SCAN_TOLERANCE, columns
+from sset_widgets.quantum.state import SCAN_TOLERANCE
 from sset_widgets.quantum.terms import Physics
 from sset_widgets.quantum.wigner import wigner
 

@@ -9,7 +9,7 @@ from ...inputs import Array, Number
 from ...meanfield.cycles import diagram
 from ...meanfield.dynamics import PeriodicOrbit, Trajectory, envelope
 from ..base import Drawing, Lesson, Slider, option
-from ..shared import DETUNING, FIGURE_4, KINDS, about_cycles, branch_series, detuning_range
+from ..common.cycles import DETUNING, FIGURE_4, KINDS, about_cycles, branch_series, detuning_range
 
 _MOST_ORBITS, _STEPS, _TIME = 9, 161, "time Γt"
 _START = Slider(0.01, 100)

@@ -8,15 +8,17 @@ import pydantic
 from contourpy import contour_generator
 
 from ...charts import Axis, Chart, Figure, Map, Series, broken, figures
-from ...inputs import ANY_CASE, Array, Whole, unknown_name
+from ...errors import unknown_name
+from ...inputs import ANY_CASE, Array, Whole
 from ...meanfield.cycles import limit_cycles, rows
 from ...model import Model, on_axis
-from .. import shared
 from ..base import Drawing, Lesson, Range, option
-from ..scans import nearest, sharpening
+from ..common.cycles import DETUNING, FIGURE_4, about_cycles, gain_chart
+from ..common.scans import nearest, sharpening
+from ..common.states import chosen_state, distribution_chart
 
 AXES = {
-    "detuning": Axis(shared.DETUNING, -0.8, 0.1),
+    "detuning": Axis(DETUNING, -0.8, 0.1),
     "sqrt_kappa": Axis("coupling √κ", 0.02, 0.3),
     "kappa": Axis("coupling κ", 1e-4, 0.1, True),
     "omega": Axis("frequency ω/Γ", 0.1, 10, True),
@@ -74,7 +76,7 @@ class PhaseDiagram(Lesson):
     controls = {"x_axis": _MENU, "y_axis": _MENU}
     presets = {
         "Detuning and coupling": {},
-        "Detuning and frequency": shared.FIGURE_4 | {"y_axis": "omega"},
+        "Detuning and frequency": FIGURE_4 | {"y_axis": "omega"},
         "Coupling and damping": {"x_axis": "sqrt_kappa", "y_axis": "gamma_ext"},
     }
     resets = {"x_range": ["x_axis"], "y_range": ["y_axis"]}  # a range suits only its own parameter
@@ -109,7 +111,7 @@ class PhaseDiagram(Lesson):
         names, here = (self.x_axis, self.y_axis), limit_cycles(model)
         at = np.array([model.kappa**0.5 if n == "sqrt_kappa" else getattr(model, n) for n in names])
         chosen = Series("chosen point", at[:1], at[1:], "ink", "diamond")
-        point = shared.about_cycles(model, here, "the chosen point")
+        point = about_cycles(model, here, "the chosen point")
         caption = "Which states are stable at each pair of values, in the mean field."
         corner = model.replace(**self._point(x[0], y[0]))  # so that a click solves nothing again
         solve = partial(rows, corner, self.x_axis, tuple(x.tolist()), self.y_axis)
@@ -122,10 +124,10 @@ class PhaseDiagram(Lesson):
             image = Map(x, y, kind, Axis("stable states", -0.5, len(KINDS) - 0.5), kinds=KINDS)
             look = {"map": image, "shape": "wide", "click": self._point}
             chart = Chart.of("Stable states", x_axis, y_axis, [*lines, chosen], caption, **look)
-            tabs = {"Map": [chart, shared.gain_chart(model, here)], "P(n)": []}
+            tabs = {"Map": [chart, gain_chart(model, here)], "P(n)": []}
             yield Figure(tabs, pending="the phase diagram") | point
-        state, about_state = shared.chosen_state(model)
-        tabs = tabs | {"P(n)": [shared.distribution_chart(state, here)]}
+        state, about_state = chosen_state(model)
+        tabs = tabs | {"P(n)": [distribution_chart(state, here)]}
         shares = {name: float(np.mean(kind == i)) for i, (name, _) in enumerate(KINDS) if i in kind}
         parts = [f"{name} ({figures(100 * share, 2)} %)" for name, share in shares.items()]
         findings = [f"The diagram holds: {'; '.join(parts) or 'nothing'}."]

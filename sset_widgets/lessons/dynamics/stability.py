@@ -9,7 +9,7 @@ from ...inputs import Array
 from ...meanfield.bifurcations import Bifurcation, rest_along
 from ...meanfield.equations import FixedPoint
 from ..base import Drawing, Lesson, Range, option
-from ..shared import DETUNING, FIGURE_4, choose_detuning, detuning_range
+from ..common.cycles import DETUNING, FIGURE_4, choose_detuning, detuning_range
 
 _KINDS = {True: "supercritical: a small cycle grows", False: "subcritical: the amplitude jumps"}
 

@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from ..inputs import split_number, unknown_name
+from ..errors import unknown_name
+from ..inputs import split_number
 from ..units import to_si
 
 Known = Mapping[str, str]  # each parameter's SI unit, which is empty for a pure number

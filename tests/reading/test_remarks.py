@@ -3,7 +3,7 @@
 import pytest
 
 import sset_widgets as sw
-from sset_widgets.reports.reading import read_parameters
+from sset_widgets.reading.parameters import read_parameters
 
 KNOWN = dict.fromkeys(["title", *sw.Device.model_fields], "") | sw.Device.units
 DEVICE = sw.Device(frequency=8e7, temperature=0.04)

@@ -14,7 +14,7 @@ from unicodedata import normalize
 
 import yaml
 
-from . import complain
+from ..errors import complain
 from .names import COMMA, Known, Pairs, Row, named
 from .tables import Lines, find_header, read_table, split
 

@@ -17,21 +17,22 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 from scipy.constants import e
 
-from .cavity import Cavity
-from .device import Transistor
-from .diffusion.bath import baths, nonlinear
-from .files import at_home, write_whole
-from .inputs import Array, Conflict, read_array, unknown_name, warn
-from .meanfield.cycles import cycles_of_each
-from .meanfield.equations import Batch, nearest_rest
-from .meanfield.harmonics import Method, drive_of
-from .model import Model
-from .quantum.bridge import read_levels
-from .quantum.cutoffs import MAX_LEVELS
-from .quantum.state import quiet_state
-from .quantum.terms import Bath, Physics
-from .units import to_si
-from .workers import each
+from ..cavity import Cavity
+from ..device import Transistor
+from ..diffusion.bath import baths, nonlinear
+from ..errors import Conflict, unknown_name, warn
+from ..files import at_home, write_whole
+from ..inputs import Array, read_array
+from ..meanfield.cycles import cycles_of_each
+from ..meanfield.equations import Batch, nearest_rest
+from ..meanfield.harmonics import Method, drive_of
+from ..model import Model
+from ..parallel.workers import each
+from ..quantum.bridge import read_levels
+from ..quantum.cutoffs import MAX_LEVELS
+from ..quantum.state import quiet_state
+from ..quantum.terms import Bath, Physics
+from ..units import to_si
 
 if TYPE_CHECKING:
     import xarray

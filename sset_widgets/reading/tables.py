@@ -65,7 +65,7 @@ def _without_index(lines: Lines, start: int) -> Lines:
     return [(n, ["#" + r[1], *r[2:]] if marks and r[0] == "#" and r[1:] else r) for n, r in lines]
 
 
-def _with_units(
+def _as_typeds(
     header: list[str], above: Lines, below: Lines, known: Known
 ) -> tuple[list[str], Lines, list[str]]:
     """The header with the units that other rows give it, the rows of values, and the remarks."""
@@ -136,7 +136,7 @@ def read_table(lines: Lines, commas: bool, known: Known, remarks: list[str]) -> 
         return [_row(rows[0][0], [row[0] for row in pairs], cells, known, commas, remarks)]
 
     named([(label, "1") for label in header if label], known)  # a bad name is no one row's fault
-    header, rows, more = _with_units(header, above, rows, known) if rows else (header, [], [])
+    header, rows, more = _as_typeds(header, above, rows, known) if rows else (header, [], [])
     if not 0 < len(rows) <= MAX_ROWS:
         raise ValueError(f"a table needs from 1 to {MAX_ROWS} rows of values; got {len(rows)}")
     remarks = [remark for remark in {*remarks, *more} if names.UNIT_WORD.search(remark)]

@@ -3,7 +3,7 @@ import functools
 import numpy as np
 import pytest
 
-from sset_widgets import cache, workers
+from sset_widgets.parallel import cache, workers
 
 made = []
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.constants import e
 
-from ..charts import Axis, Chart, Series, Shade, figures, upright
-from ..charts.words import listed
-from ..inputs import Array
-from ..laboratory.assumptions import Assumption
-from ..units import prefixed
-from .base import Control, Slider
+from ...charts import Axis, Chart, Series, Shade, figures, upright
+from ...charts.words import listed
+from ...formatting import prefixed
+from ...inputs import Array
+from ...laboratory.assumptions import Assumption
+from ..base import Control, Slider
 
 MICRO_EV = 1e-6 * e
 CONTROLS: dict[str, Control] = {

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ..workers import each
+from ...parallel.workers import each
 
 _PAUSE = 0.3  # seconds between partial results, since drawing one takes a core from the scan
 

@@ -14,6 +14,8 @@ import numpy as np
 import pydantic
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import Conflict, shortened, unknown_name
+
 Array = NDArray[Any]
 
 MAX_TEXT = 200
@@ -23,20 +25,6 @@ _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>\d{1,3}(?:[ '_]\d{3})+(?!\d)(?:[.,]\d+)?|[.,]?\d[\d.,]*)"
     r"(?:[eE](?P<e>[-+]?\d+)| ?[x×*·] ?10(?:\^|\*\*)(?P<ten>[-+]?\d+)|/(?P<over>[1-9]\d*))?"
 )
-
-
-class AccuracyWarning(UserWarning):
-    """A result was returned, but it cannot be trusted to the usual accuracy."""
-
-
-def warn(messages: Iterable[str]) -> None:
-    """For a public solver: the warning points at the line that called it."""
-    for message in messages:
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
-
-
-class Conflict(ValueError):
-    """Each field is valid alone, but they do not go together."""
 
 
 def split_number(text: str) -> tuple[float, str]:
@@ -133,20 +121,6 @@ def read_scalar(name: str, value: Any, minimum: float = -math.inf) -> float:
     return float(array)
 
 
-def unknown_name(name: str, known: Iterable[str], kind: str = "parameter") -> str:
-    """The message for a misspelt name, with a suggestion if one is near."""
-    known = list(known)
-    near = difflib.get_close_matches(name[:MAX_TEXT].lower(), known, n=1)
-    hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(known)}"
-    return f"unknown {kind} {_short(name)}: {hint}"
-
-
-def _short(value: Any) -> str:
-    shortener = reprlib.Repr()
-    shortener.maxstring = shortener.maxother = 60
-    return shortener.repr(value.item() if isinstance(value, np.generic) else value)
-
-
 Number = Annotated[float, pydantic.BeforeValidator(read_number)]
 Whole = Annotated[int, pydantic.BeforeValidator(read_number)]
 Numbers = Annotated[tuple[float, ...], pydantic.BeforeValidator(read_numbers)]
@@ -181,4 +155,4 @@ class Parameters(pydantic.BaseModel):
             ((relation, bound),) = error["ctx"].items()
             message = f"must be at {'least' if relation == 'ge' else 'most'} {float(bound):g}"
         message = re.sub(r"^\w+ should", "must", message)
-        return f"{name} {message}; got {_short(error['input'])}"
+        return f"{name} {message}; got {shortened(error['input'])}"

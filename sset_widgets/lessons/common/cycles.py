@@ -5,22 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from .. import Model, effective_damping, fixed_points
-from ..cache import cached
-from ..charts import Axis, Chart, Figure, Map, Series, Table, broken, figures, upright
-from ..charts.words import count, listed
-from ..inputs import Array
-from ..meanfield.cycles import Branch, LimitCycle, cycles_of_each
-from ..meanfield.harmonics import ChargeResponse
-from ..quantum.state import FAINTEST_PEAK, Column, SteadyState, quiet_state
-from ..quantum.terms import Physics
+from ... import Model, effective_damping, fixed_points
+from ...charts import Axis, Chart, Figure, Series, Table, broken, figures
+from ...charts.words import count, listed
+from ...inputs import Array
+from ...laboratory.assumptions import caveats
+from ...meanfield.cycles import Branch, LimitCycle, cycles_of_each
+from ...meanfield.harmonics import ChargeResponse
+from ...parallel.cache import cached
 
 Cycles = Sequence[LimitCycle]
-State = SteadyState | None  # None while it is computed, or if it is past a limit
 DETUNING = "detuning ΔE/eV_ds"
 FIGURE_4 = {"kappa": 0.01, "gamma_ext": 0.002}
 KINDS = ((True, "stable cycle", "green", "solid"), (False, "unstable cycle", "red", "dashed"))
-state_of = cached(quiet_state)
 
 
 def choose_detuning(x: float, _: float) -> dict[str, float]:
@@ -122,88 +119,3 @@ def about_cycles(model: Model, cycles: Cycles, at: str = "") -> Figure:
     sizes = f"{listed(stable)} x_s" if stable else "none"
     headline = {"stable oscillations": str(len(stable)), "their amplitudes": sizes}
     return Figure({}, findings, tables, caveats(model), {"stable_cycles": len(stable)}, headline)
-
-
-def caveats(model: Model) -> list[str]:
-    """Where the averaged theory is outside its own assumptions."""
-    found = []
-    if (rests := len(fixed_points(model))) > 1:
-        found.append(f"Of the {rests} fixed points, only that nearest x = 0 has its cycles found.")
-    damping = max(model.gamma_ext, abs(effective_damping(model, 0)))
-    if (fastest := damping / min(model.omega, model.rate_21)) > 0.2:
-        found.append(
-            f"The damping is {figures(fastest, 2)} times the smaller of ω and Γ₂. Averaging over a "
-            "period assumes that it is far less, so the cycles are only a guide."
-        )
-    return found
-
-
-def reach(p: Array, left_out: float = 1e-4) -> int:
-    """The n below which nearly all of P lies."""
-    return int(np.count_nonzero(np.cumsum(p) < 1 - left_out))
-
-
-def peaks_at_zero(p: Array) -> bool:
-    return bool(p.size and p[0] > max(p[1], FAINTEST_PEAK))
-
-
-def distribution_chart(state: State, cycles: Cycles, log: bool = False, where: str = "") -> Chart:
-    """P(n) with the mean-field cycles across it; empty axes while there is no state."""
-    p = state.distribution if state else np.zeros(0)
-    top = max(reach(p, 1e-8 if log else 1e-4) + 2, 6, *(1.1 * c.quanta for c in cycles[-1:]))
-    n = np.arange(min(len(p), int(top) + 2))[:: int(top) // 2000 + 1]
-    dots = n if top < 80 else n[:0]
-    series = [Series("P(n)", n, p[n]), Series("", dots, p[dots], style="small")]
-    for stable, label, *look in KINDS:
-        series.append(upright(label, [c.quanta for c in cycles if c.stable == stable], *look))
-    y = Axis("P(n)", 1e-10, 1, True) if log else "P(n)"
-    caption = "The exact probability of n quanta. Upright lines mark the mean field's cycles."
-    return Chart.of(f"P(n){where}", Axis("quanta n", 0, top), y, series, caption)
-
-
-def wigner_chart(state: State, cycles: Cycles, where: str = "") -> Chart:
-    """The Wigner function with the mean-field cycles as circles."""
-    edge, image, centre = 5.0, None, 0.0
-    if state:
-        edge = float(np.sqrt(2 * reach(state.distribution, 2e-3)) + 2)
-        grid = np.linspace(-edge, edge, 241)
-        top = abs(values := state.wigner(grid, grid)).max()
-        low, colours = (-top, "RdBu_r") if values.min() < -0.01 * top else (0, "Blues")
-        image = Map(grid, grid, values, Axis("W", low, top), colours)
-        centre = -np.sqrt(2) * state.model.eta * (state.populations @ [0, 1, 2])
-    circle, series = np.exp(2j * np.pi * np.linspace(0, 1, 121)), []
-    for stable, label, *look in KINDS:
-        rings = [centre + np.sqrt(2 * c.quanta) * circle for c in cycles[:40] if c.stable == stable]
-        series.append(Series(label, broken(np.real(rings)), broken(np.imag(rings)), *look))
-    x, p = Axis("position x", -edge, edge), Axis("momentum p", -edge, edge)
-    caption = "The state over position and momentum. A cycle, whose phase is unknown, is a ring."
-    return Chart.of(f"Wigner function{where}", x, p, series, caption, map=image, shape="square")
-
-
-def about_state(state: SteadyState) -> Figure:
-    peaks = [str(n) for n in state.peaks if state.distribution[n] > FAINTEST_PEAK]
-    peaks = ["0", *peaks] if peaks_at_zero(state.distribution) else peaks
-    shape = f"peaks at n = {listed(peaks)}" if peaks else "has no peak below the cutoff"
-    squeezed = ", so the state is number-squeezed" if state.fano < 1 - 1e-5 else ""
-    sentence = (
-        f"P(n) {shape}, with the mean ⟨n⟩ = {figures(state.mean, 5)} and the Fano factor "
-        f"{figures(state.fano, 5)}{squeezed}."
-    )
-    numbers = {name: getattr(state, name) for name in ("mean", "fano", "current")}
-    numbers["peaks"] = state.peaks.tolist()
-    headline = {"mean quanta": figures(state.mean), "variance over mean": figures(state.fano)}
-    return Figure({}, [sentence], (), state.warnings, numbers, headline)
-
-
-def chosen_state(model: Model) -> tuple[State, Figure]:
-    """The state and its description or, for a figure that can do without, why there is none."""
-    try:
-        return (state := state_of(model, Physics())), about_state(state)
-    except ValueError as error:
-        return None, Figure({}, warnings=[f"No P(n) at the chosen point: {error}."])
-
-
-def troubles(columns: Sequence[Column | None]) -> list[str]:
-    reasons = [column.trouble for column in columns if column and column.trouble]
-    summary = f"{len(reasons)} of {len(columns)} steady states are missing or doubtful. The first:"
-    return [f"{summary} {reason}" for reason in reasons[:1]]

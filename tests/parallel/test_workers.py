@@ -12,10 +12,10 @@ import psutil
 import pytest
 import threadpoolctl
 
-from sset_widgets import workers
-from sset_widgets.cache import cached
-from sset_widgets.lessons import scans
-from sset_widgets.progress import progress, watched
+from sset_widgets.lessons.common import scans
+from sset_widgets.parallel import workers
+from sset_widgets.parallel.cache import cached
+from sset_widgets.parallel.progress import progress, watched
 
 
 @pytest.fixture(autouse=True)
@@ -159,7 +159,7 @@ def test_joblibs_configuration_is_followed(pool):
 
 UNGUARDED = """
 import os, time
-from sset_widgets import workers
+from sset_widgets.parallel import workers
 def where(item):
     return os.getpid()
 workers.IDLE_SECONDS = 1

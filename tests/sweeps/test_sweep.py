@@ -9,9 +9,9 @@ import xarray
 from reference import ROOT
 
 import sset_widgets as sw
-from sset_widgets.progress import watched
+from sset_widgets.parallel.progress import watched
 
-module = importlib.import_module("sset_widgets.sweep")
+module = importlib.import_module("sset_widgets.sweeps.sweep")
 MODEL = sw.Model(gamma_ext=0.004)
 AXES = {"kappa": [0.004, 0.01], "detuning": [-0.1, 0.1, -0.3]}
 
@@ -134,11 +134,17 @@ def test_on_a_dask_cluster(swept, tmp_path):
         xarray.testing.assert_allclose(data, swept)
 
         one = list(client.nthreads())[:1]
-        client.run(exec, "import sys; sys.kept = sys.modules['sset_widgets.workers']", workers=one)
-        client.run(exec, "import sys; sys.modules['sset_widgets.workers'] = None", workers=one)
+        client.run(
+            exec, "import sys; sys.kept = sys.modules['sset_widgets.parallel.workers']", workers=one
+        )
+        client.run(
+            exec, "import sys; sys.modules['sset_widgets.parallel.workers'] = None", workers=one
+        )
         with pytest.raises(ImportError, match=f"sset-widgets on .* workers .{one[0]}"):
             sw.sweep(MODEL, quantum=True, **AXES)
-        client.run(exec, "import sys; sys.modules['sset_widgets.workers'] = sys.kept", workers=one)
+        client.run(
+            exec, "import sys; sys.modules['sset_widgets.parallel.workers'] = sys.kept", workers=one
+        )
 
         def lose_the_workers(task, fraction):
             if task == "sweep" and fraction and client.cluster.workers:

@@ -1,0 +1,1 @@
+"""Many results on many cores: workers, the cache, progress and cancelling."""

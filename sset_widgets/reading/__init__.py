@@ -1,0 +1,1 @@
+"""What people save: text and workbooks as rows, and then parameter files."""

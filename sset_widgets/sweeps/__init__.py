@@ -1,0 +1,1 @@
+"""Any fields on a grid, as a labelled dataset."""
