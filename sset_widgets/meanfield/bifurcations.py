@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.optimize import brentq
 
-from ..errors import unknown_name
+from ..errors import SolverLimitError, unknown_name
 from ..inputs import Array, read_array
 from ..model import Model, require_model
 from ..parallel.cache import cached
@@ -57,7 +57,9 @@ def _grid(model: Model, name: str, low: float, high: float, overtones: bool) -> 
         if not coarse.any():
             return values
         values = np.union1d(values, (values[1:] + values[:-1])[coarse] / 2)
-    raise ValueError(f"{name} needs too many steps, and the limit is {MAX_COLUMNS:,}: narrow it")
+    raise SolverLimitError(
+        f"{name} needs too many steps, and the limit is {MAX_COLUMNS:,}: narrow it"
+    )
 
 
 def _lyapunov(m: Batch, x: Array) -> float:

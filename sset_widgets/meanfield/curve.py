@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from ..errors import SolverLimitError
 from ..inputs import Array
 from ..parallel.progress import one_thread
 from .equations import Batch
@@ -30,7 +31,7 @@ Arrays = tuple[Array, ...]
 
 def require_damping(gamma_ext: float) -> None:
     if not gamma_ext:
-        raise ValueError("gamma_ext must be above 0, or the cycles may never end; got 0")
+        raise SolverLimitError("gamma_ext must be above 0, or the cycles may never end; got 0")
 
 
 def _evaluate(series: Array, x: Array) -> Array:
@@ -196,4 +197,4 @@ def _converged_pieces(drive: Drive, owner: Array, start: Array, stop: Array) -> 
         start, stop = np.concatenate([start, middle]), np.concatenate([middle, stop])
         if np.bincount(owner).max() > 20_000:
             break
-    raise ValueError("γ_SSET(A) has features too sharp to resolve: lower josephson or omega")
+    raise SolverLimitError("γ_SSET(A) has features too sharp to resolve: lower josephson or omega")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import SolverLimitError
 from ..inputs import Array
 from ..model import Model
 from ..parallel.cache import cached
@@ -46,7 +47,7 @@ def cycles_of_each(models: Models, method: Method = "fourier", read: Any = cycle
     m = Batch.of(models)
     try:
         return list(read(DampingCurves.fit(m, method), m))
-    except ValueError as error:
+    except SolverLimitError as error:
         if len(m.g) == 1:
             return [error]
     first, second = m.take(slice(len(m.g) // 2)), m.take(slice(len(m.g) // 2, None))
@@ -184,7 +185,7 @@ def rows(model: Model, x_name: str, x: tuple[float, ...], y_name: str, y: Any) -
     """
     m = Batch.along(model, **{x_name: x, y_name: np.reshape(y, (-1, 1))})
     found = cycles_of_each(m, read=_counts)
-    counts = [[np.nan] * 3 if isinstance(c, ValueError) else c for c in found]
+    counts = [[np.nan] * 3 if isinstance(c, SolverLimitError) else c for c in found]
     table = np.column_stack([nearest_rest(m).eigenvalues[:, 0].real, counts])
     return list(table.reshape(len(y), len(x), 4).mT)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import SolverLimitError
 from ..inputs import Array, read_scalar
 from ..model import Model
 from ..parallel.progress import progress
@@ -25,7 +26,7 @@ def _integrate(derivative: Callable[..., Any], start: Any, t: Any, tolerance: fl
     with _LSODA, warnings.catch_warnings(action="ignore"):
         states, report = odeint(derivative, start, t, full_output=True, **options)
     if "successful" not in report["message"]:
-        raise ValueError(f"the equations could not be integrated: {report['message']}")
+        raise SolverLimitError(f"the equations could not be integrated: {report['message']}")
     return states
 
 
@@ -84,7 +85,7 @@ def evolve(model: Model, amplitude: float, duration: float) -> Trajectory:
     state = _on_driven_orbit(model, amplitude)
     samples = duration * max(64 * model.omega, 4 * _fastest(model, amplitude)) / (2 * np.pi)
     if samples > MAX_SAMPLES:
-        raise ValueError(
+        raise SolverLimitError(
             f"duration must be at most {duration * MAX_SAMPLES / samples:.3g} for this model and "
             f"amplitude, which is {MAX_SAMPLES:,} samples; got {duration:g}"
         )
@@ -145,7 +146,7 @@ def periodic_orbit(model: Model, amplitude: float) -> PeriodicOrbit:
     amplitude = read_scalar("amplitude", amplitude, 0)
     state, period = _on_driven_orbit(model, amplitude), 2 * np.pi / model.omega
     if _fastest(model, amplitude) * period > 3e4:
-        raise ValueError("the charge turns over 30,000 radians a period: raise omega")
+        raise SolverLimitError("the charge turns over 30,000 radians a period: raise omega")
     rest = state[0] - amplitude
     with progress("periodic orbit") as tick:
         for attempt in range(15):
@@ -164,7 +165,7 @@ def periodic_orbit(model: Model, amplitude: float) -> PeriodicOrbit:
             step /= max(1, size / 0.2, abs(step[0]) * model.g / max(model.omega, 1) / 0.5)
             period, step[1] = period + step[1], 0
             state = state + step
-    raise ValueError(
+    raise SolverLimitError(
         f"no periodic orbit was found near amplitude {amplitude:g}: start from one of "
         "limit_cycles(model), which near a fold may exist in the averaged theory only"
     )

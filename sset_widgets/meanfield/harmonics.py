@@ -19,6 +19,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import SolverLimitError
 from ..inputs import Array, read_array
 from ..model import Model
 from .equations import Batch, Models, rest_positions
@@ -73,7 +74,7 @@ def harmonics_needed(d: Drive, amplitude: Any, tail: float) -> Array:
 def check_size(harmonics: float, work: float) -> None:
     """Refuse a problem past the limits before any of it is computed."""
     if harmonics > MAX_HARMONICS or work > MAX_WORK:
-        raise ValueError(
+        raise SolverLimitError(
             f"the driven charge needs {harmonics:.3g} harmonics, and {work:.3g} over all "
             f"amplitudes; the limits are {MAX_HARMONICS:,} and {MAX_WORK:.0e}. Ask for fewer or "
             "smaller amplitudes, or raise gamma_ext or omega, or lower kappa or |detuning|"
