@@ -17,6 +17,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import get_lapack_funcs
 
+from ..errors import SolverLimitError
 from ..inputs import Array
 from .terms import BLOCKS, TRANSPOSED, Term
 
@@ -138,7 +139,7 @@ def invert(block: Array) -> Array:
 def factorised(block: Array) -> tuple[Array, Array]:
     factors, pivots, singular = get_lapack_funcs("getrf", dtype=block.dtype)(block)
     if singular:
-        raise ValueError(SINGULAR)
+        raise SolverLimitError(SINGULAR)
     return factors, pivots
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import SolverLimitError
 from ..inputs import read_scalar
 from ..model import Model, require_model
 from .terms import Bath, Physics
@@ -14,8 +15,11 @@ MAX_QUTIP_LEVELS = 500
 
 def read_levels(levels: Any, most: int) -> int:
     value = read_scalar("levels", levels)
-    if value != int(value) or not 2 <= value <= most:
-        raise ValueError(f"levels must be a whole number from 2 to {most:,}; got {value:.10g}")
+    complaint = f"levels must be a whole number from 2 to {most:,}; got {value:.10g}"
+    if value != int(value) or value < 2:
+        raise ValueError(complaint)
+    if value > most:
+        raise SolverLimitError(complaint)
     return int(value)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..diffusion.table import FAINT, Diffusion, Outline, outlines
+from ..errors import SolverLimitError
 from ..inputs import Array
 from ..model import Model, require_model
 from .blocks import Equations, block_size, fitted
@@ -57,7 +58,7 @@ def require_steady_state(model: Model) -> None:
         idle = "no current acts on the resonator either, so it keeps whatever state it has"
         pumped = "the SSET does not cool at detuning ≤ 0, so the energy grows for ever"
         reason = pumped if acts else idle
-        raise ValueError(f"there is no unique steady state: gamma_ext is 0 and {reason}")
+        raise SolverLimitError(f"there is no unique steady state: gamma_ext is 0 and {reason}")
 
 
 def has_a_short_curve(model: Model) -> bool:
@@ -71,14 +72,18 @@ def _refuse_the_hopeless(model: Model) -> None:
     q = min((2 + model.rate_21 / model.rate_10) * (model.e_j / model.rate_21) ** 2, 2)
     drain = model.gamma_ext * MAX_LEVELS + 4 * model.omega * model.eta * q * MAX_LEVELS**0.5
     if drain < _OCCUPIED * model.gamma_ext * model.n_thermal:
-        raise ValueError(f"the state needs more levels, and the limit is {MAX_LEVELS:,}: {_ADVICE}")
+        raise SolverLimitError(
+            f"the state needs more levels, and the limit is {MAX_LEVELS:,}: {_ADVICE}"
+        )
     if has_a_short_curve(model):
         return
     table = Diffusion.up_to(model, 1.5 * MAX_BAND / (4 * model.eta))
     log_p = table.log_p(table.radius)
     too_wide = np.minimum(4 * model.eta * table.radius, table.widths[:, FAINT]) > MAX_BAND
     if np.any(log_p[too_wide] > log_p.max() - _OCCUPIED):
-        raise ValueError(f"the state needs a wider band, and the limit is {MAX_BAND}: {_ADVICE}")
+        raise SolverLimitError(
+            f"the state needs a wider band, and the limit is {MAX_BAND}: {_ADVICE}"
+        )
 
 
 def solve_on(model: Model, physics: Physics, bands: Array, coarse: Array | bool = False) -> Band:
@@ -93,7 +98,7 @@ def solve_on(model: Model, physics: Physics, bands: Array, coarse: Array | bool 
     ):
         if need > limit:
             needs = f"the state needs {what} {need:,.6g}"
-            raise ValueError(f"{needs}, and the limit is {limit:,.6g}: {_ADVICE}")
+            raise SolverLimitError(f"{needs}, and the limit is {limit:,.6g}: {_ADVICE}")
     equations = Equations(terms(model, physics, len(bands)), bands, coarse)
     return stationary(equations, WARM if model.n_thermal else COLD)
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from ..diffusion.wells import Switching
-from ..errors import warn
+from ..errors import SolverLimitError, warn
 from ..inputs import Array, read_array
 from ..meanfield.harmonics import charge_response
 from ..model import Model, require_model
@@ -47,7 +47,9 @@ def require_current(model: Model) -> None:
 def _read_frequencies(frequency: ArrayLike) -> Array:
     frequencies = read_array("frequency", frequency)
     if frequencies.size > MAX_FREQUENCIES:
-        raise ValueError(f"frequency may hold {MAX_FREQUENCIES:,} values; got {frequencies.size:,}")
+        raise SolverLimitError(
+            f"frequency may hold {MAX_FREQUENCIES:,} values; got {frequencies.size:,}"
+        )
     return frequencies
 
 
@@ -118,7 +120,7 @@ def _marks(fit: Poles, omega: float) -> Array:
     values, rising = fit(nu).real, fit(nu, 2).imag > 0
     tops = np.flatnonzero(rising[:-1] & ~rising[1:] & (nu[1:] > omega / 10) & (nu[1:] < 2 * omega))
     if not tops.size:
-        raise ValueError("the emission has no peak near ω, since the resonator is overdamped")
+        raise SolverLimitError("the emission has no peak near ω, since the resonator is overdamped")
     i = tops[values[tops].argmax()]
     peak = brentq(lambda x: fit(x, 2).imag, nu[i], nu[i + 1], xtol=1e-300)
     half = fit(peak).real / 2
@@ -131,7 +133,7 @@ def _marks(fit: Poles, omega: float) -> Array:
 def line_of(state: SteadyState) -> Line:
     """Fit poles to the spectrum, and solve where the fit has its line, until the two agree."""
     if state.mean < EMPTY:
-        raise ValueError("nothing is emitted from the ground state: raise kappa or n_thermal")
+        raise SolverLimitError("nothing is emitted from the ground state: raise kappa or n_thermal")
     spectrum, omega = Spectrum(state, emission=True), state.model.omega
     nu = omega * (1 + np.array([-5e-2, 5e-2, -5e-3, 5e-3, -5e-4, 5e-4]))
     for _ in range(_ROUNDS):

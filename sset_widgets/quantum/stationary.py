@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from ..errors import SolverLimitError
 from ..inputs import Array
 from ..parallel.progress import one_thread, progress
 from .blocks import SINGULAR, Equations, Level, Order, block_size, factorised, fitted
@@ -182,7 +183,7 @@ def stationary(equations: Equations, way: Elimination) -> Band:
     log_scale -= log_scale.max()
     total = p @ np.exp(log_scale)
     if not (np.isfinite(u).all() and total):
-        raise ValueError(SINGULAR)
+        raise SolverLimitError(SINGULAR)
     log_p = np.log(np.maximum(p / total, 1e-300)) + log_scale
     edge = np.take_along_axis(u, sizes[:, None] + np.arange(-20, 0), axis=1).reshape(-1, 4, 5)
     edge = edge / np.maximum(abs(u[:, :3]).sum(axis=1), 1e-8)[:, None, None]

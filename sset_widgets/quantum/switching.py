@@ -9,7 +9,7 @@ import numpy as np
 
 from ..diffusion.table import Diffusion
 from ..diffusion.wells import Switching, diffusion_wells, wells
-from ..errors import warn
+from ..errors import SolverLimitError, warn
 from ..inputs import Array, read_scalar
 from ..meanfield.harmonics import damping_and_current, drive_of
 from ..model import Model
@@ -129,8 +129,10 @@ def current_trace(
     [0.0, 5000.0, 10000.0]
     """
     duration, count = read_scalar("duration", duration, 1e-100), read_scalar("samples", samples, 2)
-    if count % 1 or count > MAX_SAMPLES:
-        raise ValueError(f"samples must be a whole number, at most {MAX_SAMPLES:,}; got {count:g}")
+    if count % 1:
+        raise ValueError(f"samples must be a whole number; got {count:g}")
+    if count > MAX_SAMPLES:
+        raise SolverLimitError(f"samples must be at most {MAX_SAMPLES:,}; got {count:g}")
     if not isinstance(seed, int | np.integer | None) or (seed or 0) < 0:
         raise ValueError(f"seed must be a whole number, at least 0; got {seed!r}")
     walk, _, doubts = _walk(model, method)

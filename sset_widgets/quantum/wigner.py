@@ -10,6 +10,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.special import gammaln, xlogy
 
+from ..errors import SolverLimitError
 from ..inputs import Array
 from ..parallel.progress import one_thread
 
@@ -44,7 +45,7 @@ def _radial(diagonals: Array, radius: Array) -> Array:
 def wigner(diagonals: Array, x: Array, p: Array) -> Array:
     """W on the grid of `x` and `p`, indexed [p, x]."""
     if x.size * p.size > MAX_POINTS:
-        raise ValueError(f"x and p may span {MAX_POINTS:,} points; got {x.size * p.size:,}")
+        raise SolverLimitError(f"x and p may span {MAX_POINTS:,} points; got {x.size * p.size:,}")
     points = (x.ravel() + 1j * p.reshape(-1, 1)).ravel()
     outside = np.sqrt(2 * diagonals.shape[1]) + 8  # past the last level's turning point
     radius, where = np.unique(np.minimum(abs(points), outside), return_inverse=True)
