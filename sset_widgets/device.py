@@ -122,6 +122,23 @@ class Transistor(Parameters):
         """Γ = V_ds/eR, in 1/s: the model's unit of rate."""
         return float(self.bias / (e * self.resistance))
 
+    @property
+    def island_capacitance(self) -> float:
+        """C_Σ = e²/2E_C, in F: all the island's capacitances together."""
+        return e**2 / (2 * self.charging_energy)
+
+    @property
+    def detuning_per_electron(self) -> float:
+        """−4E_C, in J: how ΔE changes when the gate charge grows by one electron."""
+        return -4 * self.charging_energy
+
+    @property
+    def bias_range(self) -> tuple[float, float]:
+        """The range of V_ds, in V, where the JQP cycle is closed: 2Δ + E_C < eV_ds < 2Δ + 3E_C."""
+        lowest = (2 * self.gap + self.charging_energy) / e
+        highest = (2 * self.gap + 3 * self.charging_energy) / e
+        return lowest, highest
+
     def temperature_of(self, quanta: Any) -> Any:
         """The temperature, in K, at which the mode would hold so many quanta on average."""
         with np.errstate(divide="ignore"):

@@ -7,7 +7,8 @@ import shutil
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+
+_FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one
 
 
 def at_home(path: str | os.PathLike[str]) -> Path:
@@ -15,31 +16,64 @@ def at_home(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
+def _draft_in(folder: Path) -> Path:
+    """A hidden name that no other file has."""
+    return folder / f".{uuid.uuid4().hex}.part"
+
+
+def check_writable(folder: str | os.PathLike[str]) -> None:
+    """Find out whether a file can be made in `folder`, by making and removing one.
+
+    It tries just once. On Windows `tempfile` takes a refusal for a clash of names and tries again
+    for hours, while `os.access` ignores the access lists.
+
+    Raises
+    ------
+    OSError
+        If the folder is missing or cannot be written. The error names the folder.
+    """
+    draft = _draft_in(at_home(folder))
+    try:
+        draft.touch(exist_ok=False)
+        draft.unlink()
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(folder)) from None
+
+
 def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
-    """Write beside the target, then swap the new file in, with the old one's permissions."""
-    path = Path(os.path.realpath(at_home(path)))
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    """Write beside the target, then swap the new file in, with the old one's permissions.
+
+    Raises
+    ------
+    OSError
+        If the file cannot be written. What was there is then unchanged.
+    """
+    target = Path(os.path.realpath(at_home(path)))
+    draft = _draft_in(target.parent)
     try:
         with draft.open("wb") as file:
-            if path.exists():
-                path.open("r+b").close()  # fail if it is read-only, which the swap would not mind
-                shutil.copymode(path, draft)
+            if target.exists():
+                target.open("r+b").close()  # fail if it is read-only, which the swap would not mind
+                shutil.copymode(target, draft)
             file.write(content)
-        draft.replace(path)
+        draft.replace(target)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        raise OSError(error.errno, error.strerror, str(target)) from None
     finally:
         if os.path.lexists(draft):
             draft.unlink()
 
 
-def to_csv(rows: Iterable[Iterable[Any]]) -> bytes:
+def _inert(cell: object) -> object:
+    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
+
+
+def to_csv(rows: Iterable[Iterable[object]]) -> bytes:
     """UTF-8 with the mark that Excel needs. Text that it would run as a formula is quoted out."""
-
-    def inert(cell: Any) -> Any:
-        runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{cell}" if runs else cell
-
     text = io.StringIO()
-    csv.writer(text).writerows([inert(cell) for cell in row] for row in rows)
+    writer = csv.writer(text)
+    for row in rows:
+        writer.writerow(_inert(cell) for cell in row)
     return text.getvalue().encode("utf-8-sig")
