@@ -8,10 +8,20 @@ from contextvars import ContextVar
 
 from threadpoolctl import ThreadpoolController
 
+from .locks import after_fork
+
 Watcher = Callable[[str, float], None]
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 _controller = functools.cache(ThreadpoolController)
-_lock = threading.Lock()
+_lock = threading.Lock()  # held by the thread that has limited BLAS
+
+
+def _renew_lock() -> None:
+    global _lock
+    _lock = threading.Lock()
+
+
+after_fork(_renew_lock)
 
 
 @contextmanager
@@ -27,7 +37,9 @@ def watched(watcher: Watcher = lambda task, fraction: None) -> Iterator[None]:
 @contextmanager
 def progress(task: str) -> Iterator[Callable[[float], None]]:
     """Give a function to call with the fraction done. A bar appears after half a second."""
-    if watcher := _watcher.get():  # a generator may go on under another one
+    watcher = _watcher.get()
+    if watcher is not None:
+        # A generator may go on under another watcher than the one that it began under.
         yield lambda fraction: (_watcher.get() or watcher)(task, fraction)
         return
     from tqdm import tqdm

@@ -70,7 +70,7 @@ def _serve() -> None:
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # nothing that is printed may get among the answers
-    cache.MAX_BYTES //= 8  # the parent keeps the results
+    cache.clear(cache.MAX_BYTES // 8)  # the parent keeps the results
 
     def listen() -> None:
         with suppress(*_BROKEN):
@@ -208,7 +208,7 @@ def each(
 
     items = list(items)
     keys = [cache.key(function, item) for item in items]
-    known = {i: entry[0] for i, key in enumerate(keys) if (entry := cache.recall(key))}
+    known = {i: entry.copy() for i, key in enumerate(keys) if (entry := cache.recall(key))}
     work = _Work(function, (job for job in enumerate(items) if job[0] not in known))
     backend, configured = joblib.parallel.get_active_backend()
     jobs, done, count, polls = configured if jobs is None else jobs, len(known), 0, 0
