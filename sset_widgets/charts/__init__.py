@@ -1,5 +1,7 @@
 """What each figure shows, said once in `spec` and `figure`; `live` and `static` draw it."""
 
-from .figure import Figure, Table
-from .spec import PALETTE, Axis, Chart, Map, Series, Shade, broken, spans, upright
+from .axes import Axis
+from .figure import Figure
+from .spec import PALETTE, Chart, Choose, Map, Series, Shade, broken, spans, upright
+from .tables import Table
 from .words import figures, html

@@ -13,9 +13,11 @@ import numpy as np
 from matplotlib.colors import to_hex
 from PIL import Image
 
+from ..formatting import format_number
 from ..inputs import Array
-from .spec import COLOURS, LINES, Axis, Chart, Series, Shade, log_ticks
-from .words import figures, html
+from .axes import Axis, log_ticks
+from .spec import COLOURS, LINES, Chart, Series, Shade
+from .words import html
 
 _MARGIN = {"top": 8, "bottom": 24, "left": 64, "right": 16}
 _SQUARE_MARGIN = {"top": 8, "bottom": 56, "left": 54, "right": 10}  # as much across as down
@@ -62,8 +64,8 @@ class Plot(ipywidgets.VBox):
         self.chart, self._roomy = chart, alone or chart.shape == "wide"
         _assign(self, _dom_classes=("sset-plot", f"sset-{chart.shape}"))
         title = f'<div class="sset-title" title="{escape(chart.caption)}">{html(chart.title)}</div>'
-        self._above.value = f'{title}<div class="sset-y">{html(chart.y.label)}</div>'
-        self._below.value = f'<div class="sset-x">{html(chart.x.label)}</div>{_legend(chart)}'
+        self._above.value = f'{title}<div class="sset-y">{html(chart.y.title)}</div>'
+        self._below.value = f'<div class="sset-x">{html(chart.x.title)}</div>{_legend(chart)}'
         axes = [self._axis(name, getattr(chart, name), grid=not chart.map) for name in "xy"]
         marks = [self._image(chart.map.pixels(), *chart.extent(chart.map))] if chart.map else []
         marks += [self._shade(i, shade) for i, shade in enumerate(chart.shades)]
@@ -148,6 +150,8 @@ def _legend(chart: Chart) -> str:
             stops = ",".join(map(to_hex, image.colour_map()(np.linspace(0, 1, 9))))
             css = f"width:90px;height:11px;background:linear-gradient(to right,{stops})"
             scale = image.scale
-            high = figures(scale.high, 2) + (" (log)" if scale.log else "")
-            entries.append(entry(css, high, f"{scale.label}: {figures(scale.low, 2)}"))
+            high = format_number(scale.high, scale.unit, 2) + (" (log)" if scale.log else "")
+            entries.append(
+                entry(css, high, f"{scale.label}: {format_number(scale.low, scale.unit, 2)}")
+            )
     return f'<div class="sset-legend">{"".join(entries)}</div>'

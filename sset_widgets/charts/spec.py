@@ -1,89 +1,97 @@
 """The description of a chart. It holds data and labels, and knows no plotting library."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..inputs import Array
-from .words import decade, figures
+from .axes import Axis
 
-# Mid tones, mostly Okabe and Ito's, that read on a light and on a dark page. "ink" is only for
-# marks on a map, which is light in both.
-COLOURS = {"blue": "#2b83d6", "orange": "#e08a00", "green": "#009e73", "pink": "#c76fb0"}
-COLOURS |= {"red": "#d5502b", "grey": "#8a8a8a", "ink": "#202020"}
+if TYPE_CHECKING:
+    from matplotlib.colors import Colormap
+
+# Mid tones, mostly Okabe and Ito's, that read on a light and on a dark page.
+COLOURS = {
+    "blue": "#2b83d6",
+    "orange": "#e08a00",
+    "green": "#009e73",
+    "pink": "#c76fb0",
+    "red": "#d5502b",
+    "grey": "#8a8a8a",
+    "ink": "#202020",  # only for marks on a map, which is light on both pages
+}
 PALETTE = tuple(COLOURS)
-LINES = {style: (style, 2.0) for style in ("solid", "dashed", "dotted")}  # dashes and width
-LINES |= {"thin": ("solid", 0.7), "thick": ("solid", 5.0)}
+SHADE_OPACITY = 0.2
 
 
-def _step(span: float, count: float) -> float:
-    power = 10 ** math.floor(math.log10(span / count))
-    return float(next(m * power for m in (1, 2, 5, 10) if m * power >= span / count))
+class Stroke(NamedTuple):
+    """How a curve is drawn. The width is in pixels."""
+
+    dashes: str
+    width: float
+
+
+LINES = {
+    "solid": Stroke("solid", 2.0),
+    "dashed": Stroke("dashed", 2.0),
+    "dotted": Stroke("dotted", 2.0),
+    "thin": Stroke("solid", 0.7),
+    "thick": Stroke("solid", 5.0),
+}
+
+Shape = Literal["half", "wide", "square"]
+# From the values x and y under the pointer to the changes that a click there asks for.
+Click = Callable[[float, float], Mapping[str, object]]
 
 
 @dataclass(frozen=True)
-class Axis:
-    label: str
-    low: float
-    high: float
-    log: bool = False
+class Choose:
+    """The usual click: it sets the field `x`, `y` or both to the value under the pointer.
 
-    @classmethod
-    def around(cls, label: str, *data: Any, log: bool = False) -> Self:
-        """Round limits just outside the data, so that they hold still under small changes."""
-        values = np.concatenate([np.ravel(part) for part in data]).astype(float)
-        values = values[np.isfinite(values) & (values > 0 if log else True)]
-        low, high = (values.min(), values.max()) if values.size else (1.0, 1.0)
-        if log:
-            below, above = math.floor(math.log10(low)), math.ceil(math.log10(high) + 0.02)
-            return cls(label, 10.0**below, 10.0**above, True)
-        span = high - low
-        if span <= 1e-9 * abs(high) or span < 1e-200:
-            span = abs(high) if abs(high) > 1e-200 else 1.0
-            high += span / 2
-        step, margin = _step(span, 20), span / 30
-        low = step * math.floor((low - margin) / step) if low else 0.0
-        return cls(label, low, step * math.ceil((high + margin) / step))
+    Any other click is a module's function, or a `functools.partial` of one. A lambda would stop
+    the figure from being pickled.
 
-    def place(self, values: Any) -> Array:
-        """Where values lie along the axis: themselves, or their log₁₀."""
-        values = np.asarray(values, float)
-        return np.log10(np.maximum(values, self.low * 1e-3)) if self.log else values
+    >>> Choose(x="detuning")(-0.1, 5.0)
+    {'detuning': -0.1}
+    """
 
-    def ends(self) -> list[float]:
-        return self.place([self.low, self.high]).tolist()
+    x: str = ""
+    y: str = ""
 
-    def ticks(self, most: int = 7) -> tuple[Array, list[str]]:
-        """Places and labels."""
-        low, high = self.ends()
-        if self.log and high - low < 2:
-            labels = {p: text for p, text in log_ticks(low, high).items() if low <= p <= high}
-            return np.array(list(labels)), list(labels.values())
-        step = max(_step(high - low, most), float(self.log))
-        places = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        return places, [decade(round(p)) if self.log else figures(p, 6) for p in places]
+    def __call__(self, x: float, y: float) -> dict[str, float]:
+        return {name: value for name, value in ((self.x, x), (self.y, y)) if name}
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A curve, which NaN breaks, or points. With no label it is in neither legend nor CSV."""
+    """A curve, which NaN breaks, or points. With no label it is in neither legend nor CSV.
+
+    `x` and `y` are arrays or lists of one length. `colour` is one of `PALETTE`. `style` is one of
+    `LINES` for a curve, and "filled", "hollow", "small" or "diamond" for points.
+    """
 
     label: str
     x: Any
     y: Any
     colour: str = "blue"
-    style: str = "solid"  # one of LINES, or for points "filled", "hollow", "small" or "diamond"
+    style: str = "solid"
     opacity: float = field(default=1.0, kw_only=True)
+
+    @property
+    def is_curve(self) -> bool:
+        return self.style in LINES
 
     def branches(self) -> list[Array]:
         """The unbroken stretches, each a table of x and y."""
         points = np.array([self.x, self.y], float).T
         real = np.isfinite(points).all(axis=1)
-        parts = np.split(points[real], np.flatnonzero(np.diff(np.flatnonzero(real)) > 1) + 1)
-        return parts if self.style in LINES else [points[real]]
+        if not self.is_curve:
+            return [points[real]]
+        after_a_gap = np.flatnonzero(np.diff(np.flatnonzero(real)) > 1) + 1
+        return np.split(points[real], after_a_gap)
 
 
 @dataclass(frozen=True)
@@ -110,13 +118,11 @@ class Map:
     colours: str = "YlOrRd"
     kinds: Sequence[tuple[str, str]] = ()
 
-    def meaning(self, value: float) -> str | float:
-        return self.kinds[int(value)][0] if self.kinds else value
-
     def shown_kinds(self) -> list[tuple[str, str]]:
-        return [kind for i, kind in enumerate(self.kinds) if np.any(self.values == i)]
+        """The kinds that occur in the map."""
+        return [kind for index, kind in enumerate(self.kinds) if np.any(self.values == index)]
 
-    def colour_map(self) -> Any:
+    def colour_map(self) -> "Colormap":
         from matplotlib import colormaps, colors
 
         if self.kinds:
@@ -132,7 +138,11 @@ class Map:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """A "wide" chart takes more of its row. `click` gives the changes that a click asks for."""
+    """Two axes and what is drawn between them.
+
+    A "wide" chart takes more of its row. `click` gives the changes that a click asks for, and
+    `caption` says what the chart shows, under it in a report.
+    """
 
     title: str
     x: Axis
@@ -140,51 +150,80 @@ class Chart:
     series: Sequence[Series] = ()
     shades: Sequence[Shade] = ()
     map: Map | None = None
-    shape: Literal["half", "wide", "square"] = "half"
-    click: Callable[[float, float], dict[str, Any]] | None = None
+    shape: Shape = "half"
+    click: Click | None = None
     caption: str = ""
 
     @classmethod
-    def of(cls, title: str, x: Any, y: Any, series: Any, caption: str, **more: Any) -> Self:
-        """An axis that is given as just its label is fitted to the series, for y from zero."""
+    def of(
+        cls,
+        title: str,
+        x: Axis | str,
+        y: Axis | str,
+        series: Sequence[Series],
+        caption: str,
+        *,
+        shades: Sequence[Shade] = (),
+        map: Map | None = None,
+        shape: Shape = "half",
+        click: Click | None = None,
+    ) -> Self:
+        """A chart whose `upright` lines are cut to its height.
+
+        An axis that is given as just its label is fitted to the series, for y from zero.
+        """
         if isinstance(x, str):
-            values = np.concatenate([s.x for s in series if not np.isinf(s.y).any()])
+            values = np.concatenate([each.x for each in series if not np.isinf(each.y).any()])
             x = Axis(x, np.nanmin(values), np.nanmax(values))
-        y = Axis.around(y, 0, *(s.y for s in series)) if isinstance(y, str) else y
-        series = [replace(s, y=np.nan_to_num(s.y, True, np.nan, y.high, y.low)) for s in series]
-        return cls(title, x, y, series, caption=caption, **more)
+        if isinstance(y, str):
+            y = Axis.around(y, 0, *(each.y for each in series))
+        return cls(
+            title=title,
+            x=x,
+            y=y,
+            series=[_cut_to(y, each) for each in series],
+            shades=shades,
+            map=map,
+            shape=shape,
+            click=click,
+            caption=caption,
+        )
 
     def extent(self, image: Map) -> Array:
         """The places of a map's edges: [[left, right], [bottom, top]]."""
-        centres = self.x.place(image.x), self.y.place(image.y)
-        return np.array([c[[0, -1]] + (c[1] - c[0]) * np.array([-0.5, 0.5]) for c in centres])
+        return np.array([_edges(self.x.place(image.x)), _edges(self.y.place(image.y))])
 
     def legend(self) -> list[Series]:
-        return [s for s in self.series if s.label and np.isfinite(np.asarray(s.y, float)).any()]
+        """The series that have a label, and something to show."""
+        labelled = [series for series in self.series if series.label]
+        return [series for series in labelled if np.isfinite(np.asarray(series.y, float)).any()]
 
 
-def log_ticks(low: float, high: float) -> dict[float, str]:
-    """The place and label of 1, 2 and 5 times each power of ten, from about `low` to `high`."""
-    return {
-        round(power + math.log10(times), 3): f"{times}×" * (times > 1) + decade(power)
-        for power in range(math.floor(low), math.ceil(high) + 1)
-        for times in (1, 2, 5)
-    }
+def _cut_to(axis: Axis, series: Series) -> Series:
+    return replace(series, y=np.nan_to_num(series.y, nan=np.nan, posinf=axis.high, neginf=axis.low))
 
 
-def broken(parts: Any) -> Array:
+def _edges(centres: Array) -> tuple[float, float]:
+    half_a_cell = (centres[1] - centres[0]) / 2
+    return centres[0] - half_a_cell, centres[-1] + half_a_cell
+
+
+def broken(parts: Iterable[ArrayLike]) -> Array:
     """Many curves as one, with NaN between them."""
-    return np.concatenate([np.append(part, np.nan) for part in parts] or [np.zeros(0)])
+    return np.concatenate([np.zeros(0), *(np.append(part, np.nan) for part in parts)])
 
 
-def upright(label: str, positions: Any, colour: str = "grey", style: str = "dotted") -> Series:
+def upright(
+    label: str, positions: ArrayLike, colour: str = "grey", style: str = "dotted"
+) -> Series:
     """Vertical lines, which `Chart.of` cuts to the height of the chart."""
     x = np.atleast_1d(positions)
-    return Series(label, np.repeat(x, 3), np.tile([-np.inf, np.inf, np.nan], len(x)), colour, style)
+    bottom_top_gap = [-np.inf, np.inf, np.nan]
+    return Series(label, np.repeat(x, 3), np.tile(bottom_top_gap, len(x)), colour, style)
 
 
-def spans(x: Array, inside: Any) -> list[tuple[float, float]]:
+def spans(x: Array, inside: ArrayLike) -> list[tuple[float, float]]:
     """The ranges of x over which `inside` holds, each ending halfway to the next sample."""
     edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-    changes = np.flatnonzero(np.diff(np.concatenate([[0], inside, [0]]).astype(int)))
-    return [(float(a), float(b)) for a, b in edges[changes].reshape(-1, 2)]
+    changes = np.flatnonzero(np.diff(np.pad(np.asarray(inside, int), 1)))
+    return [(float(start), float(stop)) for start, stop in edges[changes].reshape(-1, 2)]

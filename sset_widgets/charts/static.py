@@ -41,8 +41,8 @@ def _draw(chart: Chart, frame: Any, share: float) -> None:
         if not image.kinds:
             low, high = image.scale.ends()
             colours = ScalarMappable(Normalize(low, high), image.colour_map())
-            bar = frame.colorbar(colours, ax=axes, label=mathtext(image.scale.label), pad=0.02)
-            places, labels = image.scale.ticks()
+            bar = frame.colorbar(colours, ax=axes, label=mathtext(image.scale.title), pad=0.02)
+            places, labels, _ = image.scale.ticks()
             bar.set_ticks(places, labels=labels)
     for shade in chart.shades:
         for span in shade.spans:
@@ -54,8 +54,8 @@ def _draw(chart: Chart, frame: Any, share: float) -> None:
         x, y = chart.x.place(series.x), chart.y.place(series.y)
         (lines[series],) = axes.plot(x, y, COLOURS[series.colour], **_look(series))
     for name, axis in (("x", chart.x), ("y", chart.y)):
-        getattr(axes, f"set_{name}ticks")(*axis.ticks())
-        axes.set(**{f"{name}label": mathtext(axis.label), f"{name}lim": axis.ends()})
+        getattr(axes, f"set_{name}ticks")(*axis.ticks()[:2])
+        axes.set(**{f"{name}label": mathtext(axis.title), f"{name}lim": axis.ends()})
     axes.set_title(mathtext(chart.title), fontsize=10)
     if chart.shape == "square":
         axes.set_box_aspect(1)

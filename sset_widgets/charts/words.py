@@ -44,3 +44,8 @@ def listed(items: Sequence[Any], most: int = 6) -> str:
 
 def ranges(spans: Sequence[tuple[float, float]], digits: int = 3) -> str:
     return listed([f"from {figures(a, digits)} to {figures(b, digits)}" for a, b in spans])
+
+
+def paragraphs(texts: Sequence[str], css: str = "") -> str:
+    """Sentences as HTML paragraphs of the class `css`."""
+    return "".join(f'<p class="{css}">{html(text)}</p>' for text in texts)

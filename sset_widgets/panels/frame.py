@@ -177,7 +177,11 @@ class Panel(ipywidgets.VBox):
             self._view.add_class("sset-stale")
             self._view.report("Computing…")
             return
-        self._view.show(figure := replace(figure, title=self._options.title))
+        self._view.show(
+            figure := replace(
+                figure, title=self._options.title, has_verdict=self._options.has_verdict
+            )
+        )
         if not figure.pending:
             self._snapshot.update(figure, self._view.tab)
         self._view.report(figure.pending and f"Computing {figure.pending}…")

@@ -15,8 +15,10 @@ from typing import Any
 from IPython.core.getipython import get_ipython
 from IPython.display import display, update_display
 
-from ..charts.figure import NUMBERS, SVG, VERDICT, Figure, Table, paragraphs
+from ..charts.figure import NUMBERS, SVG, VERDICT, Figure
 from ..charts.static import render
+from ..charts.tables import Table, tables_html
+from ..charts.words import paragraphs
 from ..errors import unknown_name
 
 _QUIET = 3.0  # seconds without a change before a snapshot is drawn, since a step must wait for it
@@ -71,11 +73,14 @@ def _text(html: str, plain: Sequence[str], **more: Any) -> None:
 def display_still(figure: Figure) -> None:
     """The verdict, the captioned pictures and then the detail, as outputs that need no kernel."""
     results = {n: getattr(figure, n) for n in ("numbers", "findings", "warnings", "headline")}
+    results["verdict"] = figure.verdict
     # JSON has no infinity, and a state that is alone lives for ever.
     results = json.loads(json.dumps(results), parse_constant=lambda _: None)
     verdict, detail = figure.findings[:VERDICT], figure.findings[VERDICT:]
     headline = Table("", [], list(figure.headline.items())).html(css="sset-headline")
     opening = f'<div class="sset-verdict">{paragraphs(verdict)}</div>{headline}'
+    if not figure.has_verdict:
+        opening = paragraphs(verdict)
     opening += paragraphs(figure.warnings, "sset-warning")
     _text(opening, [repr(figure)], **{NUMBERS: results})
     for charts in filter(None, figure.tabs.values()):
@@ -87,7 +92,7 @@ def display_still(figure: Figure) -> None:
         caption = " ".join(side + chart.caption for side, chart in zip(sides, charts, strict=True))
         _text(paragraphs([caption], "sset-caption"), [caption])
     rows = ["\t".join(r) for t in figure.tables if t.rows for r in ([t.title], t.header, *t.rows)]
-    _text(f"<h3>In detail</h3>{paragraphs(detail)}{figure.tables_html()}", [*detail, *rows])
+    _text(f"<h3>In detail</h3>{paragraphs(detail)}{tables_html(figure.tables)}", [*detail, *rows])
 
 
 class Snapshot:

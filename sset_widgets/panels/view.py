@@ -10,8 +10,10 @@ from typing import Any
 import ipywidgets
 
 from ..charts import Chart, html, viewing
-from ..charts.figure import Figure, paragraphs
+from ..charts.figure import Figure
 from ..charts.live import Plot
+from ..charts.tables import tables_html
+from ..charts.words import paragraphs
 
 _FINDINGS = "Findings"
 _MOST_TABS = 10
@@ -87,7 +89,7 @@ class View(ipywidgets.VBox):
             figure, tab = self.figure, self.tab
             if tab == _FINDINGS:
                 words = paragraphs(figure.warnings, "sset-warning") + paragraphs(figure.findings)
-                self.findings.value = words + figure.tables_html()
+                self.findings.value = words + tables_html(figure.tables)
                 self._stage.children = [self.findings]
                 return
             for i, chart in enumerate(figure.tabs[tab]):
@@ -111,10 +113,10 @@ class View(ipywidgets.VBox):
                 x, y = (viewing.zoomed(a, *e) if abs(e[1] - e[0]) > _THIN else a for a, *e in ends)
                 self._zooms[key] = replace(chart, x=x, y=y)
             elif not self._zooms.pop(key, None) and chart.click:
-                self._changed(chart.click(*map(viewing.value_at, (chart.x, chart.y), places)))
+                self._changed(dict(chart.click(*map(viewing.value_at, (chart.x, chart.y), places))))
             self.draw()
             return
         click = "zoom out" if key in self._zooms else "choose" if chart.click else ""
         hint = "Drag to zoom" + f", click to {click}" * bool(click)
-        reading = html(viewing.reading(chart, (places[0], places[1])))
+        reading = html(viewing.reading(chart, places[0], places[1]))
         self.footer.value = f'<b class="sset-reading">{reading}</b> <small>{hint}.</small>'

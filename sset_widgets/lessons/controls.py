@@ -1,0 +1,36 @@
+"""How a lesson describes the control of a field. `panels` makes the widgets."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A slider, with a box for an exact value.
+
+    `low` and `high` are its usual ends in SI, and a value may be typed beyond them. The slider
+    moves in round multiples of `unit`, such as 1 µeV, and its ends are then counted in that too.
+    """
+
+    low: float
+    high: float
+    log: bool = True
+    unit: float = 1
+
+
+# A dict is a choice among labelled values. None is a check box for a bool, and otherwise a box.
+Control = Slider | dict[str, Any] | None
+
+# The usual slider for each field of a `Model`.
+MODEL: dict[str, Control] = {
+    "detuning": Slider(-1, 0.5, log=False),
+    "kappa": Slider(1e-4, 0.1),
+    "omega": Slider(0.01, 10),
+    "gamma_ext": Slider(1e-4, 0.1),
+    "josephson": Slider(1e-3, 0.3),
+    "resistance": Slider(0.3, 5),
+    "n_thermal": Slider(0, 10, log=False),
+    "rate_21": Slider(0.2, 5),
+    "rate_10": Slider(0.2, 5),
+    "dephasing": Slider(0, 2, log=False),
+}
