@@ -1,62 +1,130 @@
 """The resonator's energy as a random walk: an approximation to P(n) for many quanta.
 
-    ln P(n) = −∫ 2(γ_ext + γ_SSET) n/V dn,        V = [γ_ext(2n̄ + 1) + noise]·n
+    ln P(n) = −∫ 2(γ_ext + γ_SSET) n/V dn,        V = γ_ext(2n̄ + 1)n + V_SSET
 
 V is the growth rate of Var(n). The SSET's part of it comes from the charge's fluctuations about
-its driven orbit. Everything here is a function of the radius r = √n = ηA.
+its driven orbit. Everything here is a function of the radius r = √n = ηA, for one model.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
-from scipy.interpolate import BSpline, make_interp_spline
-from scipy.ndimage import map_coordinates
+import scipy
 
+from ..errors import SolverLimitError
 from ..inputs import Array
-from ..meanfield import harmonics
 from ..meanfield.curve import DampingCurves
 from ..meanfield.equations import Batch
-from ..meanfield.harmonics import DAMPING_TAIL, Drive, Orbit, check_size, harmonics_needed
+from ..meanfield.harmonics import (
+    DAMPING_TAIL,
+    Drive,
+    Orbit,
+    check_size,
+    drive_of,
+    effective_damping,
+    harmonics_needed,
+)
 from ..model import Model
+from .bath import ELECTRONS
 
-_DEPTH = 45  # how far ln P has fallen beyond the last well where the table ends
+if TYPE_CHECKING:
+    from scipy.interpolate import BSpline
+
+FAINT = 12  # the decades of |cⁿ|² within which a harmonic acts
+DECADES = 24  # and within which harmonics are counted
+
+# Where a table ends.
+_DEPTH = 45  # how far ln P has fallen beyond the last well
 _WIDEST = 250  # harmonics to which a tail is followed ...
 _LEAST_DEPTH = 30  # ... and how far ln P must have fallen by then
 _SHALLOW = 1e-3  # on the cooling side, a gain below this share of γ_SSET(0) makes no occupied well
-_PER_PIECE = 24  # points in each piece of the fitted γ_SSET, which spans two of its periods
-FAINT, DECADES = 12, 24  # the decades of |cⁿ|² within which a harmonic acts, and is counted
+_RING_WIDTH = 7  # in r: a ring at zero temperature has died away this far from its centre
+_PAST_CYCLE = 1.3  # the first try ends at this multiple of the last cycle's radius, plus a ring
+_FAR_PAST_CYCLE = 3  # a tail that reaches this multiple, plus two rings, may never end
+_SPARE_GROWTH = 0.15  # added to the factor by which a table is lengthened, to save a third try
+_MOST_GROWTH = 2
+
+# Where it has its points.
+_PER_PIECE = 24  # in each piece of the fitted γ_SSET, which spans two of its periods
+_PER_FEATURE = 4  # beyond those pieces, for each ħω or ħΓ_c/4 by which ΔE swings
+_MOST_BEYOND = 1e6
+_EVEN_POINTS = 600  # in a table of a given length
+_NEAR_ZERO = 1e-3  # the first point, as a share of the second: the rates are 0/0 at r = 0
+
+_CHUNK = 1e5  # harmonics × radii solved together
+_NOISE_COST = 8  # the work of V_SSET, as a multiple of that of γ_SSET
+_LEAST_NOISE = 1e-100  # keeps ln P finite with no bath at all
 
 
-def _on_orbit(drive: Drive, amplitude: Array) -> tuple[Array, Array, Array]:
-    """γ_SSET, V_SSET/A², and for each decade d the first harmonic from which |cⁿ|² < 10⁻ᵈ."""
-    orbit = Orbit(drive, amplitude, DAMPING_TAIL)
+class _Rows(NamedTuple):
+    """A stretch of a table, with an entry for each radius."""
+
+    radius: Array
+    damping: Array  # γ_SSET
+    noise: Array  # V_SSET/n
+    widths: Array  # as in `Diffusion`
+
+    @classmethod
+    def joined(cls, stretches: Sequence[Self]) -> Self:
+        return cls(*(np.concatenate(column) for column in zip(*stretches, strict=True)))
+
+
+def _variance_rate(orbit: Orbit) -> Array:
+    """V_SSET = 2·mean[F·(u_p₁ + 2u_p₂)], with the force F = (g/2)A sin ωt.
+
+    u is the periodic solution of the charge equations for the source F·((1, 1, 1, 2) − N)·s,
+    where s = (α, β, p₁, p₂) is the driven orbit and N = p₁ + 2p₂.
+    """
     count = orbit.harmonics.shape[1]
-    samples = next_fast_len(3 * count, real=True)
-    state = irfft(orbit.harmonics, samples, axis=1, norm="forward")
-    force = orbit.h * np.sin(2 * np.pi * np.arange(samples) / samples)[:, None]
-    excess = np.array([1, 1, 1, 2])[:, None, None] - (state[2] + 2 * state[3])
-    u = orbit.solve(rfft(force * excess * state, axis=1, norm="forward")[:, :count])
-    variance = -2 * orbit.h * (u[2, 1] + 2 * u[3, 1]).imag
-    gamma = 2 * drive.omega * (orbit.harmonics[2, 1] + 2 * orbit.harmonics[3, 1]).imag / amplitude
+    samples = scipy.fft.next_fast_len(3 * count, real=True)  # so that the product does not alias
+    phase = 2 * np.pi * np.arange(samples) / samples
+
+    # Axes: variable, time or harmonic, amplitude.
+    state = scipy.fft.irfft(orbit.harmonics, samples, axis=1, norm="forward")
+    force = orbit.h * np.sin(phase)[:, None]
+    excess = ELECTRONS[:, None, None] - (state[2] + 2 * state[3])
+    source = scipy.fft.rfft(force * excess * state, axis=1, norm="forward")
+    u = orbit.solve(source[:, :count])
+    return -2 * orbit.h * _first_harmonic_of_charge(u).imag
+
+
+def _first_harmonic_of_charge(harmonics: Array) -> Array:
+    """p₁¹ + 2p₂¹."""
+    return harmonics[2, 1] + 2 * harmonics[3, 1]
+
+
+def _coherence_widths(orbit: Orbit) -> Array:
+    """For each amplitude and each decade d, the first harmonic from which |cⁿ|² < 10⁻ᵈ."""
     power = (abs(orbit.harmonics[:2]) ** 2).sum(axis=0)
     envelope = np.maximum.accumulate(power[::-1])
-    widths = (envelope[..., None] > 10.0 ** -np.arange(DECADES)).sum(axis=0)
-    return gamma, variance / amplitude**2, widths
+    return (envelope[..., None] > 10.0 ** -np.arange(DECADES)).sum(axis=0)
 
 
-def _tabulate(model: Model, drive: Drive, radius: Array) -> list[Array]:
-    if not model.kappa * model.josephson:
-        return [radius, 0 * radius, 0 * radius, np.zeros((len(radius), DECADES), int)]
+def _solve_rows(model: Model, drive: Drive, radius: Array) -> _Rows:
     amplitude = radius / model.eta
-    needed = harmonics_needed(drive, amplitude, DAMPING_TAIL)
-    check_size(needed[-1], 8 * needed.sum())
-    chunks = np.array_split(amplitude, min(len(radius), int(needed[-1] * len(radius) / 1e5) + 1))
-    parts = zip(*(_on_orbit(drive, chunk) for chunk in chunks), strict=True)
-    gamma, noise, widths = (np.concatenate(part) for part in parts)
-    return [radius, gamma, noise / model.eta**2, widths]
+    orbit = Orbit(drive, amplitude, DAMPING_TAIL)
+    return _Rows(
+        radius=radius,
+        damping=2 * drive.omega * _first_harmonic_of_charge(orbit.harmonics).imag / amplitude,
+        noise=_variance_rate(orbit) / amplitude**2 / model.eta**2,
+        widths=_coherence_widths(orbit),
+    )
+
+
+def _tabulate(model: Model, drive: Drive, radius: Array) -> _Rows:
+    """The rows at rising radii, solved in chunks that fit in the cache."""
+    if not model.kappa * model.josephson:
+        nothing = np.zeros(len(radius))
+        no_widths = np.zeros((len(radius), DECADES), int)
+        return _Rows(radius=radius, damping=nothing, noise=nothing, widths=no_widths)
+
+    needed = harmonics_needed(drive, radius / model.eta, DAMPING_TAIL)
+    check_size(needed[-1], _NOISE_COST * needed.sum())
+    count = min(len(radius), int(needed[-1] * len(radius) / _CHUNK) + 1)
+    return _Rows.joined([_solve_rows(model, drive, part) for part in np.array_split(radius, count)])
 
 
 class Outline(NamedTuple):
@@ -69,28 +137,64 @@ class Outline(NamedTuple):
 
 
 def outlines(models: Sequence[Model], curves: DampingCurves | None = None) -> list[Outline]:
-    """A few models together cost little more than one."""
+    """An outline for each model. A few models together cost little more than one."""
     batch = Batch.of(models)
-    drive, last = Drive.of(batch, "fourier"), np.zeros(len(models))
+    drive = Drive.of(batch, "fourier")
     if curves is None:
-        cooled = zip(models, drive.delta_0 > 0, strict=True)
-        floor = [_SHALLOW * abs(harmonics.effective_damping(m, 0)) if c else 0 for m, c in cooled]
-        curves = DampingCurves.fit(replace(batch, gamma_ext=np.maximum(batch.gamma_ext, floor)))
-    np.maximum.at(last, *curves.zeros(batch.gamma_ext)[:2])
+        least_gain = batch.gamma_ext.astype(float)
+        for cooled in np.flatnonzero(drive.delta_0 > 0):
+            shallow = _SHALLOW * abs(effective_damping(models[cooled], 0))
+            least_gain[cooled] = max(least_gain[cooled], shallow)
+        curves = DampingCurves.fit(replace(batch, gamma_ext=least_gain))
+
+    owner, amplitude, _, _ = curves.zeros(batch.gamma_ext)
+    largest = np.zeros(len(models))
+    np.maximum.at(largest, owner, amplitude)
     return [
-        Outline(m, drive.take(i), m.eta * curves.stop[curves.owner == i], m.eta * last[i])
-        for i, m in enumerate(models)
+        Outline(
+            model=model,
+            drive=drive.take(index),
+            joins=model.eta * curves.stop[curves.owner == index],
+            last_cycle=model.eta * largest[index],
+        )
+        for index, model in enumerate(models)
     ]
+
+
+def _radii(outline: Outline, start: float, stop: float) -> Array:
+    """Points in (start, stop]: dense where γ_SSET needed short pieces, and even beyond them."""
+    model = outline.model
+    joins = outline.joins
+    edges = np.concatenate([[start], joins[(joins > start) & (joins < stop)], [stop]])
+    counts = np.full(len(edges) - 1, _PER_PIECE)
+
+    last_length = stop - edges[-2]
+    if joins.size and stop > joins[-1]:
+        swing = model.g * last_length / model.eta
+        feature = max(model.omega, model.rate_02 / 4)
+        counts[-1] += min(_PER_FEATURE * swing / feature, _MOST_BEYOND)
+    if joins.size and stop < joins[-1] and len(edges) > 2:  # only part of the last piece is used
+        piece = np.searchsorted(joins, stop)
+        share = last_length / (joins[piece] - joins[piece - 1])
+        counts[-1] = np.ceil(_PER_PIECE * share)
+
+    pieces = [
+        np.linspace(low, high, count + 1)[1:]
+        for (low, high), count in zip(pairwise(edges), counts, strict=True)
+    ]
+    if start == 0:
+        pieces.insert(0, _NEAR_ZERO * pieces[0][:1])
+    return np.concatenate(pieces)
 
 
 @dataclass(frozen=True, eq=False)
 class Diffusion:
-    """A table of drift and noise that reaches past the last well of P(n)."""
+    """A table of drift and noise against the radius, which reaches past the last well of P(n)."""
 
     model: Model
     radius: Array
     widths: Array  # [i, d]: how many harmonics of the driven coherence have |cⁿ|² > 10⁻ᵈ
-    _rates: BSpline
+    _rates: "BSpline"  # of (γ_SSET, V_SSET/n)
 
     @classmethod
     def of(cls, model: Model, curves: DampingCurves | None = None) -> Self:
@@ -100,67 +204,63 @@ class Diffusion:
     @classmethod
     def grown(cls, outline: Outline, most: float = np.inf, depth: float = _DEPTH) -> Self:
         """It ends where ln P has fallen by `depth` beyond the last cycle, or at `most` quanta."""
-        (model, drive, joins, last_cycle), parts = outline, []
-        start, stop = 0.0, 1.3 * last_cycle + 7  # a ring at zero temperature has died away by then
+        start = 0.0
+        stop = _PAST_CYCLE * outline.last_cycle + _RING_WIDTH
+        far = _FAR_PAST_CYCLE * outline.last_cycle + 2 * _RING_WIDTH
+        stretches = []
         while True:
-            parts.append(_tabulate(model, drive, _radii(model, start, stop, joins)))
-            table = cls._joined(model, parts)
+            stretches.append(_tabulate(outline.model, outline.drive, _radii(outline, start, stop)))
+            table = cls._from_rows(outline.model, _Rows.joined(stretches))
             log_p = table.log_p(table.radius)
-            fallen = log_p[table.radius >= last_cycle].max() - log_p[-1]
+            fallen = log_p[table.radius >= outline.last_cycle].max() - log_p[-1]
             # With next to no γ_ext, only the SSET's fading damping holds P(n) down.
-            endless = stop > 3 * last_cycle + 14 and table.widths[-1, FAINT] > _WIDEST
+            endless = stop > far and table.widths[-1, FAINT] > _WIDEST
             if fallen > depth or stop**2 > most or endless:
                 break
-            start, stop = stop, stop * min(2, 0.15 + (depth / max(fallen, 1)) ** 0.5)  # ln P ∝ r²
+            growth = _SPARE_GROWTH + (depth / max(fallen, 1)) ** 0.5  # ln P goes as r²
+            start = stop
+            stop *= min(growth, _MOST_GROWTH)
+
         if stop**2 <= most and log_p.max() - log_p[-1] < min(_LEAST_DEPTH, depth):
-            needs = f"the tail of P(n) needs more harmonics, and the limit is {_WIDEST}"
-            raise ValueError(f"{needs}: lower n_thermal or kappa, or raise gamma_ext")
+            raise SolverLimitError(
+                f"the tail of P(n) needs more harmonics, and the limit is {_WIDEST}: "
+                "lower n_thermal or kappa, or raise gamma_ext"
+            )
         return table
 
     @classmethod
     def up_to(cls, model: Model, stop: float) -> Self:
         """A table that ends at the radius `stop`, whatever lies beyond."""
-        radius = np.linspace(0, stop, 601)[1:]
-        return cls._joined(model, [_tabulate(model, harmonics.drive_of(model), radius)])
+        radius = np.linspace(0, stop, _EVEN_POINTS + 1)[1:]
+        return cls._from_rows(model, _tabulate(model, drive_of(model), radius))
 
     @classmethod
-    def _joined(cls, model: Model, parts: list[list[Array]]) -> Self:
-        radius, gamma, noise, widths = map(np.concatenate, zip(*parts, strict=True))
-        rates = make_interp_spline(radius, np.stack([gamma, noise], -1), check_finite=False)
-        return cls(model, radius, widths, rates)
+    def _from_rows(cls, model: Model, rows: _Rows) -> Self:
+        rates = np.stack([rows.damping, rows.noise], axis=-1)
+        spline = scipy.interpolate.make_interp_spline(rows.radius, rates, check_finite=False)
+        return cls(model=model, radius=rows.radius, widths=rows.widths, _rates=spline)
 
-    def width(self, radius: Array, decades: Any) -> Array:
+    def width(self, radius: Array, decades: Array | float) -> Array:
         """How many harmonics of the driven coherence have |cⁿ|² > 10^−decades, up to a radius."""
         row = np.interp(radius, self.radius, np.arange(len(self.radius)))
-        where = np.broadcast_arrays(row, np.clip(decades, 0, DECADES - 1))
-        return map_coordinates(np.maximum.accumulate(self.widths), where, float, order=1)
+        column = np.clip(decades, 0, DECADES - 1)
+        widest_so_far = np.maximum.accumulate(self.widths)
+        where = np.broadcast_arrays(row, column)
+        return scipy.ndimage.map_coordinates(widest_so_far, where, float, order=1)
 
-    def rates(self, radius: Array, gamma_ext: Any = None) -> tuple[Array, Array]:
-        """The total damping, and V/n."""
-        gamma_ext = self.model.gamma_ext if gamma_ext is None else gamma_ext
-        gamma, noise = self._rates(np.minimum(radius, self.radius[-1])).T
+    def rates(self, radius: Array, gamma_ext: Array | float | None = None) -> tuple[Array, Array]:
+        """The total damping and V/n, in Γ, for the model's own γ_ext unless another is given."""
+        if gamma_ext is None:
+            gamma_ext = self.model.gamma_ext
+        damping, noise = self._rates(np.minimum(radius, self.radius[-1])).T
         thermal = gamma_ext * (2 * self.model.n_thermal + 1)
-        return gamma_ext + gamma, np.maximum(thermal + noise, 1e-100)
+        return gamma_ext + damping, np.maximum(thermal + noise, _LEAST_NOISE)
 
-    def log_p(self, radius: Array, gamma_ext: Any = None) -> Array:
+    def log_p(self, radius: Array, gamma_ext: Array | float | None = None) -> Array:
         """ln P at rising radii, up to a constant; a column of γ_ext gives a row for each."""
         damping, noise = self.rates(radius, gamma_ext)
-        slope = -4 * radius * damping / noise
+        slope = -4 * radius * damping / noise  # d ln P/dr
         steps = (slope[..., 1:] + slope[..., :-1]) / 2 * np.diff(radius)
-        return np.concatenate([0 * slope[..., :1], np.cumsum(steps, axis=-1)], axis=-1)
-
-
-def _radii(model: Model, start: float, stop: float, joins: Array) -> Array:
-    """Points in (start, stop]: dense where γ_SSET needed short pieces, and even beyond them."""
-    edges = np.concatenate([[start], joins[(joins > start) & (joins < stop)], [stop]])
-    counts = np.full(len(edges) - 1, _PER_PIECE)
-    if joins.size and stop > joins[-1]:
-        swing = model.g * (stop - edges[-2]) / model.eta
-        counts[-1] += min(4 * swing / max(model.omega, model.rate_02 / 4), 1e6)
-    if joins.size and stop < joins[-1] and len(edges) > 2:  # only part of the last piece is used
-        piece = np.searchsorted(joins, stop)
-        share = (stop - edges[-2]) / (joins[piece] - joins[piece - 1])
-        counts[-1] = np.ceil(_PER_PIECE * share)
-    parts = [np.linspace(edges[i], edges[i + 1], count + 1)[1:] for i, count in enumerate(counts)]
-    near_zero = [parts[0][:1] / 1000] if start == 0 else []
-    return np.concatenate(near_zero + parts)
+        log_p = np.zeros(slope.shape)
+        np.cumsum(steps, axis=-1, out=log_p[..., 1:])
+        return log_p

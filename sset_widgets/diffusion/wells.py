@@ -1,25 +1,48 @@
-"""The wells of the potential −ln P(n): how much each holds, and how long it keeps it."""
+"""The wells of the potential −ln P(n): how much each holds, and how long it keeps it.
+
+Escape over the valley between two peaks meets the resistance R = Σ 2 dn/(V P). A well of weight
+w, with one neighbour, lives for wR. Logarithms keep deep valleys finite.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from ..errors import SolverLimitError
 from ..inputs import Array
+from ..results import Entry, Result
 from .table import Diffusion
 
 _RIPPLE = 0.01  # a rise of ln P smaller than this is no well
-_LOW_BARRIER = 1.0
+_LOW_BARRIER = 1.0  # in ln P: a shallower well is hardly a state
+
+# The even grid in √n on which the wells of a table are found.
+_PER_DEVIATION = 3  # points in a standard deviation of the narrowest well
+_PER_ROW = 4  # points for each row of the table
+_FEWEST_POINTS = 1200
 _MAX_POINTS = 400_000
+_CHUNK = 1_000_000  # points × values of γ_ext that are held at once
 
 
-@dataclass(frozen=True, eq=False)
-class Switching:
-    """An array entry for each well of P(n), innermost first; the well at n = 0 counts.
+@dataclass(frozen=True, eq=False, repr=False)
+class Switching(Result):
+    """The wells of P(n), and how the resonator moves between them.
 
-    quanta: where P peaks.  occupation: the well's share of the probability.
-    lifetimes: the mean stay, in 1/Γ.  barriers: the fall of ln P to its easiest way out.
-    rate: the slowest rate of exchange between wells, in Γ; 0 if there is one well.
+    Each array has an entry for each well, innermost first. A well at n = 0 counts.
+
+    Attributes
+    ----------
+    quanta : ndarray
+        The n at which P peaks.
+    occupation : ndarray
+        The well's share of the probability.
+    lifetimes : ndarray
+        The mean stay, in 1/Γ. It is infinite if there is one well.
+    barriers : ndarray
+        The fall of ln P from the peak to its easiest way out.
+    rate : float
+        The slowest rate of exchange between wells, in Γ. It is 0 if there is one well.
     """
 
     quanta: Array
@@ -30,72 +53,122 @@ class Switching:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        i = int(np.argmin(self.barriers))
-        if self.barriers[i] >= _LOW_BARRIER:
+        """The reasons not to trust the lifetimes and the rate."""
+        shallowest = int(np.argmin(self.barriers))
+        depth = self.barriers[shallowest]
+        if depth >= _LOW_BARRIER:
             return ()
         return (
-            f"The well at n = {self.quanta[i]:.0f} is only {self.barriers[i]:.2g} deep in ln P, so "
+            f"The well at n = {self.quanta[shallowest]:.0f} is only {depth:.2g} deep in ln P, so "
             "it is hardly a state of its own, and the lifetimes and rate are only rough.",
         )
+
+    def _entries(self) -> list[Entry]:
+        return [
+            Entry("quanta", self.quanta),
+            Entry("occupation", self.occupation),
+            Entry("lifetimes", self.lifetimes, "/Γ"),
+            Entry("barriers", self.barriers),
+            Entry("rate", self.rate, "Γ"),
+        ]
 
 
 def maxima(values: Array) -> Array:
     """The indices of the local maxima. The first point may be one; the last, a cutoff, may not."""
     rising = values[1:] > values[:-1]
-    return np.flatnonzero(np.append(True, rising[:-1]) & ~rising)
+    rose_before = np.append(True, rising[:-1])
+    return np.flatnonzero(rose_before & ~rising)
 
 
-def _log_sum(logs: Array) -> float:
+def log_sum(logs: Array) -> float:
+    """ln Σ exp(logs), with no overflow."""
     top = logs.max()
     return float(top + np.log(np.exp(logs - top).sum()))
 
 
-def wells(n: Array, log_dn: Array, log_p: Array, log_variance: Array) -> Switching:
-    """Escape over the valley between two peaks meets the resistance R = Σ 2 dn/(V P).
+def peaks_and_valleys(log_p: Array) -> tuple[list[int], list[int], Array]:
+    """The indices of the peaks, those of the valleys between them, and each peak's barrier.
 
-    A well of weight w, with one neighbour, lives for wR. Logarithms keep deep valleys finite.
+    Ripples are dropped one at a time, the shallowest first, since that deepens its neighbours.
     """
-    peaks = maxima(log_p).tolist() or [len(n) - 1]
+    peaks = maxima(log_p).tolist() or [len(log_p) - 1]
     while True:
-        valleys = [a + int(np.argmin(log_p[a:b])) for a, b in pairwise(peaks)]
+        valleys = [left + int(np.argmin(log_p[left:right])) for left, right in pairwise(peaks)]
         passes = np.concatenate([[-np.inf], log_p[valleys], [-np.inf]])
         barriers = log_p[peaks] - np.maximum(passes[:-1], passes[1:])
         if barriers.min() > _RIPPLE:
-            break
+            return peaks, valleys, barriers
         del peaks[int(np.argmin(barriers))]
-    weight = np.array([_log_sum(part) for part in np.split(log_p + log_dn, valleys)])
-    total = _log_sum(weight)
-    weight -= total
-    friction = np.log(2) + log_dn - log_variance - log_p + total
-    resistance = np.array([_log_sum(friction[a:b]) for a, b in pairwise(peaks)])
-    ways_out = np.concatenate([[-np.inf], -resistance, [-np.inf]])
-    rate = 0.0
-    if valleys:  # the chain's slowest time is the largest eigenvalue of its Green's matrix
-        inside = np.logaddexp.accumulate(weight)[:-1]
-        outside = np.logaddexp.accumulate(weight[::-1])[::-1][1:]
-        green = np.minimum.outer(inside, inside) + np.minimum.outer(outside, outside)
-        green += np.add.outer(resistance, resistance) / 2
-        rate = float(np.exp(-green.max()) / np.linalg.eigvalsh(np.exp(green - green.max()))[-1])
+
+
+def _slowest_rate(log_weight: Array, log_resistance: Array) -> float:
+    """A chain's slowest time is the largest eigenvalue of its Green's matrix.
+
+    Between the valleys i ≤ j, that is √(R_i R_j) × (the weight inside i) × (the weight outside j).
+    """
+    if not log_resistance.size:
+        return 0.0
+    inside = np.logaddexp.accumulate(log_weight)[:-1]
+    outside = np.logaddexp.accumulate(log_weight[::-1])[::-1][1:]
+    log_green = np.minimum.outer(inside, inside) + np.minimum.outer(outside, outside)
+    log_green += np.add.outer(log_resistance, log_resistance) / 2
+    scale = log_green.max()
+    slowest_time = np.linalg.eigvalsh(np.exp(log_green - scale))[-1]
+    return float(np.exp(-scale) / slowest_time)
+
+
+def wells(n: Array, log_dn: Array, log_p: Array, log_variance: Array) -> Switching:
+    """The wells of ln P, given up to a constant at points `n`, each of width dn and noise V."""
+    peaks, valleys, barriers = peaks_and_valleys(log_p)
+
+    log_weight = np.array([log_sum(well) for well in np.split(log_p + log_dn, valleys)])
+    log_total = log_sum(log_weight)
+    log_weight -= log_total
+
+    log_friction = np.log(2) + log_dn - log_variance - log_p + log_total  # 2 dn/(V P)
+    log_resistance = np.array([log_sum(log_friction[a:b]) for a, b in pairwise(peaks)])
+    log_conductance = np.concatenate([[-np.inf], -log_resistance, [-np.inf]])
+    log_ways_out = np.logaddexp(log_conductance[:-1], log_conductance[1:])
     with np.errstate(over="ignore"):
-        lifetimes = np.exp(weight - np.logaddexp(ways_out[:-1], ways_out[1:]))
-    return Switching(n[peaks], np.exp(weight), lifetimes, barriers, rate)
+        lifetimes = np.exp(log_weight - log_ways_out)
+
+    return Switching(
+        quanta=n[peaks],
+        occupation=np.exp(log_weight),
+        lifetimes=lifetimes,
+        barriers=barriers,
+        rate=_slowest_rate(log_weight, log_resistance),
+    )
+
+
+def _points_needed(table: Diffusion, gamma_ext: Array) -> int:
+    """How many even points in √n resolve the narrowest well, at any of these γ_ext."""
+    extremes = np.array([[gamma_ext.min()], [gamma_ext.max()]])
+    damping, noise = table.rates(table.radius, extremes)
+    slope = 4 * table.radius * damping / noise  # −d ln P/dr
+    curvature = abs(np.gradient(slope, table.radius, axis=1)).max()
+    for_wells = int(_PER_DEVIATION * table.radius[-1] * curvature**0.5)
+    count = max(for_wells, _PER_ROW * len(table.radius), _FEWEST_POINTS)
+    if count > _MAX_POINTS:
+        raise SolverLimitError(
+            f"the wells of P(n) are too narrow for {_MAX_POINTS:,} points to resolve"
+        )
+    return count
 
 
 def diffusion_wells(table: Diffusion, gamma_ext: Array) -> list[Switching]:
     """The wells in the diffusion approximation, at each γ_ext no smaller than the table's."""
-    ends = np.array([[gamma_ext.min()], [gamma_ext.max()]])
-    damping, noise = table.rates(table.radius, ends)
-    curvature = abs(np.gradient(4 * table.radius * damping / noise, table.radius, axis=1)).max()
-    count = max(int(3 * table.radius[-1] * curvature**0.5), 4 * len(table.radius), 1200)
-    if count > _MAX_POINTS:
-        raise ValueError(f"the wells of P(n) are too narrow for {_MAX_POINTS:,} points to resolve")
+    count = _points_needed(table, gamma_ext)
     step = table.radius[-1] / count
     radius = step * (np.arange(count) + 0.5)
-    n, log_dn = radius**2, np.log(2 * radius * step)
-    n[0] = 0
+    log_dn = np.log(2 * radius * step)
+    n = radius**2
+    n[0] = 0  # a peak in the first cell is rest
+
     found = []
-    for chunk in np.array_split(gamma_ext[:, None], len(gamma_ext) * count // 1_000_000 + 1):
-        log_variance = np.log(table.rates(radius, chunk)[1] * radius**2)
-        rows = zip(table.log_p(radius, chunk), log_variance, strict=True)
-        found += [wells(n, log_dn, *row) for row in rows]
+    for column in np.array_split(gamma_ext[:, None], len(gamma_ext) * count // _CHUNK + 1):
+        _, noise = table.rates(radius, column)
+        log_variances = np.log(noise * radius**2)
+        for log_p, log_variance in zip(table.log_p(radius, column), log_variances, strict=True):
+            found.append(wells(n, log_dn, log_p, log_variance))
     return found

@@ -82,3 +82,17 @@ def test_no_coupling_leaves_the_surroundings():
     assert (bath.damping, bath.frequency_shift, bath.heating, bath.quanta) == (0, 0, 0, 2)
     with pytest.raises(ValueError, match=r"pass its \.model"):
         sw.effective_bath(sw.Device())
+
+
+def test_a_point_past_the_limits_does_not_flag_its_companions():
+    device = sw.Device(detuning_energy="150 ueV")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sw.AccuracyWarning)
+        together = sw.sweep(device, frequency=[1e8, 1e3, 2e8]).near_threshold.values
+        alone = [sw.sweep(device, frequency=[f]).near_threshold.item() for f in (1e8, 1e3, 2e8)]
+    assert together.tolist() == alone == [False, True, False]
+
+
+def test_a_bath_shows_as_a_table():
+    text = repr(sw.effective_bath(sw.Model(kappa=0, n_thermal=2)))
+    assert text.split()[-2:] == ["quanta", "2"]
