@@ -2,43 +2,82 @@
 
 import math
 from abc import abstractmethod
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 import pydantic
-from pydantic import Field
+import scipy
+from numpy.typing import ArrayLike
 from scipy.constants import e, h, hbar, k
-from scipy.special import ellipe, ellipk
 
 from .formatting import as_typed
-from .inputs import ANY_CASE, Parameters
+from .inputs import ANY_CASE, Array, NumberLike, Parameters
+from .inputs.numbers import read_floats
+from .inputs.quantities import rounded
 from .model import Model
 from .units import to_si
 
+
+class _Limits(NamedTuple):
+    least: float = 0.0
+    below: float = math.inf
+
+
 # By field or by unit. Outside these lies a number meant in µeV, aF, nm, fg, µV or MHz, typed bare.
-_PLAUSIBLE: dict[str, tuple[float, float]] = {
-    "J": (0, e),
-    "F": (0, 1e-6),
-    "m": (0, 1e-2),
-    "kg": (0, 1e-3),
-    "bias": (0, 1),
-    "e": (0, 1),
-    "Hz": (1e3, math.inf),
+_LIMITS = {
+    "J": _Limits(below=e),
+    "F": _Limits(below=1e-6),
+    "m": _Limits(below=1e-2),
+    "kg": _Limits(below=1e-3),
+    "bias": _Limits(below=1),
+    "e": _Limits(below=1),
+    "Hz": _Limits(least=1e3),
 }
 _MAY_BE_ZERO = ("temperature", "josephson_energy", "dephasing_rate", "charge_noise")
 _MAY_BE_NEGATIVE = ("gate_voltage", "detuning_energy")
+# Between these sizes, in SI, no product of fields overflows.
+_SMALLEST = 1e-40
+_LARGEST = 1e20
+_ROUND_OFF = 1e-12
+_REPR_DIGITS = 12
 
 
 def quantity(default: float, unit: str, description: str) -> Any:
     """A field in an SI unit, whose default is the same float as that value typed with a unit."""
-    extra: Any = {"unit": unit}
-    return Field(default=float(f"{default:.15g}"), description=description, json_schema_extra=extra)
+    return pydantic.Field(
+        default=rounded(default), description=description, json_schema_extra={"unit": unit}
+    )
+
+
+def _check_range(name: str, value: float, unit: str) -> None:
+    if name in _MAY_BE_ZERO:
+        if value < 0:
+            raise ValueError("must not be negative")
+    elif name not in _MAY_BE_NEGATIVE and value <= 0:
+        raise ValueError("must be greater than 0")
+
+    size = abs(value)
+    if size and not _SMALLEST < size < _LARGEST:
+        raise ValueError(f"must lie between {_SMALLEST:g} and {as_typed(_LARGEST)} in SI units")
+    limits = _LIMITS.get(name) or _LIMITS.get(unit) or _Limits()
+    hint = f"(a plain number is in {unit})"
+    if size < limits.least:
+        raise ValueError(f"must be at least {as_typed(float(limits.least), unit)} {hint}")
+    if size >= limits.below:
+        raise ValueError(f"must be below {as_typed(float(limits.below), unit)} {hint}")
+
+
+def read_quanta(quanta: object) -> Array:
+    """Numbers of quanta as floats. One that is missing, as NaN or under a mask, is NaN."""
+    if type(quanta) is np.ma.MaskedArray:
+        quanta = quanta.astype(float).filled(np.nan)
+    return read_floats("quanta", quanta)
 
 
 class Transistor(Parameters):
-    """An SSET and the mode that it drives, whatever that mode is made of."""
+    """An SSET and the mode that it drives. `Device` and `Cavity` explain the fields."""
 
-    units: ClassVar[dict[str, str]]  # of each number among the fields
+    units: ClassVar[dict[str, str]] = {}  # the SI unit of each number among the fields
     length_unit: ClassVar[str]
     bath: ClassVar[Literal["brownian", "optical"]]
 
@@ -51,59 +90,60 @@ class Transistor(Parameters):
     josephson_energy: float = quantity(0.7e-6 * e, "J", "Josephson energy E_J")
     gap: float = quantity(200e-6 * e, "J", "superconducting gap Δ")
     detuning_energy: float = quantity(-0.7e-6 * e, "J", "detuning ΔE")
-    rates: Annotated[Literal["ohmic", "bcs"], ANY_CASE] = Field(
+    rates: Annotated[Literal["ohmic", "bcs"], ANY_CASE] = pydantic.Field(
         default="ohmic", description="quasiparticle rates"
     )
     dephasing_rate: float = quantity(0, "1/s", "dephasing rate Γ_φ")
     charge_noise: float = quantity(1e-3, "e", "charge noise")
 
     @classmethod
-    def __pydantic_init_subclass__(cls, **_: Any) -> None:
-        extras: Any = {name: field.json_schema_extra for name, field in cls.model_fields.items()}
-        cls.units = {name: extra["unit"] for name, extra in extras.items() if extra}
+    def __pydantic_init_subclass__(cls, **options: object) -> None:
+        cls.units = {}
+        for name, field in cls.model_fields.items():
+            if isinstance(field.json_schema_extra, dict):
+                cls.units[name] = str(field.json_schema_extra["unit"])
+        super().__pydantic_init_subclass__(**options)
 
     @pydantic.field_validator("*", mode="before")
     @classmethod
-    def _quantity(cls, given: Any, info: pydantic.ValidationInfo) -> Any:
+    def _in_si(cls, given: object, info: pydantic.ValidationInfo) -> object:
         name = str(info.field_name)
         if name not in cls.units:
             return given
-        unit = cls.units[name]
-        value = to_si(given, unit)
-        if name in _MAY_BE_ZERO and value < 0:
-            raise ValueError("must not be negative")
-        if name not in _MAY_BE_ZERO + _MAY_BE_NEGATIVE and value <= 0:
-            raise ValueError("must be greater than 0")
-        if value and not 1e-40 < abs(value) < 1e20:
-            raise ValueError("must lie between 1e-40 and 1e20 in SI units")
-        low, high = _PLAUSIBLE.get(name) or _PLAUSIBLE.get(unit, (0, math.inf))
-        if not low <= abs(value) < high:
-            side, limit = ("below", high) if abs(value) >= high else ("at least", low)
-            bound = f"{side} {as_typed(limit, unit)}"
-            raise ValueError(f"must be {bound} (a plain number is in {unit})")
+        value = to_si(given, cls.units[name])
+        _check_range(name, value, cls.units[name])
         return value
 
     @pydantic.model_validator(mode="after")
     def _jqp_cycle_runs(self) -> Self:
-        threshold = (2 * self.gap + self.charging_energy) / e
-        if self.bias <= threshold * (1 + 1e-12):
+        threshold, _ = self.bias_range
+        if self.bias <= threshold * (1 + _ROUND_OFF):
             raise ValueError(
                 f"bias must exceed (2·gap + charging_energy)/e = {as_typed(threshold, 'V', 4)}, "
                 "or the second quasiparticle of the JQP cycle cannot tunnel; "
                 f"got {as_typed(self.bias, 'V', 4)}"
             )
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _has_a_model(self) -> Self:
         try:
             _ = self.model
         except ValueError as error:
             raise ValueError(f"check the units, since this device's {error}") from None
         return self
 
+    @classmethod
+    def _as_argument(cls, name: str, value: object) -> object:
+        unit = cls.units.get(name)
+        return as_typed(value, unit, _REPR_DIGITS) if unit else value
+
+    def _as_text(self, name: str) -> str:
+        return as_typed(getattr(self, name), self.units.get(name, ""), digits=5)
+
     def __repr__(self) -> str:
-        typed = {
-            name: as_typed(value, self.units[name], 12) if self.units.get(name) else value
-            for name, value in self
-        }
-        return f"{type(self).__name__}({', '.join(f'{n}={v!r}' for n, v in typed.items())})"
+        arguments = (f"{name}={self._as_argument(name, value)!r}" for name, value in self)
+        return f"{type(self).__name__}({', '.join(arguments)})"
 
     __str__ = __repr__
 
@@ -120,7 +160,7 @@ class Transistor(Parameters):
     @property
     def tunnel_rate(self) -> float:
         """Γ = V_ds/eR, in 1/s: the model's unit of rate."""
-        return float(self.bias / (e * self.resistance))
+        return self.bias / (e * self.resistance)
 
     @property
     def island_capacitance(self) -> float:
@@ -139,66 +179,190 @@ class Transistor(Parameters):
         highest = (2 * self.gap + 3 * self.charging_energy) / e
         return lowest, highest
 
-    def temperature_of(self, quanta: Any) -> Any:
-        """The temperature, in K, at which the mode would hold so many quanta on average."""
+    def temperature_of(self, quanta: ArrayLike) -> Any:
+        """The temperature at which the mode would hold so many quanta on average.
+
+            T = ħω / (k_B ln(1 + 1/n))
+
+        Parameters
+        ----------
+        quanta : float or array_like
+            The mean number of quanta, n.
+
+        Returns
+        -------
+        float or ndarray
+            T in K, in the shape of `quanta`. It is NaN where n is NaN, masked or negative.
+
+        Raises
+        ------
+        ValueError
+            If `quanta` is not made of real numbers, or has dimensions.
+
+        Examples
+        --------
+        >>> Device().temperature_of([0, 100]).round(3).tolist()
+        [0.0, 0.482]
+        """
+        n = read_quanta(quanta)
+        n = np.where(n < 0, np.nan, np.abs(n))  # 1/−0 would be −∞
         with np.errstate(divide="ignore"):
-            return h * self.frequency / k / np.log1p(1 / np.asarray(quanta, float))
+            return h * self.frequency / k / np.log1p(1 / n)
 
     @property
     def model(self) -> Model:
-        """The dimensionless parameters of this device."""
-        omega, ev = 2 * math.pi * self.frequency, e * self.bias
-        quantum = hbar * omega / (k * self.temperature) if self.temperature else math.inf
+        """The dimensionless parameters of this device, which the solvers take."""
+        omega = 2 * math.pi * self.frequency
+        bias_energy = e * self.bias
         return Model(
             omega=omega / self.tunnel_rate,
-            detuning=self.detuning_energy / ev,
-            kappa=self.coupling_energy / ev,
+            detuning=self.detuning_energy / bias_energy,
+            kappa=self.coupling_energy / bias_energy,
             gamma_ext=omega / (self.quality_factor * self.tunnel_rate),
-            josephson=self.josephson_energy / ev,
-            resistance=ev / (h * self.tunnel_rate),
-            n_thermal=math.exp(-quantum) / -math.expm1(-quantum),
-            rate_21=self._rate(ev + self.charging_energy),
-            rate_10=self._rate(ev - self.charging_energy),
+            josephson=self.josephson_energy / bias_energy,
+            resistance=bias_energy / (h * self.tunnel_rate),
+            n_thermal=self._thermal_quanta(omega),
+            rate_21=self._quasiparticle_rate(bias_energy + self.charging_energy),
+            rate_10=self._quasiparticle_rate(bias_energy - self.charging_energy),
             dephasing=self.dephasing_rate / self.tunnel_rate,
         )
 
-    def _rate(self, energy: float) -> float:
-        """The rate, in Γ, of a quasiparticle that gains `energy` by tunnelling."""
+    def _thermal_quanta(self, omega: float) -> float:
+        """n̄ = 1/(exp(ħω/k_B T) − 1), in a form that cannot overflow."""
+        if self.temperature == 0:
+            return 0.0
+        ratio = hbar * omega / (k * self.temperature)
+        return math.exp(-ratio) / -math.expm1(-ratio)
+
+    def _quasiparticle_rate(self, energy: float) -> float:
+        """The rate, in Γ, of a quasiparticle that gains `energy` by tunnelling.
+
+        For BCS leads it is [ε E(m) − (2Δ²/ε) K(m)]/eV_ds, with m = 1 − (2Δ/ε)².
+        """
         if self.rates == "ohmic":
             return 1.0
         m = 1 - (2 * self.gap / energy) ** 2
-        return float((energy * ellipe(m) - 2 * self.gap**2 / energy * ellipk(m)) / (e * self.bias))
+        first_kind = scipy.special.ellipk(m)
+        second_kind = scipy.special.ellipe(m)
+        integral = energy * second_kind - 2 * self.gap**2 / energy * first_kind
+        return float(integral / (e * self.bias))
 
 
 class Device(Transistor):
-    """An SSET and a beam as built. The defaults are the paper's figure 6 at Q = 2.9e4.
+    """An SSET and a beam as built, in laboratory units.
 
-    Each field takes text with a unit, or a plain SI number, and is stored in SI.
-    `frequency` is ω/2π. `resistance` is that of the junction the quasiparticles cross, and
-    `josephson_energy` that of the other. `rates="bcs"` gives the two quasiparticle rates
-    their zero-temperature BCS values; "ohmic" sets both to Γ = V_ds/eR, as the paper does.
-    `dephasing_rate`, in 1/s, is fast charge noise. `charge_noise` is slow: the r.m.s. drift of
-    the island's offset charge during a measurement, in e. It is no part of the `model`.
+    The beam is the island's gate, so one more electron on the island moves it by
 
-    >>> round(Device(frequency="100 MHz", resistance="5 MΩ").model.omega, 4)
+        x_s = 2 E_C C_g V_g / (e d m ω²),   which makes the coupling κ = mω²x_s²/eV_ds.
+
+    A field takes text with a unit, a quantity from a library such as pint or astropy, or a plain
+    number in SI. It is stored as a float in SI. An energy may also be given as a frequency, h·f, or
+    as a temperature, k_B·T. The fields are frozen: `replace` makes a changed copy.
+    The defaults are those of the paper's figure 6, at Q = 29,000.
+
+    Parameters
+    ----------
+    frequency : float or str, default "100 MHz"
+        The beam's frequency ω/2π, in Hz. A value in rad/s is taken for ω.
+    quality_factor : float, default 29000
+        Q = ω/γ_ext, without the transistor's own damping.
+    temperature : float or str, default "30 mK"
+        The temperature of the beam's surroundings, in K.
+    bias : float or str, default "700 µV"
+        The drain-source voltage V_ds, in V. It must exceed (2Δ + E_C)/e.
+    resistance : float or str, default "5 MΩ"
+        The resistance R of the junction that the quasiparticles cross, in Ω.
+    charging_energy : float or str, default "175 µeV"
+        The island's charging energy E_C, in J.
+    josephson_energy : float or str, default "0.7 µeV"
+        The Josephson energy E_J of the other junction, in J.
+    gap : float or str, default "200 µeV"
+        The superconducting gap Δ, in J.
+    detuning_energy : float or str, default "-0.7 µeV"
+        The distance ΔE from the pair's resonance, in J. Below 0 the SSET pumps the beam.
+    rates : {"ohmic", "bcs"}, default "ohmic"
+        "ohmic" sets both quasiparticle rates to Γ = V_ds/eR, as the paper does. "bcs" gives them
+        their BCS values at zero temperature.
+    dephasing_rate : float or str, default 0
+        Γ_φ, in 1/s: the decay of the pair's coherence by fast charge noise.
+    charge_noise : float or str, default 0.001
+        The slow r.m.s. drift of the island's offset charge during a measurement, in e. It is no
+        part of the `model`.
+    mass : float or str, default "6.8e-16 kg"
+        The beam's effective mass m, in kg.
+    gate_capacitance : float or str, default "34 aF"
+        The capacitance C_g between the beam and the island, in F.
+    gate_voltage : float or str, default "1 V"
+        The beam's voltage V_g, in V.
+    distance : float or str, default "100 nm"
+        The distance d from the beam to the island, in m.
+
+    Attributes
+    ----------
+    model : Model
+        The dimensionless parameters, which the solvers take.
+    x_s : float
+        The model's unit of length, in m.
+    tunnel_rate : float
+        The model's unit of rate, Γ = V_ds/eR, in 1/s.
+
+    Raises
+    ------
+    ValueError
+        If a name is unknown; if a value is out of range, is in the wrong kind of unit, or looks as
+        if its unit was left off; or if the bias is too low for the JQP cycle.
+
+    Examples
+    --------
+    >>> device = Device(frequency="100 MHz", resistance="5 MΩ", josephson_energy="170 MHz")
+    >>> round(device.model.omega, 4)
     0.7191
     """
 
-    length_unit, bath = "m", "brownian"
+    length_unit = "m"
+    bath = "brownian"
 
     mass: float = quantity(6.8e-16, "kg", "effective mass m")
     gate_capacitance: float = quantity(34e-18, "F", "gate capacitance C_g")
     gate_voltage: float = quantity(1.0, "V", "gate voltage V_g")
     distance: float = quantity(100e-9, "m", "gate distance d")
 
+    if TYPE_CHECKING:  # for editors: a field takes more than the float that it holds
+
+        def __init__(
+            self,
+            *,
+            frequency: NumberLike = "100 MHz",
+            quality_factor: NumberLike = 29000,
+            temperature: NumberLike = "30 mK",
+            bias: NumberLike = "700 µV",
+            resistance: NumberLike = "5 MΩ",
+            charging_energy: NumberLike = "175 µeV",
+            josephson_energy: NumberLike = "0.7 µeV",
+            gap: NumberLike = "200 µeV",
+            detuning_energy: NumberLike = "-0.7 µeV",
+            rates: str = "ohmic",
+            dephasing_rate: NumberLike = "0 /s",
+            charge_noise: NumberLike = "0.001 e",
+            mass: NumberLike = "6.8e-16 kg",
+            gate_capacitance: NumberLike = "34 aF",
+            gate_voltage: NumberLike = "1 V",
+            distance: NumberLike = "100 nm",
+        ) -> None: ...
+
     @property
     def x_s(self) -> float:
         """How far one electron on the island moves the resonator, in m: the unit of length."""
-        force = 2 * self.charging_energy * self.gate_capacitance * abs(self.gate_voltage)
-        return float(force / (e * self.distance * self.mass * (2 * math.pi * self.frequency) ** 2))
+        omega = 2 * math.pi * self.frequency
+        pull = 2 * self.charging_energy * self.gate_capacitance * abs(self.gate_voltage)
+        return pull / (e * self.distance * self.mass * omega**2)
 
-    length = x_s
+    @property
+    def length(self) -> float:
+        """x_s, in m."""
+        return self.x_s
 
     @property
     def coupling_energy(self) -> float:
+        """mω²x_s², in J."""
         return self.mass * (2 * math.pi * self.frequency * self.x_s) ** 2

@@ -1,74 +1,50 @@
-"""Laboratory quantities: text with a unit to an SI number, and back."""
+"""Laboratory values, as text or as another library's quantities, in SI."""
 
-import functools
-import math
-import re
-from typing import Any
+import numpy as np
 
-from .inputs import read_number, split_number
-
-# One or two symbols with small powers: pint would evaluate any arithmetic that it is handed.
-_UNIT = re.compile(r"(1? ?/ ?)?[^\W\d]+(\^-?\d)?( ?[/*· ] ?[^\W\d]+(\^-?\d)?)?")
-# Written all in one case, as headers often are, these can only mean the laboratory's unit.
-_USUAL = "Hz kHz MHz GHz kg K mK V mV µV uV kohm Mohm eV meV µeV ueV aF fF nm µm um"
-_CASELESS = {symbol.casefold(): symbol for symbol in _USUAL.split()}
+from .inputs import Array, read_number, split_number
+from .inputs.quantities import factor_of, rounded, without_units
 
 
-@functools.cache
-def _registry() -> Any:
-    import pint
+def to_si(value: object, unit: str) -> float:
+    """Read one value in an SI unit.
 
-    return pint.UnitRegistry()
+    Parameters
+    ----------
+    value : object
+        A plain number, which is in SI; text such as "5 MΩ"; or a value that carries its unit.
+        An energy may be given as h·f in Hz, as ħω in rad/s or as k_B·T in K.
+    unit : str
+        The SI unit, or "" for a pure number.
 
+    Raises
+    ------
+    ValueError
+        If it is not one finite number of that kind. The message goes after the value's name.
 
-def _one(symbol: str) -> Any:
-    if symbol.isupper() or symbol.islower():
-        symbol = _CASELESS.get(symbol.casefold(), symbol)
-    symbol = re.sub("(?i:ohms?)|[\u2126\u03a9]", "ohm", symbol).replace("\u03bc", "µ")
-    symbol = re.sub(r"^(µ|u|m|k|M|G) (?=\w)", r"\1", symbol).replace("Kohm", "kohm")
-    try:
-        if not _UNIT.fullmatch(symbol):
-            raise ValueError(symbol)
-        return _registry().Quantity(1.0, re.sub("^/", "1/", symbol))
-    except Exception as error:  # pint's parser raises many kinds
-        raise ValueError(f"has an unknown unit {symbol!r}") from error
-
-
-def _convert(quantity: Any, unit: str, symbol: str) -> Any:
-    """A pint quantity's size in the SI `unit`, by the rules of its own registry."""
-    if not quantity.is_compatible_with(unit):
-        wanted = "eV or J" if unit == "J" else unit
-        wanted = f"in {wanted}, with any prefix" if unit else "a plain number"
-        raise ValueError(f"must be {wanted}, and not in {symbol}")
-    # pint takes 1 rad/s for 1 Hz.
-    angular = unit == "Hz" and "radian" in str(quantity.to_root_units().units)
-    return quantity.to(unit).magnitude / (2 * math.pi if angular else 1)
-
-
-@functools.lru_cache(maxsize=1024)
-def _factor(symbol: str, unit: str) -> float:
-    """How many of the SI `unit` make one `symbol`."""
-    one = _one(symbol)
-    if _convert(type(one)(0, one.units), unit, symbol):  # a scale with another zero, such as °C
-        raise ValueError(f"must be in {unit}, with any prefix, and not in {symbol}")
-    return float(_convert(one, unit, symbol))
-
-
-def to_si(value: Any, unit: str) -> float:
-    """A value in the SI `unit`, which is "" for a pure number.
-
-    It may be a plain number, text like "5 MΩ", a pint quantity, or one value of an xarray.
+    Examples
+    --------
+    >>> to_si("0.1 GHz", "Hz"), to_si("1 K", "J")
+    (100000000.0, 1.380649e-23)
     """
-    symbol = ""
-    if hasattr(value, "attrs") and hasattr(value, "dims"):
-        value, symbol = value.data, value.attrs.get("units", "")
-    if hasattr(value, "magnitude"):
-        number = read_number(_convert(value, unit, str(value.units)))
-    else:
-        if isinstance(value, str) and unit:
-            value, symbol = split_number(value)
-        if symbol in ("", unit or "1"):
-            return read_number(value)
-        number = read_number(value) * _factor(symbol, unit)
-    # Rounded, so that "0.1 GHz" and "100 MHz" are the same float.
-    return read_number(float(f"{number:.15g}"))
+    plain = without_units(value, unit)
+    if isinstance(plain, np.ndarray) and plain.ndim == 0:
+        plain = plain.item()
+    if not (isinstance(plain, str) and unit):
+        return read_number(plain)
+    number, symbol = split_number(plain)
+    if symbol not in ("", unit):
+        number = rounded(number * factor_of(symbol, unit))
+    return read_number(number)
+
+
+def to_si_array(values: object, unit: str) -> Array:
+    """Read a value, or lists and arrays of values, as `to_si` does. The shape is kept.
+
+    Use this, and no loop: the items of an astropy or pandas column do not have its unit.
+
+    >>> to_si_array(["640 uV", 7e-4], "V").tolist()
+    [0.00064, 0.0007]
+    """
+    items = np.array(without_units(values, unit), dtype=object)
+    return np.reshape([to_si(item, unit) for item in items.flat], items.shape)
