@@ -10,22 +10,22 @@ from threadpoolctl import ThreadpoolController
 
 from .locks import after_fork
 
-Watcher = Callable[[str, float], None]
+Watcher = Callable[[str, float], None]  # it is given a task's name and the fraction that is done
+
+_BAR_DELAY = 0.5  # seconds, so that a quick task shows no bar
+_BAR_LAYOUT = "{desc}: {percentage:3.0f}%|{bar:30}| {elapsed}<{remaining}"
+
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 _controller = functools.cache(ThreadpoolController)
-_lock = threading.Lock()  # held by the thread that has limited BLAS
+_blas_lock = threading.Lock()  # held by the thread that has limited BLAS
 
 
-def _renew_lock() -> None:
-    global _lock
-    _lock = threading.Lock()
-
-
-after_fork(_renew_lock)
+def ignore(_task: str, _fraction: float) -> None:
+    """The watcher that shows nothing."""
 
 
 @contextmanager
-def watched(watcher: Watcher = lambda task, fraction: None) -> Iterator[None]:
+def watched(watcher: Watcher = ignore) -> Iterator[None]:
     """Send progress to `watcher` in place of a bar. It may raise, to abandon the work."""
     token = _watcher.set(watcher)
     try:
@@ -42,12 +42,23 @@ def progress(task: str) -> Iterator[Callable[[float], None]]:
         # A generator may go on under another watcher than the one that it began under.
         yield lambda fraction: (_watcher.get() or watcher)(task, fraction)
         return
-    from tqdm import tqdm
-
-    layout = "{desc}: {percentage:3.0f}%|{bar:30}| {elapsed}<{remaining}"
-    bar = tqdm(desc=task, total=100, delay=0.5, leave=False, bar_format=layout)
+    bar = _bar_class()(
+        desc=task, total=100, delay=_BAR_DELAY, miniters=0, leave=False, bar_format=_BAR_LAYOUT
+    )
     with bar, watched():  # tasks inside this one stay silent
         yield lambda fraction: bar.update(int(100 * fraction) - bar.n)
+
+
+@functools.cache
+def _bar_class() -> type:
+    """tqdm without its thread, and without the lock that it shares with every forked child."""
+    from tqdm import tqdm
+
+    class Bar(tqdm):
+        monitor_interval = 0
+
+    Bar.set_lock(threading.RLock())
+    return Bar
 
 
 @contextmanager
@@ -57,7 +68,16 @@ def one_thread() -> Iterator[None]:
     The limit is global, and only the thread that set it can lift it: others just share it.
     """
     with ExitStack() as stack:
-        if _lock.acquire(blocking=False):
-            stack.callback(_lock.release)
+        if _blas_lock.acquire(blocking=False):
+            stack.callback(_blas_lock.release)
             stack.enter_context(_controller().limit(limits=1, user_api="blas"))
         yield
+
+
+def _renew_locks() -> None:
+    global _blas_lock
+    _blas_lock = threading.Lock()
+    _bar_class.cache_clear()
+
+
+after_fork(_renew_locks)

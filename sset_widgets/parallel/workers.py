@@ -1,246 +1,280 @@
-"""The one way to run many things on many cores: warm processes here, or a joblib backend.
+"""The one way to apply a function to many items on many cores."""
 
-Each process is fed through its pipes by a thread. joblib's own pool can cancel work only by
-killing its processes, and they outlive a parent that is killed.
-"""
-
-import faulthandler
-import os
-import pickle
+import functools
+import multiprocessing
 import queue
 import sys
-import threading
+import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext, suppress
-from functools import partial
-from subprocess import DEVNULL, PIPE, Popen
-from typing import IO, Any, TypeVar
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, Self, TypeVar
 
-from . import cache
-from .progress import progress, watched
+from ..errors import SolverLimitError, shortened
+from . import cache, pool
+from .cores import usable_cores, worker_cap
+from .progress import progress
+from .work import Backend, Broken, Function, Job, Raised, Reply, Returned, Work, attempt
 
 PANEL_WORKERS = 4  # more would save a panel little time, and cost a shared server memory
-IDLE_SECONDS = 120  # a pause for thought keeps the workers, and a forgotten tab frees them
 _POLL_SECONDS = 0.02  # how soon a caller that is waiting notices that it is cancelled
-_GRACE_SECONDS = 3  # for cancelled work to notice, before its process is replaced
-_ONE_CORE = [f"{name}_THREADS" for name in ("OPENBLAS_NUM", "OMP_NUM", "MKL_NUM", "VECLIB_MAXIMUM")]
-_BROKEN = OSError, EOFError, pickle.UnpicklingError
-_turns: queue.SimpleQueue["_Work"] = queue.SimpleQueue()  # each is a claim on one worker
-_lock = threading.RLock()
-Result = TypeVar("Result")
+_CHECK_SECONDS = 2  # how long a backend may be silent before it is checked
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
 
 
-class _Work:
-    """Numbered items to do, and the result or the exception of each that is done."""
+@dataclass(frozen=True)
+class Solved(Generic[Item, Value]):
+    """An item, its place in the run, and the function's value for it."""
 
-    def __init__(self, function: Callable[[Any], Any], todo: Iterable[tuple[int, Any]]) -> None:
-        self.function, self.todo = function, deque(todo)
-        self.done: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
-        self.lost: set[int] = set()  # the items on which a worker has died
-
-    def take(self) -> tuple[int, Any] | None:
-        with _lock:
-            return self.todo.popleft() if self.todo else None
-
-    def end(self) -> None:
-        with _lock:
-            self.todo = deque(maxlen=0)  # and so it stays empty
-            for worker in _pool():
-                if worker.work is self:
-                    with suppress(OSError, ValueError):  # its pipe may just have closed
-                        _send(b"", worker.process.stdin)
+    index: int
+    item: Item
+    value: Value
 
 
-def _attempt(function: Any, index: int, item: Any, watch: Any = nullcontext) -> tuple[int, Any]:
-    try:
-        with watch():
-            return index, function(item)
-    except Exception as error:
-        return index, error
+@dataclass(frozen=True)
+class PastLimit(Generic[Item]):
+    """An item that is past a solver's limits, its place in the run, and the error that says why."""
+
+    index: int
+    item: Item
+    error: SolverLimitError
 
 
-def _send(message: Any, pipe: IO[bytes]) -> None:
-    pipe.write(pickle.dumps(message))
-    pipe.flush()
+Outcome = Solved[Item, Value] | PastLimit[Item]
 
 
-def _serve() -> None:
-    """A worker's life. A message is a pickled job, or is empty to cancel the job in hand."""
-    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # nothing that is printed may get among the answers
-    cache.clear(cache.MAX_BYTES // 8)  # the parent keeps the results
+class Run(Generic[Item, Value]):
+    """`function(item)` for many items, started in the order given and handed out as they finish.
 
-    def listen() -> None:
-        with suppress(*_BROKEN):
-            while True:
-                if not (message := pickle.load(sys.stdin.buffer)):
-                    faulthandler.dump_traceback_later(_GRACE_SECONDS, exit=True)
-                inbox.put(message)
-        os._exit(0)  # the pipe closes however the parent ends
+    Entering the `with` sets the workers going, and leaving it cancels what is left. Iterating gives
+    a `Solved` or a `PastLimit` for each item, with the cached ones first. Any error but a
+    `SolverLimitError` is raised. Until a worker is ready, or if there is to be none, iterating
+    solves the items in the caller's thread.
 
-    def heed(_task: str, _fraction: float) -> None:
-        if not inbox.empty():
-            raise KeyboardInterrupt
+    Parameters
+    ----------
+    function
+        A function of one item. If it is `cached`, or a partial of such a function, the run takes
+        what it can from the cache and keeps the rest there.
+    items
+        The first items. `add` gives it more.
+    task
+        The name under which progress is reported.
+    jobs
+        How many cores to use, where −1 is all of them and −2 all but one. The default is what
+        `joblib.parallel_config` says, or else all of them up to `most`.
+    most
+        The most cores to use by default, or None for no limit. It is 1 inside another pool's
+        worker. The environment variable SSET_WORKERS replaces it, and also caps `jobs`.
 
-    threading.Thread(target=listen, daemon=True).start()
-    _send(True, answers)
-    while True:
-        if not (job := inbox.get()):
-            faulthandler.cancel_dump_traceback_later()
-            continue
+    Examples
+    --------
+    >>> with Run(abs, [-3, 4], jobs=1) as run:
+    ...     for outcome in run:
+    ...         print(outcome)
+    ...         if outcome.item == 4:
+    ...             run.add([-5])
+    Solved(index=0, item=-3, value=3)
+    Solved(index=1, item=4, value=4)
+    Solved(index=2, item=-5, value=5)
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Item], Value],
+        items: Iterable[Item] = (),
+        task: str = "scan",
+        jobs: int | None = None,
+        most: int | None = PANEL_WORKERS,
+    ) -> None:
+        self._first_items = items
+        self._task = task
+        self._work = Work(function)
+        self._backend = _choose_backend(self._work, read_jobs(jobs), most)
+        self._items: list[Item] = []
+        self._keys: list[Hashable] = []
+        self._from_cache: deque[Solved[Item, Value]] = deque()
+        self._handed_out = 0
+
+    def __enter__(self) -> Self:
         try:
-            with watched(heed):
-                _send(_attempt(*pickle.loads(job)), answers)
-        except BaseException as error:
-            _send((-1, RuntimeError(f"a worker process could not do its job: {error!r}")), answers)
+            self.add(self._first_items)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
 
+    def __exit__(self, *_error: object) -> None:
+        self._work.end()
+        self._backend.cancel()
 
-class _Worker(threading.Thread):
-    process: Any = None
-    work: _Work | None = None
-    ready = False
+    @property
+    def outstanding(self) -> int:
+        """The number of items whose outcome has not been handed out yet."""
+        return len(self._items) - self._handed_out
 
-    def run(self) -> None:
-        command = [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"]
-        env = os.environ | dict.fromkeys([*_ONE_CORE, "SSET_WORKERS"], "1")
-        env["PYTHONPATH"] = os.pathsep.join(map(str, sys.path))
-        # In a session of its own it is spared Ctrl-C, which cancels the work instead.
-        launch = partial(Popen, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, start_new_session=True)
-        with suppress(queue.Empty, *_BROKEN):
-            while True:  # a process that dies is replaced, unless it could not even start
-                with launch(command, env=env) as self.process:
-                    self.ready = pickle.load(self.process.stdout)
-                    while self.process.poll() is None:
-                        self._take_turn(_turns.get(timeout=IDLE_SECONDS))
+    @property
+    def width(self) -> int:
+        """How many items are solved at once, when all the workers are ready."""
+        return self._backend.width
 
-    def _take_turn(self, work: _Work) -> None:
-        from joblib import wrap_non_picklable_objects as portable
-
-        try:
-            with _lock:
-                if self.process.poll() is not None or not (job := work.take()):
-                    return
-                self.work = work
-                _send(pickle.dumps(portable((work.function, *job), False)), self.process.stdin)
-            work.done.put(pickle.load(self.process.stdout))
-        except _BROKEN:
-            assert job
-            self.process.kill()
-            self.process.wait()
-            if job[0] in work.lost:
-                reason = "two workers died on one point, perhaps for want of memory: use fewer jobs"
-                work.done.put((-1, ChildProcessError(reason)))
+    def add(self, items: Iterable[Item], first: bool = False) -> None:
+        """Queue more items, behind those that wait or, with `first`, before them."""
+        jobs = []
+        for index, item in enumerate(items, start=len(self._items)):
+            key = cache.key(self._work.function, item)
+            self._items.append(item)
+            self._keys.append(key)
+            kept = cache.recall(key)
+            if kept is None:
+                jobs.append(Job(index, item))
             else:
-                work.lost.add(job[0])
-                work.todo.append(job)
-        except Exception as error:
-            work.done.put((-1, error))
-        finally:
-            if work.todo:  # to the back of the queue, so that panels share the workers
-                _turns.put(work)
+                self._from_cache.append(Solved(index=index, item=item, value=kept.copy()))
+        if jobs:
+            self._work.put(jobs, first)
+            self._backend.wake()
+
+    def ready(self) -> list[Outcome[Item, Value]]:
+        """The outcomes that are cached or have arrived. It neither waits nor computes."""
+        outcomes: list[Outcome[Item, Value]] = list(self._from_cache)
+        self._from_cache.clear()
+        while not self._work.replies.empty():
+            outcomes.append(self._outcome_of(self._work.replies.get()))
+        self._handed_out += len(outcomes)
+        return outcomes
+
+    def __iter__(self) -> Iterator[Outcome[Item, Value]]:
+        outcome: Outcome[Item, Value]
+        with progress(self._task) as tick:
+            while self.outstanding:
+                if self._from_cache:
+                    outcome = self._from_cache.popleft()
+                else:
+                    outcome = self._outcome_of(self._await_reply(tick))
+                self._handed_out += 1
+                yield outcome
+
+    def _await_reply(self, tick: Callable[[float], None]) -> Reply:
+        checked = time.monotonic()
+        while not self._work.ended:
+            tick(self._handed_out / len(self._items))
+            if self._work.replies.empty() and not self._backend.is_working():
+                job = self._work.take()
+                if job is not None:
+                    return attempt(self._work.function, job)
+            try:
+                return self._work.replies.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                if time.monotonic() - checked > _CHECK_SECONDS:
+                    self._backend.check()
+                    checked = time.monotonic()
+        raise RuntimeError("this run has ended: iterate over it inside its `with`")
+
+    def _outcome_of(self, reply: Reply) -> Outcome[Item, Value]:
+        match reply:
+            case Returned(index, value):
+                cache.keep(self._keys[index], value)
+                return Solved(index=index, item=self._items[index], value=value)
+            case Raised(index, SolverLimitError() as error):
+                return PastLimit(index=index, item=self._items[index], error=error)
+            case Raised() | Broken():
+                raise reply.error
 
 
-def _pool() -> list[_Worker]:
-    return [thread for thread in threading.enumerate() if isinstance(thread, _Worker)]
+def warm(jobs: int | None = None, most: int | None = PANEL_WORKERS, module: str = "") -> int:
+    """Start the workers that a `Run` would use, without waiting for them, and count them.
 
-
-def warm(jobs: int | None = None, most: int | None = PANEL_WORKERS) -> int:
-    """Start the workers that `each` would use, without waiting for them, and count them."""
-    import joblib
-
-    cap = os.environ.get("SSET_WORKERS", "").strip()
-    if cap and not (cap.isdecimal() and int(cap)):
-        raise ValueError(f"SSET_WORKERS must be a whole number, 1 or more; got {cap!r}")
-    count = joblib.effective_n_jobs(-1 if jobs is None else int(jobs))
-    count = min(count, int(cap or (jobs is None and most) or count))
-    if count == 1:
+    `jobs` and `most` are as in `Run`. Each new worker imports `module`, so that its first job does
+    not have to.
+    """
+    width = local_width(jobs, most)
+    if width == 1:
         return 0
-    with _lock:
-        for _ in range(len(_pool()), count):
-            _Worker(daemon=True).start()
+    pool.start(width, module)
+    return width
+
+
+def read_jobs(jobs: int | None) -> int | None:
+    """The argument `jobs` as a whole number, or None for the default."""
+    if jobs is None:
+        return None
+    try:
+        count = int(jobs)
+    except (TypeError, ValueError, OverflowError):
+        count = 0
+    if count == 0:
+        raise ValueError(f"jobs must be 1 or more, or -1 for all cores; got {shortened(jobs)}")
     return count
 
 
-def _feed(work: _Work, parallel: Any) -> None:
-    """Pass the work through a joblib backend."""
-    calls: Any = ((_attempt, (work.function, *job, watched), {}) for job in iter(work.take, None))
-    try:
-        for answer in parallel(calls):
-            work.done.put(answer)
-    except Exception as error:
-        work.done.put((-1, error))
+def local_width(jobs: int | None = None, most: int | None = PANEL_WORKERS) -> int:
+    """How many cores of this machine a `Run` with these arguments uses."""
+    jobs = read_jobs(jobs)
+    cap = worker_cap()
+    if jobs is None:
+        width = usable_cores()
+        if cap is None:
+            # Another pool already has a process for each core.
+            cap = most if multiprocessing.parent_process() is None else 1
+    elif jobs < 0:
+        width = max(1, usable_cores() + 1 + jobs)
+    else:
+        width = jobs
+    return min(width, cap or width)
 
 
-def _check_dask(backend: Any) -> None:
-    """Dask waits for ever if its workers have all gone, or if any process cannot read a task."""
-    if not (client := getattr(backend, "client", None)):
-        return
+def _choose_backend(work: Work, jobs: int | None, most: int | None) -> Backend:
+    if "joblib" in sys.modules:  # it is slow to import, and if nothing has, it is not configured
+        import joblib
+
+        backend, configured_jobs = joblib.parallel.get_active_backend()
+        kinds = joblib.parallel.BACKENDS
+        if backend.nesting_level or _in_a_dask_worker():
+            jobs = jobs or 1
+        elif isinstance(backend, kinds["sequential"]):
+            jobs = 1
+        elif isinstance(backend, (kinds["loky"], kinds["multiprocessing"])):
+            # Both mean processes on this machine, and ours are warm and can be cancelled.
+            jobs = jobs or configured_jobs
+        elif jobs != 1:
+            from .cluster import JoblibBackend
+
+            return JoblibBackend(work, jobs or configured_jobs or -1)
+    return pool.LocalBackend(work, local_width(jobs, most), _module_of(work.function))
+
+
+def _in_a_dask_worker() -> bool:
+    """There, a run that waited for the cluster could hold the very thread that it waits for."""
     try:
-        client.wait_for_workers(1, 2 * backend.wait_for_workers_timeout or None)
-        for address, error in client.run(exec, f"import {__name__}", on_error="return").items():
-            if isinstance(error, ImportError):
-                raise ImportError(f"{address}: {error}")
-        client.run_on_scheduler(exec, f"import {__name__}")
-    except TimeoutError:
-        raise TimeoutError("the Dask cluster has no worker left") from None
-    except ImportError as error:
-        where = "Dask's scheduler and on each of its workers"
-        raise ImportError(f"install this version of sset-widgets on {where} ({error})") from None
+        sys.modules["distributed"].get_worker()
+    except (KeyError, AttributeError, ValueError):
+        return False
+    return True
+
+
+def _module_of(function: Function) -> str:
+    while isinstance(function, functools.partial):
+        function = function.func
+    return getattr(function, "__module__", None) or ""
 
 
 def each(
-    function: Callable[[Any], Result],
+    function: Callable[[Any], Value],
     items: Iterable[Any],
     task: str = "scan",
     jobs: int | None = None,
     most: int | None = PANEL_WORKERS,
     marker: Any = None,
-) -> Iterator[tuple[int, Result | ValueError]]:
-    """Yield each item's index and `function(item)`, or its `ValueError`, as they finish.
+) -> Iterator[tuple[int, Value | SolverLimitError]]:
+    """A `Run` as pairs of an index and a value or an error, with `marker` after the cached ones."""
 
-    Cached results come first, then any `marker`, and then the rest, which closing the generator or
-    a watcher that raises will cancel. It uses `jobs` cores, or what `joblib.parallel_config` says,
-    or else all of them up to `most`. On this machine, SSET_WORKERS replaces `most` and caps `jobs`.
-    """
-    import joblib
+    def pair(outcome: Outcome[Any, Value]) -> tuple[int, Value | SolverLimitError]:
+        return outcome.index, outcome.value if isinstance(outcome, Solved) else outcome.error
 
-    items = list(items)
-    keys = [cache.key(function, item) for item in items]
-    known = {i: entry.copy() for i, key in enumerate(keys) if (entry := cache.recall(key))}
-    work = _Work(function, (job for job in enumerate(items) if job[0] not in known))
-    backend, configured = joblib.parallel.get_active_backend()
-    jobs, done, count, polls = configured if jobs is None else jobs, len(known), 0, 0
-    local = isinstance(backend, joblib.parallel.BACKENDS["loky"])
-    try:
-        if not local:
-            parallel = joblib.Parallel(jobs or -1, return_as="generator_unordered")
-            joblib.effective_n_jobs(-1)  # wakes a cluster that starts its workers on demand
-            _check_dask(backend)
-            threading.Thread(target=_feed, args=(work, parallel), daemon=True).start()
-        elif len(work.todo) > 1:
-            for _ in range(count := warm(jobs, most)):
-                _turns.put(work)
-        yield from [*known.items(), *filter(None, [marker])]
-        with progress(task) as tick:
-            while done < len(items):
-                tick(done / len(items))
-                # Until a worker is ready, or if there is to be none, the caller does the work.
-                alone = local and not (count and any(worker.ready for worker in _pool()))
-                if alone and work.done.empty() and (job := work.take()):
-                    work.done.put(_attempt(function, *job))
-                try:
-                    index, result = work.done.get(timeout=_POLL_SECONDS)
-                except queue.Empty:
-                    if (polls := polls + 1) % 100 == 0:  # after two seconds of waiting
-                        _check_dask(backend)
-                    continue
-                if not isinstance(result, Exception):
-                    cache.keep(keys[index], result)
-                elif index < 0 or not isinstance(result, ValueError):
-                    raise result
-                done += 1
-                yield index, result
-    finally:
-        work.end()
+    with Run(function, items, task, jobs, most) as run:
+        yield from map(pair, run.ready())
+        if marker:
+            yield marker
+        yield from map(pair, run)

@@ -43,8 +43,8 @@ def small_and_empty():
 
 def test_a_call_is_known_however_it_is_spelt():
     zeros(8), zeros(size=8), zeros(8, 0), zeros(8, 1)
-    results = dict(workers.each(functools.partial(zeros, seed=0), [16, 8], jobs=1))
-    assert list(results) == [1, 0]
+    with workers.Run(functools.partial(zeros, seed=0), [16, 8], jobs=1) as run:
+        assert [outcome.item for outcome in run] == [8, 16]
     zeros(16)
     assert made == [(8, 0), (8, 1), (16, 0)]
 
