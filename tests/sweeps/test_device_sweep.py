@@ -1,5 +1,7 @@
 import json
 
+import astropy.table
+import astropy.units
 import numpy as np
 import pint
 import pytest
@@ -55,6 +57,8 @@ def test_below_threshold_a_cavity_emits_what_its_bath_holds():
     [
         ["640 uV", 7e-4],
         np.array([0.64, 0.7]) * UNITS.mV,
+        [640, 700] * astropy.units.uV,
+        astropy.table.Column([640, 700], unit="uV"),
         (640 * UNITS.uV, "0,7 mV"),
         xarray.DataArray([640, 700], attrs={"units": "uV"}),
     ],

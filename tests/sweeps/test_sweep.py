@@ -1,5 +1,7 @@
-import importlib
 import json
+import shutil
+import subprocess
+import sys
 from functools import partial
 
 import joblib
@@ -11,7 +13,6 @@ from reference import ROOT
 import sset_widgets as sw
 from sset_widgets.parallel.progress import watched
 
-module = importlib.import_module("sset_widgets.sweeps.sweep")
 MODEL = sw.Model(gamma_ext=0.004)
 AXES = {"kappa": [0.004, 0.01], "detuning": [-0.1, 0.1, -0.3]}
 
@@ -104,22 +105,120 @@ def test_checkpoints_may_be_under_the_home_folder(tmp_path, monkeypatch):
     assert len(list((tmp_path / "run").iterdir())) == 1
 
 
-def test_an_interrupted_sweep_resumes(swept, tmp_path, monkeypatch):
-    solved, solve = [], module._quantum
-
-    def counted(*arguments):
-        solved.append(arguments)
-        if len(solved) == 4:
+def test_an_interrupted_sweep_resumes(swept, tmp_path):
+    def interrupt(task, fraction):
+        if task == "sweep" and fraction >= 0.5:
             raise KeyboardInterrupt
-        return solve(*arguments)
 
-    monkeypatch.setattr(module, "_quantum", counted)
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(KeyboardInterrupt), watched(interrupt):
         sw.sweep(MODEL, quantum=True, checkpoint=tmp_path, jobs=1, **AXES)
-    next(tmp_path.iterdir()).write_bytes(b"PK damaged")
+    damaged, *whole = tmp_path.iterdir()
+    damaged.write_bytes(b"PK damaged")
+    written = [file.stat().st_mtime_ns for file in whole]
     resumed = sw.sweep(MODEL, quantum=True, checkpoint=tmp_path, jobs=1, **AXES)
-    assert len(solved) == 4 + 4
+    assert len(whole) == 2 and len(list(tmp_path.iterdir())) == 6
+    assert [file.stat().st_mtime_ns for file in whole] == written
     xarray.testing.assert_allclose(resumed, swept)
+
+
+@pytest.mark.parametrize("folder", ["with_dephasing", "without_dephasing"])
+def test_the_checkpoints_of_each_release_resume(swept, folder, tmp_path):
+    shutil.copytree(ROOT / "tests/sweeps/checkpoints" / folder, tmp_path, dirs_exist_ok=True)
+    (file,) = tmp_path.iterdir()
+    content = file.read_bytes()
+    data = sw.sweep(MODEL, quantum=True, kappa=[0.004], checkpoint=tmp_path)
+    assert list(tmp_path.iterdir()) == [file] and file.read_bytes() == content
+    expected = swept["mean"].sel(kappa=0.004, detuning=-0.1).item()
+    assert data["mean"].item() == pytest.approx(expected, rel=2e-6)
+
+
+def test_a_sweep_saved_in_format_2_is_what_the_same_call_gives():
+    saved = xarray.load_dataset(ROOT / "tests/sweeps/sweep_format_2.nc")
+    axes = {"coupling_capacitance": ["2 aF", "8 aF"], "bias": ["500 uV", "700 uV"]}
+    with pytest.warns(sw.AccuracyWarning, match="2 of 4 points failed"):
+        data = sw.sweep(sw.Cavity(), quantum=True, **axes)
+    assert saved.format_version == 2 and sw.Cavity(**json.loads(saved.cavity)) == sw.Cavity()
+    assert json.loads(saved.options) == json.loads(data.options)
+    assert ((saved.failure == "") == (data.failure == "")).all()
+    for name in saved.data_vars:
+        assert data[name].attrs == saved[name].attrs and data[name].dims == saved[name].dims
+        assert (data[name].dtype == bool) == (saved[name].dtype == bool)
+    for name in set(saved.data_vars) - {"failure", "error", "distribution"}:
+        xarray.testing.assert_allclose(data[name], saved[name], rtol=2e-6, atol=0)
+    xarray.testing.assert_allclose(*xarray.align(data.distribution, saved.distribution), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "argument",
+    [
+        {"checkpoint": "run"},
+        {"levels": 40},
+        {"bath": "optical"},
+        {"rate_slopes": (1, 1)},
+        {"n_thermal": [0, 1]},
+    ],
+)
+def test_an_argument_that_needs_quantum_says_so(argument, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (name,) = argument
+    with pytest.warns(UserWarning, match=f"{name} has no effect without quantum=True") as caught:
+        sw.sweep(MODEL, kappa=[0.01], **argument)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert not any(tmp_path.iterdir())
+
+
+def test_only_an_axis_that_nothing_reads_is_called_idle(recwarn):
+    sw.sweep(MODEL.replace(detuning=0.1), gamma_ext=[1e-3, 2e-3])  # by chance, it changes nothing
+    sw.sweep(sw.Device(), charge_noise=[0, 1e-3], temperature=[0.03, 0.05])
+    assert [str(warning.message) for warning in recwarn] == [
+        "the axis charge_noise has no effect on any variable of a sweep"
+    ]
+
+
+def test_a_bug_is_not_reported_as_a_point_past_the_limits(monkeypatch):
+    def faulty(*_arguments):
+        raise ValueError("a bug of ours")
+
+    monkeypatch.setattr("sset_widgets.sweeps.solvers.quiet_state", faulty)
+    with pytest.raises(ValueError, match="a bug of ours"):
+        sw.sweep(MODEL, quantum=True, kappa=[0.01])
+
+
+@pytest.mark.parametrize("backend", ["loky", "multiprocessing", "threading", "sequential"])
+def test_under_each_of_joblibs_backends(swept, backend):
+    with joblib.parallel_config(backend=backend, n_jobs=2):
+        xarray.testing.assert_allclose(sw.sweep(MODEL, quantum=True, **AXES), swept)
+
+
+IN_POOLS = """
+import concurrent.futures, multiprocessing, warnings
+import joblib, psutil
+import sset_widgets as sw
+
+def mean(jobs):
+    warnings.simplefilter("error", UserWarning)
+    data = sw.sweep(sw.Model(gamma_ext=0.004), quantum=True, kappa=[0.004, 0.01], jobs=jobs)
+    assert jobs or not psutil.Process().children()
+    return data["mean"].values[0]
+
+if __name__ == "__main__":
+    print(mean(1))
+    with multiprocessing.Pool(1) as pool:
+        print(*pool.map(mean, [None, 2]))
+    with concurrent.futures.ProcessPoolExecutor(1) as pool:
+        print(*pool.map(mean, [None]))
+    print(*joblib.Parallel(2, backend="multiprocessing")([joblib.delayed(mean)(None)]))
+"""
+
+
+def test_inside_the_worker_of_another_pool(swept, tmp_path, monkeypatch):
+    monkeypatch.delenv("SSET_WORKERS", raising=False)
+    (tmp_path / "script.py").write_text(IN_POOLS, "utf-8")
+    command = [sys.executable, tmp_path / "script.py"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    expected = swept["mean"].sel(kappa=0.004, detuning=-0.1).item()
+    assert [float(word) for word in done.stdout.split()] == pytest.approx([expected] * 5)
 
 
 def test_on_a_dask_cluster(swept, tmp_path):
@@ -133,17 +232,20 @@ def test_on_a_dask_cluster(swept, tmp_path):
         assert tasks.data
         xarray.testing.assert_allclose(data, swept)
 
+        inside = client.submit(partial(sw.sweep, MODEL, quantum=True, **AXES))
+        xarray.testing.assert_allclose(inside.result(), swept)
+
         one = list(client.nthreads())[:1]
         client.run(
-            exec, "import sys; sys.kept = sys.modules['sset_widgets.parallel.workers']", workers=one
+            exec, "import sys; sys.kept = sys.modules['sset_widgets.parallel.cluster']", workers=one
         )
         client.run(
-            exec, "import sys; sys.modules['sset_widgets.parallel.workers'] = None", workers=one
+            exec, "import sys; sys.modules['sset_widgets.parallel.cluster'] = None", workers=one
         )
         with pytest.raises(ImportError, match=f"sset-widgets on .* workers .{one[0]}"):
             sw.sweep(MODEL, quantum=True, **AXES)
         client.run(
-            exec, "import sys; sys.modules['sset_widgets.parallel.workers'] = sys.kept", workers=one
+            exec, "import sys; sys.modules['sset_widgets.parallel.cluster'] = sys.kept", workers=one
         )
 
         def lose_the_workers(task, fraction):
@@ -162,6 +264,10 @@ def test_on_a_dask_cluster(swept, tmp_path):
         ({"kapa": [1]}, "did you mean"),
         ({"kappa": [-1]}, "kappa must"),
         ({"kappa": []}, "flat list"),
+        ({"kappa": [0.01], "jobs": 0}, "jobs must be"),
+        ({"kappa": [0.01], "jobs": "many"}, "jobs must be"),
+        ({"kappa": [0.01], "method": "furier"}, "method"),
+        ({"kappa": range(10**9)}, "the limit is 1,000,000"),
     ],
 )
 def test_bad_axes(axes, reason):
