@@ -1,7 +1,8 @@
 """A first plot: does this resonator lase?"""
 
-from .. import Model, limit_cycles
 from ..charts import Figure
+from ..meanfield.cycles import limit_cycles
+from ..model import Model
 from .base import Drawing, Lesson
 from .common.cycles import about_cycles, gain_chart
 
@@ -14,4 +15,6 @@ class StartHere(Lesson):
 
     def draw(self, model: Model) -> Drawing:
         cycles = limit_cycles(model)
-        yield Figure({"Gain and loss": [gain_chart(model, cycles)]}) | about_cycles(model, cycles)
+        words = about_cycles(model, cycles)
+        picture = Figure(tabs={"Gain and loss": [gain_chart(model, cycles)]})
+        yield Figure.of(answer=words.answer, parts=[picture, words])

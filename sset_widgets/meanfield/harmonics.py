@@ -1,259 +1,304 @@
-"""The charge's periodic response to x = x_fp + A cos ωt, as a continued fraction.
+"""The driven charge with all its harmonics, and the damping that the first of them gives.
 
-With p₁ⁿ and p₂ⁿ eliminated, the harmonics cⁿ = (αⁿ, βⁿ) obey
-
-    Mₙ cⁿ + h J (cⁿ⁺¹ + cⁿ⁻¹) = sourceₙ,      h = gA/2,   J = [[0, 1], [−1, 0]],
-    Mₙ = [[dₙ, δ₀], [−δ₀, dₙ + sₙ]],           dₙ = inω + Γ_c,
-
-where sₙ is the populations' back-action on β. Eliminating from the top harmonic down replaces
-Mₙ with Wₙ = Mₙ + h² Wₙ₊₁ᵀ/det Wₙ₊₁, which keeps the form [[a, b], [−b, e]].
-
-The Bessel approximation is sₙ = 0. The paper's sum of Bessel functions is the closed form of
-that same fraction, so one routine serves both methods.
+The symbols are those of `fraction.py`.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from dataclasses import dataclass
+from typing import Generic, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import SolverLimitError
 from ..inputs import Array, read_array
 from ..model import Model
-from .equations import Batch, Models, rest_positions
+from ..results import Entry, Result
+from .batch import Floats, read_only
+from .fraction import DAMPING_TAIL as DAMPING_TAIL
+from .fraction import MORE_HARMONICS, WAVEFORM_TAIL, eliminate
+from .fraction import Drive as Drive
+from .fraction import Method as Method
+from .fraction import check_size as check_size
+from .fraction import damping_and_current as damping_and_current
+from .fraction import drive_of as drive_of
+from .fraction import harmonics_needed as harmonics_needed
 
-Method = Literal["fourier", "bessel"]
+_STORAGE = 40  # what a harmonic that is kept counts towards the limit on work: memory ends first
 
-MAX_HARMONICS = 100_000
-MAX_WORK = 2e8  # harmonics × amplitudes in one call: some seconds
-# Truncation reaches γ_SSET as the square of the last harmonic, and a waveform as its first power.
-DAMPING_TAIL, WAVEFORM_TAIL = 1e-8, 1e-13
-_CHUNK = 8192  # amplitudes solved together: their arrays stay in the cache
-
-
-@dataclass(frozen=True)
-class Drive(Batch):
-    """What the driven charge depends on, for one model (scalars) or many (arrays)."""
-
-    delta_0: Any
-    saturation: Any  # 1 for the Fourier method, 0 for the Bessel one
-
-    @classmethod
-    def of(cls, models: Models, method: Method = "fourier") -> Self:
-        m = Batch.of(models)
-        if method not in ("fourier", "bessel"):
-            raise ValueError(f"method must be 'fourier' or 'bessel'; got {method!r}")
-        delta_0 = m.delta + m.g * rest_positions(m)[:, 0]
-        saturation = np.full(len(delta_0), float(method == "fourier"))
-        return cls(**vars(m), delta_0=delta_0, saturation=saturation)
-
-    def populations(self, n: Any) -> tuple[Any, Any]:
-        """p₁ⁿ/βⁿ and p₂ⁿ/βⁿ."""
-        p2 = -self.e_j / (self.rate_21 + 1j * n * self.omega)
-        return self.rate_21 * p2 / (self.rate_10 + 1j * n * self.omega), p2
-
-
-def drive_of(model: Model, method: Method = "fourier") -> Drive:
-    return Drive.of([model], method).take(0)
-
-
-def harmonics_needed(d: Drive, amplitude: Any, tail: float) -> Array:
-    """A first guess at the harmonic where the response has fallen to `tail`."""
-    z = d.g * amplitude / d.omega
-    digits = -np.log10(tail)
-    # The coherence turns at up to gA + |δ₀|, but only a swing that nears resonance excites it.
-    reach = z + np.minimum(np.hypot(d.delta_0, d.e_j) / d.omega, z)
-    coherent = reach + 0.75 * digits * np.cbrt(z) + digits / 2
-    # Behind a slow resonator it has decayed long before it turns that fast.
-    decayed = 2.5 * digits * d.g * amplitude / d.rate_02 + 2 * digits
-    return np.ceil(np.minimum(coherent, decayed))
-
-
-def check_size(harmonics: float, work: float) -> None:
-    """Refuse a problem past the limits before any of it is computed."""
-    if harmonics > MAX_HARMONICS or work > MAX_WORK:
-        raise SolverLimitError(
-            f"the driven charge needs {harmonics:.3g} harmonics, and {work:.3g} over all "
-            f"amplitudes; the limits are {MAX_HARMONICS:,} and {MAX_WORK:.0e}. Ask for fewer or "
-            "smaller amplitudes, or raise gamma_ext or omega, or lower kappa or |detuning|"
-        )
-
-
-def _eliminate(d: Drive, h: Array, top: int) -> Iterator[tuple[Array, Array, Array]]:
-    """Yield (a, b, e)/det of Wₙ, which are the entries of its inverse, for n = top, ..., 0."""
-    n = np.arange(top, -1, -1).reshape(-1, *[1] * np.ndim(d.omega))
-    p1, p2 = d.populations(n)
-    upper = 1j * n * d.omega + d.rate_02
-    lower = upper - d.saturation * d.e_j / 2 * (2 * p2 + p1)
-    own = np.stack(np.broadcast_arrays(upper, d.delta_0, lower), axis=1)
-    own = own.reshape(top + 1, 3, *[1] * (h.ndim - np.ndim(d.omega)), *np.shape(d.omega))
-    coupling = np.multiply.outer([1 + 0j, -1, 1], h * h)
-    w = np.zeros_like(coupling)
-    for index in range(top + 1):
-        # n = 0 also meets n = −1, the conjugate of n = 1.
-        w = coupling * (2 * w.real if index == top else w)
-        w += own[index]
-        a, b, e = w[0], w[1], w[2]
-        w *= np.reciprocal(a * e + b * b)
-        yield a, b, e
-
-
-def _damping(d: Drive, amplitude: Array, top: int) -> tuple[Array, Array]:
-    h = d.g * amplitude / 2
-    steps = _eliminate(d, h, top)
-    # (u, v)·cⁿ⁻¹ is ±(α + β) at the top harmonic: the tail, with nothing stored. A model's tail
-    # is longest at its largest amplitude, which in a table is the last row.
-    last = -1 if h.ndim > 1 else ...
-    u = v = np.ones(h[last].shape, complex)
-    step = h[last].astype(complex)
-    for _ in range(top):
-        a, b, e = first = next(steps)
-        if h.ndim > 1:
-            a, b, e = a[last], b[last], e[last]
-        u, v = step * (u * b - v * a), step * (u * e + v * b)
-    (a, b, _), (a0, b0, _) = first, next(steps)
-    alpha, beta = d.e_j / 2 * b0.real, -d.e_j / 2 * a0.real
-    if np.any(abs(u * alpha[last] + v * beta[last]) > DAMPING_TAIL * np.hypot(alpha, beta)[last]):
-        check_size(1.5 * top, 0)
-        return _damping(d, amplitude, int(1.5 * top))
-    p1, p2 = d.populations(1)
-    beta_1 = d.g / 2 * (a * alpha - b * beta)  # β¹/A, finite at A = 0
-    return 2 * d.omega * ((p1 + 2 * p2) * beta_1).imag, -2 * d.e_j * beta
-
-
-def damping_and_current(d: Drive, amplitude: Array) -> tuple[Array, Array]:
-    """γ_SSET and the mean current. `amplitude` has a column for each model, rising downwards."""
-    needed = harmonics_needed(d, amplitude, DAMPING_TAIL)
-    check_size(needed.max(initial=0), needed.sum())
-    gamma, current = np.empty((2, *amplitude.shape))
-    rows = int(np.prod(amplitude.shape[:-1]))
-    needed = needed.reshape(rows, amplitude.shape[-1]).max(axis=0)
-    order = np.argsort(needed)
-    while order.size:
-        top = int(needed[order[-1]])
-        count = max(1, min(_CHUNK // rows, 2_000_000 // top))
-        if top > 200:  # then a separate pass for the cheap amplitudes pays
-            count = min(count, int(np.sum(needed[order] > top / 3)))
-        order, part = order[:-count], order[-count:]
-        values = np.ascontiguousarray(amplitude[..., part])
-        gamma[..., part], current[..., part] = _damping(d.take(part), values, top)
-    return gamma, current
+Values = TypeVar("Values", float, Floats)
 
 
 class Orbit:
-    """The driven charge of one model at many amplitudes, with all its harmonics.
+    """The driven charge of one model at a row of amplitudes.
 
-    `harmonics` has the shape (4, n, amplitude), for α, β, p₁, p₂ and n = 0, 1, 2, ...
+    `harmonics` has the shape (4, n, amplitude), for α, β, p₁, p₂ and n = 0, 1, 2, ... They go on
+    until they have fallen to `tail` of the mean. `top` replaces the first guess at that n.
+    The drive holds scalars, except that `delta_0` may have a value for each amplitude.
     """
 
-    def __init__(self, drive: Drive, amplitude: Array, tail: float = WAVEFORM_TAIL) -> None:
-        self.drive, self.h = drive, drive.g * amplitude / 2
-        top = int(harmonics_needed(drive, amplitude.max(), tail))
+    def __init__(
+        self, drive: Drive, amplitude: Array, tail: float = WAVEFORM_TAIL, top: int | None = None
+    ) -> None:
+        self.drive = drive
+        self.h = drive.g * amplitude / 2
+        if top is None:
+            top = int(harmonics_needed(drive, amplitude.max(initial=0), tail).max())
+
         while True:
             check_size(top, top * amplitude.size)
-            self._inverses = list(_eliminate(drive, self.h, top))[::-1]
+            # The entries (a, b, e)/det of each Wₙ, whose inverse is then [[e, −b], [b, a]].
+            self._inverses = [w * factor for w, factor in eliminate(drive, self.h, top)][::-1]
             source = np.zeros((4, top + 1, amplitude.size), complex)
-            source[1, 0] = -drive.e_j / 2
+            source[1, 0] = -drive.e_j / 2  # the constant term of β̇
             self.harmonics = self.solve(source)
-            size = abs(self.harmonics[:2]).max(axis=0)
-            if np.all(size[-2:] <= tail * size[0]):
+
+            coherence = abs(self.harmonics[:2]).max(axis=0)
+            if np.all(coherence[-2:] <= tail * coherence[0]):
                 return
-            top = int(1.5 * top)
+            top = int(MORE_HARMONICS * top)
 
     def solve(self, source: Array) -> Array:
-        """The periodic solution of the charge equations with `source` for their constant term."""
-        d, h = self.drive, self.h
+        """The periodic solution of the charge equations with `source` for their constant term.
+
+        Both are harmonics, laid out as `harmonics` is.
+        """
+        drive = self.drive
         n = np.arange(source.shape[1])[:, None]
-        p2 = source[3] / (d.rate_21 + 1j * n * d.omega)
-        p1 = (source[2] + d.rate_21 * p2) / (d.rate_10 + 1j * n * d.omega)
-        alpha, beta = source[0].copy(), source[1] + d.saturation * d.e_j / 2 * (2 * p2 + p1)
-        last = int(np.flatnonzero(source.any(axis=(0, 2))).max(initial=0))
-        for k in range(last, -1, -1):
-            a, b, e = self._inverses[k]
-            if k < last:
-                up_alpha, up_beta = h * alpha[k + 1], h * beta[k + 1]
-                alpha[k] -= up_beta if k else 2 * up_beta.real
-                beta[k] += up_alpha if k else 2 * up_alpha.real
-            alpha[k], beta[k] = e * alpha[k] - b * beta[k], b * alpha[k] + a * beta[k]
-        for k, (a, b, e) in enumerate(self._inverses[1:], 1):
-            down_alpha, down_beta = h * alpha[k - 1], h * beta[k - 1]
-            alpha[k] -= b * down_alpha + e * down_beta
-            beta[k] += a * down_alpha - b * down_beta
-        to_p1, to_p2 = d.populations(n)
-        return np.stack([alpha, beta, p1 + to_p1 * beta, p2 + to_p2 * beta])
+
+        # The populations that the source makes directly act on β as a further source.
+        p2 = source[3] / (drive.rate_21 + 1j * n * drive.omega)
+        p1 = (source[2] + drive.rate_21 * p2) / (drive.rate_10 + 1j * n * drive.omega)
+        alpha = source[0].copy()
+        beta = source[1] + drive.saturation * drive.e_j / 2 * (2 * p2 + p1)
+
+        highest_source = int(np.flatnonzero(source.any(axis=(0, 2))).max(initial=0))
+        self._pass_down(alpha, beta, highest_source)
+        self._pass_up(alpha, beta)
+
+        p1_per_beta, p2_per_beta = drive.populations(n)
+        return np.stack([alpha, beta, p1 + p1_per_beta * beta, p2 + p2_per_beta * beta])
+
+    def _pass_down(self, alpha: Array, beta: Array, highest: int) -> None:
+        """Turn sourceₙ into yⁿ = Wₙ⁻¹(sourceₙ − hJyⁿ⁺¹), in place. Then y⁰ is c⁰."""
+        for n in range(highest, -1, -1):
+            if n < highest:
+                h_alpha = self.h * alpha[n + 1]
+                h_beta = self.h * beta[n + 1]
+                if n == 0:  # it also meets n = −1, the conjugate of n = 1
+                    h_alpha = 2 * h_alpha.real
+                    h_beta = 2 * h_beta.real
+                alpha[n] -= h_beta
+                beta[n] += h_alpha
+            a, b, e = self._inverses[n]
+            alpha[n], beta[n] = e * alpha[n] - b * beta[n], b * alpha[n] + a * beta[n]
+
+    def _pass_up(self, alpha: Array, beta: Array) -> None:
+        """Turn yⁿ into cⁿ = yⁿ − hWₙ⁻¹Jcⁿ⁻¹, in place."""
+        h = self.h.astype(complex)
+        for n in range(1, len(self._inverses)):
+            inverse = self._inverses[n]
+            a, b, e = inverse[0], inverse[1], inverse[2]
+            h_alpha = h * alpha[n - 1]
+            h_beta = h * beta[n - 1]
+            alpha[n] -= b * h_alpha + e * h_beta
+            beta[n] += a * h_alpha - b * h_beta
 
 
-@dataclass(frozen=True, eq=False)
-class ChargeResponse:
+@dataclass(frozen=True, eq=False, repr=False)
+class ChargeResponse(Result, Generic[Values]):
     """The periodic state of the island while the resonator follows x_fp + A cos ωt.
 
-    Times are in 1/Γ. A waveform has the shape of `amplitude` followed by that of `t`.
+    Attributes
+    ----------
+    model : Model
+        The scaled parameters.
+    amplitude : float or ndarray
+        A, in x_s.
+    method : {"fourier", "bessel"}
+        How the response was found.
+    mean_current : float or ndarray
+        The current averaged over a period, in eΓ, in the shape of `amplitude`.
+    harmonics : ndarray of complex
+        The coefficients of exp(inωt), read-only. The axes are the variable (α, β, p₁, p₂), then
+        n = 0, 1, 2, ..., then the flattened `amplitude`. Those at −n are their conjugates.
     """
 
-    model: Model = field(repr=False)
-    amplitude: Any
+    model: Model
+    amplitude: Values
     method: Method
-    mean_current: Any
-    _harmonics: Array = field(repr=False)  # (variable, n, amplitude)
+    mean_current: Values
+    harmonics: Array
 
-    def charge(self, t: ArrayLike) -> Any:
-        """The island's charge p₁ + 2p₂, in electrons."""
-        return self._waveform(1, 2, t)
+    @overload
+    def charge(self, t: float) -> Values: ...
+    @overload
+    def charge(self, t: ArrayLike) -> Floats: ...
+    def charge(self, t: ArrayLike) -> float | Floats:
+        """Give the island's charge p₁ + 2p₂.
 
-    def current(self, t: ArrayLike) -> Any:
-        """The quasiparticle current Γ₁p₁ + Γ₂p₂, in eΓ."""
-        return self._waveform(self.model.rate_10, self.model.rate_21, t)
+        Parameters
+        ----------
+        t : float or array_like
+            Times, in 1/Γ.
 
-    def _waveform(self, weight_1: float, weight_2: float, t: ArrayLike) -> Any:
+        Returns
+        -------
+        float or ndarray
+            The charge in electrons, with the shape of `amplitude` followed by that of `t`.
+
+        Examples
+        --------
+        >>> charge_response(Model(), 2.4).charge([0, 3]).round(3)
+        array([0.138, 0.211])
+        """
+        _, _, p1, p2 = self.harmonics
+        return self.waveform(p1 + 2 * p2, t)
+
+    @overload
+    def current(self, t: float) -> Values: ...
+    @overload
+    def current(self, t: ArrayLike) -> Floats: ...
+    def current(self, t: ArrayLike) -> float | Floats:
+        """Give the quasiparticle current Γ₁p₁ + Γ₂p₂.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Times, in 1/Γ.
+
+        Returns
+        -------
+        float or ndarray
+            The current in eΓ, with the shape of `amplitude` followed by that of `t`.
+
+        Examples
+        --------
+        >>> charge_response(Model(), 2.4).current([0, 3]).round(3)
+        array([0.085, 0.146])
+        """
+        _, _, p1, p2 = self.harmonics
+        return self.waveform(self.model.rate_10 * p1 + self.model.rate_21 * p2, t)
+
+    def waveform(self, harmonics: Array, t: ArrayLike) -> Floats:
+        """Sum the `harmonics` of one variable, or of a combination, at the times `t` in 1/Γ."""
         times = read_array("t", t)
-        series = weight_1 * self._harmonics[2] + weight_2 * self._harmonics[3]
-        series[1:] *= 2
-        values = np.polynomial.polynomial.polyval(np.exp(1j * self.model.omega * times), series)
-        return values.real.reshape(np.shape(self.amplitude) + times.shape)[()]
+        one_sided = 2 * harmonics  # n and −n together
+        one_sided[0] = harmonics[0]
+        phase = np.exp(1j * self.model.omega * times)
+        values = np.polynomial.polynomial.polyval(phase, one_sided).real
+        return values.reshape(np.shape(self.amplitude) + times.shape)[()]
+
+    @property
+    def _harmonics(self) -> Array:
+        return self.harmonics
+
+    def _entries(self) -> list[Entry]:
+        return [
+            Entry("amplitude", self.amplitude, "x_s"),
+            Entry("mean_current", self.mean_current, "eΓ"),
+            Entry("method", self.method),
+        ]
 
 
+@overload
+def charge_response(
+    model: Model, amplitude: float, method: Method = "fourier"
+) -> ChargeResponse[float]: ...
+@overload
 def charge_response(
     model: Model, amplitude: ArrayLike, method: Method = "fourier"
-) -> ChargeResponse:
-    """The charge and current over a period of the resonator, at an amplitude A/x_s.
+) -> ChargeResponse[Floats]: ...
+def charge_response(
+    model: Model, amplitude: ArrayLike, method: Method = "fourier"
+) -> ChargeResponse[float] | ChargeResponse[Floats]:
+    """Find the island's charge and current over one period of a swinging resonator.
 
-    "fourier" solves the four driven charge equations exactly. "bessel" is the paper's
-    approximation for E_J ≪ ħΓ. The number of harmonics is chosen and checked.
+    The resonator is made to follow x = x_fp + A cos ωt about the fixed point nearest x = 0, and
+    each variable of the island is a sum of harmonics, such as p₂ = Σₙ p₂ⁿ exp(inωt). The number
+    of harmonics is chosen and checked.
 
+    Parameters
+    ----------
+    model : Model
+        The scaled parameters.
+    amplitude : float or array_like
+        A, in x_s; at least 0.
+    method : {"fourier", "bessel"}
+        "fourier" solves the four driven charge equations exactly. "bessel" is the paper's
+        approximation for E_J ≪ ħΓ.
+
+    Returns
+    -------
+    ChargeResponse
+        It has the waveforms `charge(t)` and `current(t)`, and `mean_current` in eΓ.
+
+    Raises
+    ------
+    ValueError
+        If an amplitude is negative or not a finite number, or the method is unknown.
+    SolverLimitError
+        If the swing needs over 100,000 harmonics, or all amplitudes together over 5 million.
+
+    Examples
+    --------
     >>> print(f"{charge_response(Model(), 2.4).mean_current:.4f}")
     0.1015
     """
-    values, drive = read_array("amplitude", amplitude, 0), drive_of(model, method)
-    if not values.size:
-        raise ValueError("amplitude must hold at least one number; got none")
-    top = float(harmonics_needed(drive, values.max(), WAVEFORM_TAIL))
-    check_size(top, 40 * top * values.size)  # every harmonic is kept, so memory is the limit
-    harmonics = Orbit(drive, values.ravel()).harmonics
-    current = 2 * model.rate_21 * harmonics[3, 0].real.reshape(values.shape)
-    return ChargeResponse(model, values[()], method, current[()], harmonics)
+    amplitudes = read_array("amplitude", amplitude, 0)
+    drive = drive_of(model, method)
+    top = float(harmonics_needed(drive, amplitudes.max(initial=0), WAVEFORM_TAIL))
+    check_size(top, _STORAGE * top * amplitudes.size)
+
+    harmonics = Orbit(drive, amplitudes.ravel()).harmonics
+    mean_p2 = harmonics[3, 0].real.reshape(amplitudes.shape)
+    return ChargeResponse(
+        model=model,
+        amplitude=amplitudes[()],
+        method=method,
+        mean_current=2 * model.rate_21 * mean_p2[()],
+        harmonics=read_only(harmonics),
+    )
 
 
-def effective_damping(model: Model, amplitude: ArrayLike, method: Method = "fourier") -> Any:
-    """The damping γ_SSET/Γ that the SSET adds at an amplitude A/x_s; negative means gain.
+@overload
+def effective_damping(model: Model, amplitude: float, method: Method = "fourier") -> float: ...
+@overload
+def effective_damping(model: Model, amplitude: ArrayLike, method: Method = "fourier") -> Floats: ...
+def effective_damping(
+    model: Model, amplitude: ArrayLike, method: Method = "fourier"
+) -> float | Floats:
+    """Find the damping that the SSET adds to a swing of a given amplitude.
 
-        γ_SSET = 2ω Im[p₁¹ + 2p₂¹]/A,        dA/dt = −(γ_ext + γ_SSET)A/2
+    It comes from the first harmonic of the driven charge, and sets how the amplitude changes:
 
-    The result has the shape of `amplitude`, and is the limit A → 0 at 0.
+        γ_SSET = 2ω Im[p₁¹ + 2p₂¹]/A,        dA/dt = −(γ_ext + γ_SSET)A/2.
 
+    Parameters
+    ----------
+    model : Model
+        The scaled parameters.
+    amplitude : float or array_like
+        A, in x_s; at least 0. At 0 the result is the limit A → 0.
+    method : {"fourier", "bessel"}
+        "fourier" solves the four driven charge equations exactly. "bessel" is the paper's
+        approximation for E_J ≪ ħΓ.
+
+    Returns
+    -------
+    float or ndarray
+        γ_SSET in Γ, in the shape of `amplitude`. A negative value means gain.
+
+    Raises
+    ------
+    ValueError
+        If an amplitude is negative or not a finite number, or the method is unknown.
+    SolverLimitError
+        If a swing needs over 100,000 harmonics, or all amplitudes together over 200 million.
+
+    Examples
+    --------
     >>> effective_damping(Model(), [2.4, 9.4]).round(4)
     array([-0.0443, -0.0019])
     """
-    values = read_array("amplitude", amplitude, 0)
-    gamma, _ = damping_and_current(drive_of(model, method), values.ravel())
-    return gamma.reshape(values.shape)[()]
-
-
-def charge_maxima(response: ChargeResponse) -> int:
-    """How many maxima the charge has in a period, leaving out ripples at round-off."""
-    series = response._harmonics[2, :, 0] + 2 * response._harmonics[3, :, 0]
-    n = np.arange(len(series))
-    slope = np.fft.irfft(1j * n * series, 64 * len(n), norm="forward")
-    rising = slope[abs(slope) > 1e-10 * len(n) * series[0].real] > 0
-    return int(np.count_nonzero(rising & ~np.roll(rising, -1)))
+    amplitudes = read_array("amplitude", amplitude, 0)
+    gamma, _ = damping_and_current(drive_of(model, method), amplitudes.ravel())
+    return gamma.reshape(amplitudes.shape)[()]

@@ -4,7 +4,6 @@ from reference import cases
 from scipy.optimize import brentq, minimize_scalar
 
 import sset_widgets as sw
-from sset_widgets.meanfield.bifurcations import rest_along
 
 MODEL = sw.Model(kappa=0.01, gamma_ext=0.002)
 
@@ -37,13 +36,15 @@ def test_reference_hopf_points(case):
 @pytest.mark.parametrize("dephasing", [0, 0.3])
 def test_a_hopf_point_agrees_with_the_damping_and_with_appendix_b(dephasing):
     model = MODEL.replace(dephasing=dephasing)
-    for point in (points := sw.bifurcations(model, detuning=(-0.8, 0.2), folds=False)):
+    points = sw.bifurcations(model, detuning=(-0.8, 0.2), folds=False)
+    for point in points:
         at = model.replace(detuning=point.value)
         assert sw.fixed_points(at)[0].eigenvalues[0] == pytest.approx(1j * point.frequency)
         # The onset is gentle where the damping rises with the amplitude.
         assert point.supercritical == (np.diff(sw.effective_damping(at, [0, 0.5]))[0] > 0)
-        sides = rest_along(model, "detuning", (point.value - 1e-4, point.value + 1e-4))
-        assert np.array_equal(sides.hopf_function < 0, sides.stable)
+        for side in (-1e-4, 1e-4):
+            rest = sw.fixed_points(model.replace(detuning=point.value + side))[0]
+            assert (rest.hopf_function < 0) == rest.stable
     assert len(points) == 2
 
 
@@ -146,10 +147,28 @@ def test_edges():
         ({"kappa": (1, 1)}, "two different"),
         ({"kappa": 1}, "two different"),
         ({"kappa": (-1, 1)}, "kappa must be at least 0"),
-        ({"gamma_ext": (0, 1)}, "gamma_ext must be above 0"),
-        ({"detuning": (-1e6, 0)}, "the limit is"),
+        ({"kappa": []}, "two different"),
+        ({"kappa": (0, 1), "method": "besel"}, "method must be"),
+        ({"kappa": (0, 1), "method": "besel", "folds": False}, "method must be"),
+        ({"kappa": (0, 1), "folds": "False"}, "folds must be True or False"),
     ],
 )
 def test_a_bad_range(span, reason):
-    with pytest.raises(ValueError, match=reason):
+    with pytest.raises(ValueError, match=reason) as raised:
         sw.bifurcations(MODEL, **span)
+    assert not isinstance(raised.value, sw.SolverLimitError)
+
+
+@pytest.mark.parametrize(
+    ("span", "reason"),
+    [({"gamma_ext": (0, 1)}, "gamma_ext must be above 0"), ({"detuning": (-1e6, 0)}, "limit is")],
+)
+def test_a_range_past_the_limits(span, reason):
+    with pytest.raises(sw.SolverLimitError, match=reason):
+        sw.bifurcations(MODEL, **span)
+
+
+def test_a_method_that_has_no_effect_is_warned_of():
+    with pytest.warns(UserWarning, match="no effect with folds=False"):
+        points = sw.bifurcations(MODEL, detuning=(-0.8, 0), folds=False, method="bessel")
+    assert points == sw.bifurcations(MODEL, detuning=(-0.8, 0), folds=False)

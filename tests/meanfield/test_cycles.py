@@ -6,8 +6,8 @@ from reference import cases
 from scipy.optimize import minimize_scalar
 
 import sset_widgets as sw
-from sset_widgets.laboratory.outlook import Outlook
-from sset_widgets.meanfield.cycles import diagram, rows
+from sset_widgets.meanfield.branches import diagram
+from sset_widgets.meanfield.cycles import cycles_of_each
 
 
 @cases("limit_cycles")
@@ -64,7 +64,7 @@ def test_a_pair_a_hair_from_its_fold():
 
 def test_edges():
     assert sw.limit_cycles(sw.Model(kappa=0)) == sw.limit_cycles(sw.Model(josephson=0)) == []
-    with pytest.raises(ValueError, match="gamma_ext must be above 0"):
+    with pytest.raises(sw.SolverLimitError, match="gamma_ext must be above 0"):
         sw.limit_cycles(sw.Model(gamma_ext=0))
     with pytest.raises(ValueError, match="method"):
         sw.limit_cycles(sw.Model(), "exact")
@@ -72,8 +72,9 @@ def test_edges():
 
 def test_figure_6s_window_of_two_cycles():
     model = sw.Device().model
-    low, high = Outlook.of(model).ranges(2)[0]
-    assert model.omega / np.array([low, high]) == pytest.approx([2.886e-5, 2.413e-5], rel=3e-4)
+    folds = sw.bifurcations(model, gamma_ext=(2.3e-5, 3e-5))
+    assert [fold.value for fold in folds] == pytest.approx([2.413e-5, 2.886e-5], rel=3e-4)
+    high, low = (model.omega / fold.value for fold in folds)
     for q, count in [(low * 0.9999, 1), (low * 1.0001, 2), (2.9e4, 2), (high * 1.0001, 1)]:
         assert sum(c.stable for c in sw.limit_cycles(sw.Device(quality_factor=q).model)) == count
 
@@ -104,16 +105,49 @@ def test_hysteresis_lies_between_the_fold_and_the_hopf_point():
     )
 
 
-def test_phases_agree_with_one_model_at_a_time():
-    x, y = (-0.7, -0.1, 0.1), (0.03, 0.2)
-    growth, stable, every, _ = np.stack(rows(sw.Model(), "detuning", x, "sqrt_kappa", y), axis=1)
-    for j, i in np.ndindex(2, 3):
-        model = sw.Model(detuning=x[i], kappa=y[j] ** 2)
-        cycles = sw.limit_cycles(model)
-        assert (growth[j, i] < 0, stable[j, i], every[j, i]) == (
-            sw.fixed_points(model)[0].stable,
-            sum(c.stable for c in cycles),
-            len(cycles),
+def test_a_diagram_that_was_handed_out_cannot_spoil_the_next():
+    along = (sw.Model(), "detuning", (-0.2, -0.1, 0.0))
+    first = diagram(*along)
+    for array in (first.values, first.up, first.up_current, first.down, first.down_current):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 7
+    assert hash(first.branches) == hash(diagram(*along).branches)  # so they hold no list
+
+
+def test_no_model_in_a_batch_depends_on_its_companions():
+    random = np.random.default_rng(4)
+    models = [
+        sw.Model(
+            omega=10 ** random.uniform(-1, 1),
+            detuning=random.uniform(-0.6, 0.05),
+            kappa=10 ** random.uniform(-3, -1),
+            gamma_ext=10 ** random.uniform(-4, -2),
         )
-    stable = np.stack(rows(sw.Model(), "gamma_ext", (0, 1e-3), "kappa", (0.04,)), axis=1)[1]
-    np.testing.assert_array_equal(stable, [[np.nan, 2]])
+        for _ in range(12)
+    ]
+    past_the_limits = [sw.Model(gamma_ext=0), sw.Model(gamma_ext=1e-15)]
+    models += [sw.Model(kappa=0, gamma_ext=0), sw.Model(josephson=0)]
+
+    first, *found, last = cycles_of_each([past_the_limits[0], *models, past_the_limits[1]])
+    assert isinstance(first, sw.SolverLimitError) and isinstance(last, sw.SolverLimitError)
+    assert sum(map(len, found)) > 12
+    for model, cycles in zip(models, found, strict=True):
+        alone = sw.limit_cycles(model)
+        assert [cycle.stable for cycle in cycles] == [cycle.stable for cycle in alone]
+        amplitudes = [cycle.amplitude for cycle in cycles]
+        assert amplitudes == pytest.approx([cycle.amplitude for cycle in alone], rel=1e-11)
+
+
+def test_an_empty_batch_has_no_cycles():
+    assert cycles_of_each([]) == []
+
+
+def test_a_bad_argument_is_not_taken_for_a_limit_of_one_model():
+    with pytest.raises(ValueError, match="method must be"):
+        cycles_of_each([sw.Model()], "besel")
+
+
+def test_cycles_show_as_one_table_with_units():
+    cycles = sw.limit_cycles(sw.Model())
+    assert isinstance(cycles, list) and len(repr(cycles).splitlines()) == 4
+    assert "5.7192 x_s" in repr(cycles) and "5.7192 x_s" in cycles._repr_html_()

@@ -38,7 +38,7 @@ def test_with_dephasing_a_run_ends_on_the_orbit_near_the_averaged_cycle():
 
 
 def test_no_orbit_is_an_error_and_not_the_fixed_point():
-    with pytest.raises(ValueError, match="no periodic orbit"):
+    with pytest.raises(sw.SolverLimitError, match="no periodic orbit"):
         sw.periodic_orbit(sw.Model(detuning=0.1, gamma_ext=0.01), 1)
 
 

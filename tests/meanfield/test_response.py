@@ -9,8 +9,8 @@ from scipy.integrate import odeint
 from scipy.special import jv
 
 import sset_widgets as sw
-from sset_widgets.meanfield import harmonics
-from sset_widgets.meanfield.harmonics import charge_maxima
+from sset_widgets.meanfield.fraction import drive_of, respond, respond_from
+from sset_widgets.meanfield.harmonics import Orbit
 
 
 @cases("fixed_points")
@@ -97,23 +97,29 @@ def test_waveforms_against_integration_in_time(omega, detuning, amplitude, depha
     np.testing.assert_allclose(response.current(t), 0.6 * p1 + 1.3 * p2, atol=1e-8)
 
 
-def test_too_few_harmonics_are_noticed_and_made_up(monkeypatch):
+def test_too_few_harmonics_are_noticed_and_made_up():
+    drive = drive_of(sw.Model())
+    amplitude = np.array([400.0])
+    usual = respond(drive, amplitude).susceptibility
+    made_up = respond_from(drive, amplitude, top=4).susceptibility
+    assert made_up.imag == pytest.approx(usual.imag, rel=1e-10, abs=0)
+
+    usual = Orbit(drive, amplitude).harmonics
+    made_up = Orbit(drive, amplitude, top=4).harmonics
+    np.testing.assert_allclose(made_up[:, :200], usual[:, :200], rtol=0, atol=1e-15)
+
+
+def test_the_susceptibility_at_rest_gives_the_resonators_eigenvalue():
+    model = sw.Model(kappa=1e-6, gamma_ext=0, omega=0.7)
+    (chi,) = respond(drive_of(model), np.zeros(1)).susceptibility
+    eigenvalue = sw.fixed_points(model)[0].eigenvalues[0]
+    assert eigenvalue.real == pytest.approx(-model.omega * chi.imag, rel=1e-4)
+    assert eigenvalue.imag - model.omega == pytest.approx(model.omega * chi.real, rel=1e-4)
+
+
+def test_the_peaks_of_figure_3():
     model = sw.Model()
-    gamma, charge = sw.effective_damping(model, 400), sw.charge_response(model, 400).charge(1)
-    monkeypatch.setattr(harmonics, "harmonics_needed", lambda d, a, tail: 0 * a + 4)
-    assert sw.effective_damping(model, 400) == pytest.approx(gamma, rel=1e-10, abs=0)
-    assert sw.charge_response(model, 400).charge(1) == pytest.approx(charge, rel=1e-10)
-
-
-def test_figures_2_and_3():
-    model, amplitudes = sw.Model(), [2.4, 9.4, 21.8, 40.7]
-    assert [charge_maxima(sw.charge_response(model, a)) for a in [0, *amplitudes]] == [
-        0,
-        1,
-        3,
-        7,
-        13,
-    ]
+    amplitudes = [2.4, 9.4, 21.8, 40.7]
     grid = np.linspace(0, 45, 4501)
     rising = np.diff(-sw.effective_damping(model, grid) * grid) > 0
     peaks = grid[1:-1][rising[:-1] & ~rising[1:]]
@@ -128,6 +134,30 @@ def test_results_take_the_shape_of_their_arguments():
         sw.effective_damping(model, 3)
     )
     assert sw.charge_response(model, (1, 2)).charge(range(3)).shape == (2, 3)
+
+
+@pytest.mark.parametrize("shape", [(0,), (0, 3), (2, 0)])
+def test_no_amplitudes_or_times_give_empty_results(shape):
+    nothing = np.zeros(shape)
+    assert sw.effective_damping(sw.Model(), nothing).shape == shape
+    response = sw.charge_response(sw.Model(), nothing)
+    assert response.mean_current.shape == shape and "none" in repr(response)
+    assert response.charge([0, 1]).shape == (*shape, 2)
+    assert sw.charge_response(sw.Model(), 1).current(nothing).shape == shape
+
+
+def test_changing_a_result_or_an_argument_changes_nothing_else():
+    amplitudes = np.array([1.0, 2.0])
+    response = sw.charge_response(sw.Model(), amplitudes)
+    before = response.charge(0.5)
+    amplitudes[:] = 0
+    response.mean_current[:] = 0
+    response.charge(0.5)[:] = 0
+    assert response.amplitude.tolist() == [1, 2]
+    np.testing.assert_array_equal(response.charge(0.5), before)
+
+    sw.fixed_points(sw.Model())[0].eigenvalues[:] = 0
+    assert sw.fixed_points(sw.Model())[0].eigenvalues.all()
 
 
 @pytest.mark.parametrize(

@@ -1,28 +1,30 @@
 """A phase diagram over any two parameters: which stable states coexist."""
 
+from collections.abc import Sequence
 from functools import partial
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 import pydantic
-from contourpy import contour_generator
 
-from ...charts import Axis, Chart, Figure, Map, Series, broken, figures
+from ...charts import Axis, Chart, Figure, Map, Series, broken
 from ...errors import unknown_name
+from ...formatting import format_number
 from ...inputs import ANY_CASE, Array, Whole
-from ...meanfield.cycles import limit_cycles, rows
+from ...meanfield.cycles import limit_cycles
 from ...model import Model, on_axis
 from ..base import Drawing, Lesson, Range, option
 from ..common.cycles import DETUNING, FIGURE_4, about_cycles, gain_chart
-from ..common.scans import nearest, sharpening
+from ..common.scans import sharpening
 from ..common.states import chosen_state, distribution_chart
+from .plane import Phases, fold_lines, hopf_lines, rows
 
 AXES = {
     "detuning": Axis(DETUNING, -0.8, 0.1),
     "sqrt_kappa": Axis("coupling √κ", 0.02, 0.3),
-    "kappa": Axis("coupling κ", 1e-4, 0.1, True),
-    "omega": Axis("frequency ω/Γ", 0.1, 10, True),
-    "gamma_ext": Axis("damping γ_ext/Γ", 1e-4, 0.1, True),
+    "kappa": Axis("coupling κ", 1e-4, 0.1, log=True),
+    "omega": Axis("frequency ω/Γ", 0.1, 10, log=True),
+    "gamma_ext": Axis("damping γ_ext/Γ", 1e-4, 0.1, log=True),
     "josephson": Axis("Josephson E_J/eV_ds", 0.005, 0.2),
     "resistance": Axis("resistance R_J/(h/e²)", 0.2, 3),
     "n_thermal": Axis("thermal occupation n̄", 0, 10),
@@ -30,10 +32,7 @@ AXES = {
     "rate_10": Axis("rate Γ₁/Γ", 0.2, 3),
     "dephasing": Axis("dephasing Γ_φ/Γ", 0, 2),
 }
-# A menu cannot show a subscript, so it leaves out the symbols that have one.
-_MENU = {a.label.split()[0] if "_" in a.label else a.label: name for name, a in AXES.items()}
-# The index is 2·(stable cycles, up to 3) + (the fixed point is stable).
-KINDS = (
+KINDS = (  # the name and the colour of each value of `Phases.kind`
     ("none found", "#ffffff"),
     ("rest", "#e8e8e8"),
     ("one cycle", "#a6cee3"),
@@ -43,24 +42,15 @@ KINDS = (
     ("three or more cycles", "#a99bd0"),
     ("rest and three or more", "#e6926e"),
 )
+_COARSE_POINTS = 20  # a side, of the map that stands in until the rows have come
 
 
-def _zero_lines(x: Array, y: Array, fields: list[Array]) -> tuple[Array, Array]:
-    contours = (contour_generator(x, y, np.ma.masked_invalid(field)) for field in fields)
-    lines = [np.asarray(line) for contour in contours for line in contour.lines(0)]
-    return broken([line[:, 0] for line in lines]), broken([line[:, 1] for line in lines])
+def _menu_label(axis: Axis) -> str:
+    """A menu cannot show a subscript, so it leaves out a symbol that has one."""
+    return axis.label.split()[0] if "_" in axis.label else axis.label
 
 
-def _boundaries(x: Array, y: Array, table: Array) -> list[Series]:
-    growth, stable, every, margin = table
-    # Where the parity of the cycles changes, one came through A = 0: that is no fold.
-    parity = np.pad(every % 2, 1, "edge")
-    neighbours = np.lib.stride_tricks.sliding_window_view(parity, (3, 3))
-    margin = np.where(np.ptp(neighbours, axis=(2, 3)) == 0, margin + 1e-12, np.nan)
-    most = int(min(np.nanmax(stable, initial=0), 12))
-    signed = [np.where(stable >= count, margin, -margin) for count in range(1, most + 1)]
-    folds, hopf = _zero_lines(x, y, signed), _zero_lines(x, y, [growth])
-    return [Series("fold", *folds, "ink", "thin"), Series("Hopf", *hopf, "red")]
+_MENU = {_menu_label(axis): name for name, axis in AXES.items()}
 
 
 class PhaseDiagram(Lesson):
@@ -81,56 +71,169 @@ class PhaseDiagram(Lesson):
     }
     resets = {"x_range": ["x_axis"], "y_range": ["y_axis"]}  # a range suits only its own parameter
     parallel = True
+    has_verdict = False
 
     @pydantic.model_validator(mode="after")
     def _a_plane(self) -> Self:
-        axes = {"x": (self.x_axis, self.x_range), "y": (self.y_axis, self.y_range)}
-        for which, (name, ends) in axes.items():
-            if name not in AXES:
-                raise ValueError(f"{which}_axis is an {unknown_name(name, AXES, 'axis')}")
-            if ends and name != "detuning" and (ends[0] < 0 or (AXES[name].log and not ends[0])):
-                raise ValueError(f"{which}_range must be positive for {name}; got {ends[0]:g}")
-        if len(self._point(1, 1)) < 2:
-            got = f"got {self.x_axis} and {self.y_axis}"
-            raise ValueError(f"x_axis and y_axis must be two parameters; {got}")
+        _check_side("x", self.x_axis, self.x_range)
+        _check_side("y", self.y_axis, self.y_range)
+        if len(_fields_at(self.x_axis, self.y_axis, 1, 1)) < 2:
+            raise ValueError(
+                f"x_axis and y_axis must be two parameters; got {self.x_axis} and {self.y_axis}"
+            )
         return self
-
-    def _point(self, x: float, y: float) -> dict[str, float]:
-        return on_axis(self.x_axis, x) | on_axis(self.y_axis, y)
-
-    def _grid(self, name: str, ends: tuple[float, ...]) -> tuple[Axis, Array]:
-        usual = AXES[name]
-        low, high = ends or (usual.low, usual.high)
-        axis = Axis(usual.label, low, high, usual.log and high >= 10 * low)
-        return axis, (np.geomspace if axis.log else np.linspace)(low, high, self.resolution)
 
     def draw(self, model: Model) -> Drawing:
         yield None
-        x_axis, x = self._grid(self.x_axis, self.x_range)
-        y_axis, y = self._grid(self.y_axis, self.y_range)
-        names, here = (self.x_axis, self.y_axis), limit_cycles(model)
-        at = np.array([model.kappa**0.5 if n == "sqrt_kappa" else getattr(model, n) for n in names])
-        chosen = Series("chosen point", at[:1], at[1:], "ink", "diamond")
-        point = about_cycles(model, here, "the chosen point")
-        caption = "Which states are stable at each pair of values, in the mean field."
-        corner = model.replace(**self._point(x[0], y[0]))  # so that a click solves nothing again
-        solve = partial(rows, corner, self.x_axis, tuple(x.tolist()), self.y_axis)
-        for found in sharpening(solve, y[::-1].tolist(), "phase diagram"):
-            if found[0] is None:
-                continue
-            table = np.stack(nearest(found)[::-1], axis=1)
-            kind = 2 * np.minimum(table[1], 3) + (table[0] < 0)
-            lines = [] if any(row is None for row in found) else _boundaries(x, y, table)
-            image = Map(x, y, kind, Axis("stable states", -0.5, len(KINDS) - 0.5), kinds=KINDS)
-            look = {"map": image, "shape": "wide", "click": self._point}
-            chart = Chart.of("Stable states", x_axis, y_axis, [*lines, chosen], caption, **look)
-            tabs = {"Map": [chart, gain_chart(model, here)], "P(n)": []}
-            yield Figure(tabs, pending="the phase diagram") | point
-        state, about_state = chosen_state(model)
-        tabs = tabs | {"P(n)": [distribution_chart(state, here)]}
-        shares = {name: float(np.mean(kind == i)) for i, (name, _) in enumerate(KINDS) if i in kind}
-        parts = [f"{name} ({figures(100 * share, 2)} %)" for name, share in shares.items()]
-        findings = [f"The diagram holds: {'; '.join(parts) or 'nothing'}."]
-        missing = np.count_nonzero(np.isnan(kind))
-        gaps = [f"{missing} points are past the solver's limits, and blank."] if missing else []
-        yield point | Figure(tabs, findings, (), gaps, {"phase_shares": shares}) | about_state
+        x = _Side.of(self.x_axis, self.x_range, self.resolution)
+        y = _Side.of(self.y_axis, self.y_range, self.resolution)
+        cycles = limit_cycles(model)
+        point = _Point(
+            model=model,
+            gain=gain_chart(model, cycles),
+            words=about_cycles(model, cycles, "the chosen point"),
+        )
+        about_state = None
+
+        # The map is solved from its corner, so that a click finds it in the cache.
+        corner = model.replace(**_fields_at(x.name, y.name, x.values[0], y.values[0]))
+        solve = partial(rows, corner, x.name, tuple(x.values.tolist()), y.name)
+        top_down = y.values[::-1].tolist()  # the slow rows first
+        for found in sharpening(solve, top_down, "phase diagram"):
+            plane = _Plane.of(corner, x, y, found[::-1])
+            yield _figure(plane, point, about_state, pending="the phase diagram")
+            if about_state is None:  # while the workers are busy
+                state, words = chosen_state(model)
+                picture = Figure(tabs={"P(n)": [distribution_chart(state, cycles)]})
+                about_state = Figure.of(answer="", parts=[picture, words])
+        yield _figure(plane, point, about_state)
+
+
+def _check_side(letter: str, name: str, ends: Sequence[float]) -> None:
+    if name not in AXES:
+        raise ValueError(f"{letter}_axis is an {unknown_name(name, AXES, 'axis')}")
+    if not ends or name == "detuning":
+        return
+    if ends[0] < 0 or (ends[0] == 0 and AXES[name].log):
+        raise ValueError(f"{letter}_range must be positive for {name}; got {ends[0]:g}")
+
+
+def _fields_at(x_name: str, y_name: str, x: float, y: float) -> dict[str, float]:
+    """The fields of the model at a point of the plane."""
+    return on_axis(x_name, x) | on_axis(y_name, y)
+
+
+class _Side(NamedTuple):
+    """One side of the plane."""
+
+    name: str
+    axis: Axis
+    values: Array
+
+    @classmethod
+    def of(cls, name: str, ends: Sequence[float], points: int) -> Self:
+        usual = AXES[name]
+        low, high = ends or (usual.low, usual.high)
+        log = usual.log and high >= 10 * low
+        values = np.geomspace(low, high, points) if log else np.linspace(low, high, points)
+        return cls(name=name, axis=Axis(usual.label, low, high, log=log), values=values)
+
+    def place_of(self, model: Model) -> float:
+        return model.kappa**0.5 if self.name == "sqrt_kappa" else getattr(model, self.name)
+
+
+class _Point(NamedTuple):
+    """The chosen point, in the mean field."""
+
+    model: Model
+    gain: Chart
+    words: Figure
+
+
+class _Plane(NamedTuple):
+    """The map so far. `phases` is there once every row has come."""
+
+    x: _Side
+    y: _Side
+    kind: Array
+    phases: Phases | None
+
+    @classmethod
+    def of(cls, corner: Model, x: _Side, y: _Side, found: Sequence[Phases | None]) -> Self:
+        known = [row for row in found if row is not None]
+        if len(known) == len(found):
+            phases = Phases.of_rows(known)
+            return cls(x=x, y=y, kind=phases.kind, phases=phases)
+
+        kind = _coarse_kind(corner, x, y)
+        for index, row in enumerate(found):
+            if row is not None:
+                kind[index] = row.kind
+        return cls(x=x, y=y, kind=kind, phases=None)
+
+
+def _coarse_kind(corner: Model, x: _Side, y: _Side) -> Array:
+    """The map in square blocks, each filled with the kind at its middle."""
+    points = len(x.values)
+    block = max(points // _COARSE_POINTS, 2)
+    middles = np.arange(block // 2, points, block)
+    coarse_x = tuple(x.values[middles].tolist())
+    coarse_y = tuple(y.values[middles].tolist())
+    coarse = Phases.of_rows(rows(corner, x.name, coarse_x, y.name, coarse_y))
+
+    block_of = np.minimum(np.arange(points) // block, len(middles) - 1)
+    return coarse.kind[np.ix_(block_of, block_of)]
+
+
+def _figure(plane: _Plane, point: _Point, about_state: Figure | None, pending: str = "") -> Figure:
+    picture = Figure(tabs={"Map": [_map_chart(plane, point.model), point.gain], "P(n)": []})
+    parts = [picture, point.words]
+    if plane.phases is not None:
+        parts.append(_about_plane(plane))
+    if about_state is not None:
+        parts.append(about_state)
+    return Figure.of(answer=point.words.answer, parts=parts, pending=pending)
+
+
+def _about_plane(plane: _Plane) -> Figure:
+    shares = {
+        name: float(np.mean(plane.kind == kind))
+        for kind, (name, _) in enumerate(KINDS)
+        if kind in plane.kind
+    }
+    held = [f"{name} ({format_number(100 * share, '%', 2)})" for name, share in shares.items()]
+    findings = [f"The diagram holds: {'; '.join(held) or 'nothing'}."]
+    if "n_thermal" in (plane.x.name, plane.y.name):
+        findings.append("The mean field has no noise, so nothing in the diagram changes with n̄.")
+
+    blank = np.count_nonzero(np.isnan(plane.kind))
+    warnings = [f"{blank} points are past the solver's limits, and blank."] if blank else []
+    return Figure(findings=findings, warnings=warnings, numbers={"phase_shares": shares})
+
+
+def _map_chart(plane: _Plane, chosen: Model) -> Chart:
+    x, y = plane.x, plane.y
+    series = []
+    if plane.phases is not None:
+        folds = fold_lines(x.values, y.values, plane.phases)
+        hopf = hopf_lines(x.values, y.values, plane.phases)
+        series = [_lines("fold", folds, "ink", "thin"), _lines("Hopf", hopf, "red", "solid")]
+    marker = Series("chosen point", [x.place_of(chosen)], [y.place_of(chosen)], "ink", "diamond")
+
+    scale = Axis("stable states", -0.5, len(KINDS) - 0.5)
+    return Chart.of(
+        title="Stable states" if plane.phases is not None else "Stable states, coarse",
+        x=x.axis,
+        y=y.axis,
+        series=[*series, marker],
+        caption="Which states are stable at each pair of values, in the mean field.",
+        map=Map(x.values, y.values, plane.kind, scale, kinds=KINDS),
+        shape="wide",
+        click=partial(_fields_at, x.name, y.name),
+    )
+
+
+def _lines(label: str, lines: Sequence[Array], colour: str, style: str) -> Series:
+    x = broken([line[:, 0] for line in lines])
+    y = broken([line[:, 1] for line in lines])
+    return Series(label, x, y, colour, style)
