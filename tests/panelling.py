@@ -1,9 +1,12 @@
-"""Working a panel from Python, as a person would in a page."""
+"""Working a panel from Python, as a person would in a page.
 
-import json
+Widgets are found by their CSS classes, as a page finds them.
+"""
+
+import base64
 import re
-import time
 
+import bqplot
 import ipywidgets
 import numpy as np
 from reference import COARSE
@@ -12,6 +15,7 @@ import sset_widgets as sw
 
 
 def made(name):
+    """A panel with settings at which it is quick."""
     return getattr(sw.panels, name)(**COARSE.get(name, {}))
 
 
@@ -21,9 +25,14 @@ def inside(widget):
         yield from inside(child)
 
 
+def having(panel, css):
+    """Every widget with the class sset-<css>."""
+    return [widget for widget in inside(panel) if f"sset-{css}" in widget._dom_classes]
+
+
 def find(panel, css, kind=ipywidgets.Widget):
-    outer = next(w for w in inside(panel) if f"sset-{css}" in w._dom_classes)
-    return next(w for w in inside(outer) if isinstance(w, kind))
+    """The first widget of a kind, in the first that has the class sset-<css>."""
+    return next(widget for widget in inside(having(panel, css)[0]) if isinstance(widget, kind))
 
 
 def press(panel, label):
@@ -31,30 +40,74 @@ def press(panel, label):
 
 
 def sliders(panel):
-    kinds = ipywidgets.FloatSlider | ipywidgets.FloatLogSlider
-    rows = [w for w in inside(panel) if "sset-control" in w._dom_classes]
-    return {r._dom_classes[1][5:]: w for r in rows for w in r.children if isinstance(w, kinds)}
+    """Each slider, by the name of its field."""
+    found = {}
+    for row in having(panel, "control"):
+        name = row._dom_classes[1].removeprefix("sset-")
+        for widget in row.children:
+            if isinstance(widget, ipywidgets.FloatSlider | ipywidgets.FloatLogSlider):
+                found[name] = widget
+    return found
 
 
-def point(panel, channel, *message):
-    """Do as pointer.js does."""
-    find(panel, channel).value = f"{json.dumps(message, separators=',:')} {time.time_ns()}"
+def open_tab(panel, name):
+    tabs = find(panel, "view", ipywidgets.Tab)
+    tabs.selected_index = tabs.titles.index(name)
+
+
+def canvases(panel):
+    """The bqplot figures of the open tab."""
+    return [widget for widget in inside(panel) if isinstance(widget, bqplot.Figure)]
+
+
+def send(panel, message):
+    """Do as page.js does."""
+    find(panel, "agent")._handle_custom_msg(message, [])
+
+
+def hover(panel, plot, at):
+    find(panel, "agent").hover = {"plot": plot, "at": at}
+
+
+def click(panel, plot, at):
+    send(panel, {"event": "click", "plot": plot, "at": at})
+
+
+def drag(panel, plot, start, stop):
+    send(panel, {"event": "drag", "plot": plot, "from": start, "to": stop})
+
+
+def exported(panel, kind):
+    """The file that a button offers."""
+    press(panel, kind)
+    link = re.search('base64,([^"]*)', find(panel, "download").value)
+    return base64.b64decode(link[1])
+
+
+def words_on_stage(panel):
+    """The HTML of the open tab."""
+    stage = inside(find(panel, "plots"))
+    return " ".join(widget.value for widget in stage if isinstance(widget, ipywidgets.HTML))
 
 
 def drawn(panel):
     """Open every tab; give its words, once each chart is seen to be whole."""
-    figure, tabs = panel.figure, find(panel, "view", ipywidgets.Tab)
+    figure = panel.figure
+    tabs = find(panel, "view", ipywidgets.Tab)
     words = [*tabs.titles, find(panel, "answer").value]
-    for tabs.selected_index, charts in enumerate(figure.tabs.values()):
-        for plot, chart in zip(find(panel, "plots").children, charts, strict=True):
-            assert np.isfinite([*chart.x.ends(), *chart.y.ends()]).all() and chart.caption
-            assert chart.x.low < chart.x.high and chart.y.low < chart.y.high
-            assert len(plot.canvas.marks) >= len(chart.series)
-            words += [w.value for w in plot.children if isinstance(w, ipywidgets.HTML)]
-    tabs.selected_index = len(figure.tabs)
-    words.append(find(panel, "findings").value)
+    for name in tabs.titles:
+        open_tab(panel, name)
+        for canvas, chart in zip(canvases(panel), figure.tabs.get(name, []), strict=True):
+            assert np.isfinite([*chart.x.ends(), *chart.y.ends()]).all()
+            assert chart.x.low < chart.x.high
+            assert chart.y.low < chart.y.high
+            assert chart.caption
+            assert len(canvas.marks) >= len(chart.series)
+        words.append(words_on_stage(panel))
     tabs.selected_index = 0
     text = re.sub("<[^>]*>", "", " ".join(words))
-    assert not re.search(r"\bnan\b", text) and figure.findings and figure.headline
+    assert not re.search(r"\bnan\b", text)
+    assert figure.findings
+    assert figure.headline
     assert figure.charts[0].legend() or figure.warnings
     return text

@@ -1,157 +1,167 @@
-"""Charts drawn by bqplot. A redraw reuses the marks and sends only what has changed.
-
-No widget is closed before its plot is: a page that is still fetching one would be left blank.
-"""
+"""Charts drawn by bqplot. A redraw reuses the marks and sends only what has changed."""
 
 import io
+from collections.abc import Hashable
 from html import escape
-from typing import Any
 
 import bqplot
 import ipywidgets
 import numpy as np
-from matplotlib.colors import to_hex
 from PIL import Image
 
-from ..formatting import format_number
-from ..inputs import Array
-from .axes import Axis, log_ticks
-from .spec import COLOURS, LINES, Chart, Series, Shade
+from .axes import Axis, Ticks, log_ticks
+from .kit import Kit, css_classes
+from .legend import colour_of, legend_html
+from .spec import COLOURS, LINES, SHADE_OPACITY, Chart, Map, Series, Shade
 from .words import html
 
-_MARGIN = {"top": 8, "bottom": 24, "left": 64, "right": 16}
-_SQUARE_MARGIN = {"top": 8, "bottom": 56, "left": 54, "right": 10}  # as much across as down
-_PARTS = ("children", "owned", "scale_x", "scale_y", "layout", "style")
+# In pixels. A square chart has as much margin across as down.
+_MARGIN = {"top": 8, "bottom": 24, "left": 64, "right": 20}
+_SQUARE_MARGIN = {"top": 8, "bottom": 56, "left": 54, "right": 10}
+_Y_TITLE_ROOM = 32  # for the title of the y axis, and the gaps on both sides of its tick labels
+_DIGIT_WIDTH = 6.5
+_POINT_AREA, _SMALL_POINT_AREA = 64, 10
+_TICKS, _FEWER_TICKS = 7, 5
+_LOG_LABELS = {f"{place:g}": label for place, label in log_ticks(-60, 60).items()}
 
 
-def close_all(widget: Any) -> None:
-    """Close a widget and those that belong to it; widgets left open pile up in the kernel."""
-    for parts in (getattr(widget, name, None) for name in _PARTS):
-        for part in parts if isinstance(parts, list | tuple) else [parts]:
-            if isinstance(part, ipywidgets.Widget):
-                close_all(part)
-    ipywidgets.Widget.close(widget)
-
-
-def _assign(widget: Any, **values: Any) -> None:
-    def differs(old: Any, new: Any) -> bool:
-        if isinstance(new, np.ndarray):
-            return old is None or not np.array_equal(old, new, equal_nan=True)
-        return bool(old != new)
-
-    if changes := {n: new for n, new in values.items() if differs(getattr(widget, n), new)}:
+def _assign(widget: ipywidgets.Widget, **values: object) -> None:
+    """Send the values that have changed, in one message."""
+    changes = {name: new for name, new in values.items() if _differs(getattr(widget, name), new)}
+    if changes:
         with widget.hold_sync():
             for name, value in changes.items():
                 setattr(widget, name, value)
 
 
-class Plot(ipywidgets.VBox):
-    """One chart. Its words are HTML, since bqplot has no subscripts and its legend hides curves."""
+def _differs(old: object, new: object) -> bool:
+    if isinstance(old, np.ndarray) and isinstance(new, np.ndarray):
+        return not np.array_equal(old, new, equal_nan=True)
+    return isinstance(new, np.ndarray) or bool(old != new)
 
-    def __init__(self) -> None:
-        self._scales = {name: bqplot.LinearScale(allow_padding=False) for name in "xy"}
-        self.canvas = bqplot.Figure(fig_margin=_MARGIN, padding_y=0, display_toolbar=False)
-        self._above, self._below = ipywidgets.HTML(), ipywidgets.HTML()
-        self._images = [ipywidgets.Image(format="png") for _ in range(2)]
-        self._made: dict[Any, Any] = {}
-        super().__init__([self._above, self.canvas, self._below])
 
-    @property
-    def owned(self) -> list[Any]:
-        return [*self._made.values(), *self._images, *self._scales.values()]
+def _margin(chart: Chart, y_ticks: Ticks) -> dict[str, int]:
+    """The room round the plot, which grows if a tick label would reach the axis's title."""
+    margin = dict(_SQUARE_MARGIN if chart.shape == "square" else _MARGIN)
+    longest = max(map(len, y_ticks.labels), default=0)
+    extra = max(0, round(_Y_TITLE_ROOM + _DIGIT_WIDTH * longest) - margin["left"])
+    margin["left"] += extra
+    if chart.shape == "square":
+        margin["top"] += extra
+    return margin
+
+
+class Plot:
+    """One chart, in the widget `box`. Its words are HTML, since bqplot has no subscripts."""
+
+    def __init__(self, kit: Kit) -> None:
+        self._kit = kit
+        self._parts: dict[Hashable, ipywidgets.Widget] = {}
+        self._scales = {name: kit.make(bqplot.LinearScale, allow_padding=False) for name in "xy"}
+        self._images: list[ipywidgets.Image] = []
+        unused = kit.blank(bqplot.LinearScale)  # or the figure would make two of its own
+        self._canvas = kit.make(
+            bqplot.Figure, padding_y=0, display_toolbar=False, scale_x=unused, scale_y=unused
+        )
+        self._above = kit.make(ipywidgets.HTML)
+        self._below = kit.make(ipywidgets.HTML)
+        self.box = kit.make(ipywidgets.VBox, children=[self._above, self._canvas, self._below])
 
     def show(self, chart: Chart, alone: bool) -> None:
-        self.chart, self._roomy = chart, alone or chart.shape == "wide"
-        _assign(self, _dom_classes=("sset-plot", f"sset-{chart.shape}"))
+        """Draw a chart, which may be `alone` in its row."""
+        _assign(self.box, _dom_classes=css_classes("plot", chart.shape))
         title = f'<div class="sset-title" title="{escape(chart.caption)}">{html(chart.title)}</div>'
         self._above.value = f'{title}<div class="sset-y">{html(chart.y.title)}</div>'
-        self._below.value = f'<div class="sset-x">{html(chart.x.title)}</div>{_legend(chart)}'
-        axes = [self._axis(name, getattr(chart, name), grid=not chart.map) for name in "xy"]
-        marks = [self._image(chart.map.pixels(), *chart.extent(chart.map))] if chart.map else []
-        marks += [self._shade(i, shade) for i, shade in enumerate(chart.shades)]
-        marks += [self._series(i, series) for i, series in enumerate(chart.series)]
-        margin = _SQUARE_MARGIN if chart.shape == "square" else _MARGIN
-        _assign(self.canvas, axes=axes, marks=marks, fig_margin=margin)
+        self._below.value = f'<div class="sset-x">{html(chart.x.title)}</div>{legend_html(chart)}'
 
-    def _axis(self, name: str, axis: Axis, grid: bool) -> Any:
-        """bqplot reads `tick_labels` only once, so a log axis is born with all that it may need."""
-        if (name, axis.log) not in self._made:
-            labels = {f"{place:g}": label for place, label in log_ticks(-60, 60).items()}
-            self._made[name, axis.log] = bqplot.Axis(
-                scale=self._scales[name],
-                side="bottom" if name == "x" else "left",
-                tick_format="~g",
-                tick_labels=labels if axis.log else None,
-            )
-        widget, (low, high) = self._made[name, axis.log], axis.ends()
-        _assign(widget.scale, min=low, max=high)
-        ticks = axis.ticks(7 if name == "y" or self._roomy else 5)[0]
-        _assign(widget, tick_values=ticks, grid_lines="solid" if grid else "none")
-        return widget
+        roomy = alone or chart.shape == "wide"
+        x_ticks = chart.x.ticks(_TICKS if roomy else _FEWER_TICKS)
+        y_ticks = chart.y.ticks(_TICKS)
+        axes = [
+            self._axis("x", chart.x, x_ticks, grid=not chart.map),
+            self._axis("y", chart.y, y_ticks, grid=not chart.map),
+        ]
+        marks = [self._image(chart, chart.map)] if chart.map else []
+        marks += [self._shade(chart, index, shade) for index, shade in enumerate(chart.shades)]
+        marks += [self._series(chart, index, series) for index, series in enumerate(chart.series)]
+        _assign(self._canvas, axes=axes, marks=marks, fig_margin=_margin(chart, y_ticks))
 
-    def _mark(self, maker: Any, key: Any, **values: Any) -> Any:
-        if (maker, key) not in self._made:
-            self._made[maker, key] = maker(scales=self._scales, **values)
-        _assign(self._made[maker, key], **values)
-        return self._made[maker, key]
+    def _part(
+        self, kind: type[ipywidgets.Widget], key: Hashable, **values: object
+    ) -> ipywidgets.Widget:
+        """The axis or mark that was last drawn under a key, with new values."""
+        if (kind, key) in self._parts:
+            _assign(self._parts[kind, key], **values)
+        else:
+            self._parts[kind, key] = self._kit.make(kind, **values)
+        return self._parts[kind, key]
 
-    def _image(self, pixels: Array, x: Array, y: Array) -> Any:
-        Image.fromarray(pixels[::-1]).save(png := io.BytesIO(), "png", compress_level=1)
-        # bqplot redraws for another image widget, and not for new bytes in the same one.
-        if self._images[0].value != png.getvalue():
+    def _axis(self, name: str, axis: Axis, ticks: Ticks, grid: bool) -> bqplot.Axis:
+        low, high = axis.ends()
+        _assign(self._scales[name], min=low, max=high)
+        # bqplot reads `tick_labels` only once, so a log axis is born with all that it may need.
+        return self._part(
+            bqplot.Axis,
+            (name, axis.log),
+            scale=self._scales[name],
+            side="bottom" if name == "x" else "left",
+            tick_values=ticks.places,
+            tick_format="~g" if axis.log else f".{ticks.decimals}f",
+            tick_labels=_LOG_LABELS if axis.log else None,
+            grid_lines="solid" if grid else "none",
+        )
+
+    def _image(self, chart: Chart, image: Map) -> bqplot.Image:
+        file = io.BytesIO()
+        Image.fromarray(image.pixels()[::-1]).save(file, "png", compress_level=1)
+        png = file.getvalue()
+        # bqplot redraws for another image widget, and not for new bytes, so two take turns.
+        if not self._images:
+            self._images = [self._kit.make(ipywidgets.Image, format="png") for _ in range(2)]
+        if self._images[0].value != png:
             self._images.reverse()
-            self._images[0].value = png.getvalue()
-        return self._mark(bqplot.Image, "map", image=self._images[0], x=x, y=y)
+            self._images[0].value = png
+        x, y = chart.extent(image)
+        return self._part(bqplot.Image, "map", scales=self._scales, image=self._images[0], x=x, y=y)
 
-    def _shade(self, index: int, shade: Shade) -> Any:
-        low, high = self.chart.y.ends()
-        x = self.chart.x.place(np.repeat(np.ravel(shade.spans), 2))
-        y = np.tile([low, high, high, low], len(shade.spans))
-        look = {"fill": "inside", "fill_colors": [COLOURS[shade.colour]], "fill_opacities": [0.2]}
-        return self._mark(bqplot.Lines, ("shade", index), x=x, y=y, stroke_width=0.0, **look)
+    def _shade(self, chart: Chart, index: int, shade: Shade) -> bqplot.Lines:
+        low, high = chart.y.ends()
+        return self._part(
+            bqplot.Lines,
+            ("shade", index),
+            scales=self._scales,
+            x=chart.x.place(np.repeat(np.ravel(shade.spans), 2)),
+            y=np.tile([low, high, high, low], len(shade.spans)),
+            stroke_width=0.0,
+            fill="inside",
+            fill_colors=[COLOURS[shade.colour]],
+            fill_opacities=[SHADE_OPACITY],
+        )
 
-    def _series(self, index: int, series: Series) -> Any:
-        x, y, style = self.chart.x.place(series.x), self.chart.y.place(series.y), series.style
-        real, look = np.isfinite(x + y), dict[str, Any](colors=[_colour(series)])
-        if style in LINES:
-            look["line_style"], look["stroke_width"] = LINES[style]
+    def _series(self, chart: Chart, index: int, series: Series) -> bqplot.Mark:
+        x = chart.x.place(series.x)
+        y = chart.y.place(series.y)
+        real = np.isfinite(x) & np.isfinite(y)
+        if series.is_curve:
             end = np.flatnonzero(real).max(initial=-1) + 1  # bqplot logs an error for a last NaN
-            return self._mark(bqplot.Lines, index, x=x[:end], y=y[:end], **look)
-        look |= {"fill": style != "hollow", "default_size": 10 if style == "small" else 64}
-        look["marker"] = "diamond" if style == "diamond" else "circle"
-        return self._mark(bqplot.Scatter, (style, index), x=x[real], y=y[real], **look)
-
-
-def _colour(series: Series) -> str:
-    return to_hex((COLOURS[series.colour], series.opacity), keep_alpha=series.opacity < 1)
-
-
-def _swatch(series: Series) -> str:
-    colour, style = _colour(series), series.style
-    halo = ";box-shadow:0 0 0 2px white" if series.colour == "ink" else ""  # for a dark page
-    if style in LINES:
-        return f"width:20px;border-top:{LINES[style][1]:g}px {LINES[style][0]} {colour}{halo}"
-    size, fill = 2 if style == "small" else 6, "none" if style == "hollow" else colour
-    shape = "transform:rotate(45deg)" if style == "diamond" else "border-radius:50%"
-    look = f"border:1.5px solid {colour};background:{fill};{shape}{halo}"
-    return f"width:{size}px;height:{size}px;{look}"
-
-
-def _legend(chart: Chart) -> str:
-    def entry(css: str, label: str, before: str = "") -> str:
-        return f'<span>{html(before)} <i style="{css}"></i> {html(label)}</span>'
-
-    block = "width:16px;height:11px;background:"
-    entries = [entry(_swatch(series), series.label) for series in chart.legend()]
-    entries += [entry(f"{block}{COLOURS[s.colour]}44", s.label) for s in chart.shades if s.spans]
-    if image := chart.map:
-        entries += [entry(block + colour, label) for label, colour in image.shown_kinds()]
-        if not image.kinds:
-            stops = ",".join(map(to_hex, image.colour_map()(np.linspace(0, 1, 9))))
-            css = f"width:90px;height:11px;background:linear-gradient(to right,{stops})"
-            scale = image.scale
-            high = format_number(scale.high, scale.unit, 2) + (" (log)" if scale.log else "")
-            entries.append(
-                entry(css, high, f"{scale.label}: {format_number(scale.low, scale.unit, 2)}")
+            return self._part(
+                bqplot.Lines,
+                index,
+                scales=self._scales,
+                x=x[:end],
+                y=y[:end],
+                colors=[colour_of(series)],
+                line_style=LINES[series.style].dashes,
+                stroke_width=LINES[series.style].width,
             )
-    return f'<div class="sset-legend">{"".join(entries)}</div>'
+        return self._part(
+            bqplot.Scatter,
+            (series.style, index),
+            scales=self._scales,
+            x=x[real],
+            y=y[real],
+            colors=[colour_of(series)],
+            fill=series.style != "hollow",
+            default_size=_SMALL_POINT_AREA if series.style == "small" else _POINT_AREA,
+            marker="diamond" if series.style == "diamond" else "circle",
+        )

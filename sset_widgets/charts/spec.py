@@ -198,6 +198,14 @@ class Chart:
         labelled = [series for series in self.series if series.label]
         return [series for series in labelled if np.isfinite(np.asarray(series.y, float)).any()]
 
+    def legend_labels(self) -> list[str]:
+        """The labels of those series, then of the shades, and then of a map's kinds."""
+        labels = [series.label for series in self.legend()]
+        labels += [shade.label for shade in self.shades if shade.spans]
+        if self.map:
+            labels += [label for label, _ in self.map.shown_kinds()]
+        return labels
+
 
 def _cut_to(axis: Axis, series: Series) -> Series:
     return replace(series, y=np.nan_to_num(series.y, nan=np.nan, posinf=axis.high, neginf=axis.low))

@@ -2,91 +2,178 @@
 
 import io
 import textwrap
-import threading
 import warnings
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import matplotlib.style
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
-from matplotlib.figure import Figure
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Page
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from .spec import COLOURS, LINES, Chart, Series
+from ..parallel.locks import ForkSafeLock
+from . import layout
+from .axes import Axis
+from .layout import Box, Place
+from .spec import COLOURS, LINES, SHADE_OPACITY, Chart, Map, Series
 from .words import mathtext
 
-_STYLE = {"font.size": 9, "svg.hashsalt": "sset"}
-_lock = threading.Lock()  # the style is global while it is in force
-
-
-def _look(series: Series) -> dict[str, Any]:
-    if series.style in LINES:
-        dashes, width = LINES[series.style]
-        return {"linestyle": dashes, "solid_capstyle": "butt", "linewidth": 0.75 * width}
-    return {
-        "linestyle": "none",
-        "marker": "D" if series.style == "diamond" else "o",
-        "markersize": 2.5 if series.style == "small" else 6,
-        "markerfacecolor": "none" if series.style == "hollow" else COLOURS[series.colour],
-    }
-
-
-def _draw(chart: Chart, frame: Any, share: float) -> None:
-    axes, patches = frame.subplots(), []
-    if image := chart.map:
-        place = {"extent": chart.extent(image).ravel(), "origin": "lower", "aspect": "auto"}
-        axes.imshow(image.pixels(), interpolation="none", **place)
-        patches = [Patch(color=colour, label=label) for label, colour in image.shown_kinds()]
-        if not image.kinds:
-            low, high = image.scale.ends()
-            colours = ScalarMappable(Normalize(low, high), image.colour_map())
-            bar = frame.colorbar(colours, ax=axes, label=mathtext(image.scale.title), pad=0.02)
-            places, labels, _ = image.scale.ticks()
-            bar.set_ticks(places, labels=labels)
-    for shade in chart.shades:
-        for span in shade.spans:
-            axes.axvspan(*chart.x.place(span), color=COLOURS[shade.colour], alpha=0.2, linewidth=0)
-        if shade.spans:
-            patches.append(Patch(color=COLOURS[shade.colour], alpha=0.2, label=shade.label))
-    lines = {}
-    for series in chart.series:
-        x, y = chart.x.place(series.x), chart.y.place(series.y)
-        (lines[series],) = axes.plot(x, y, COLOURS[series.colour], **_look(series))
-    for name, axis in (("x", chart.x), ("y", chart.y)):
-        getattr(axes, f"set_{name}ticks")(*axis.ticks()[:2])
-        axes.set(**{f"{name}label": mathtext(axis.title), f"{name}lim": axis.ends()})
-    axes.set_title(mathtext(chart.title), fontsize=10)
-    if chart.shape == "square":
-        axes.set_box_aspect(1)
-    if not chart.map:
-        axes.grid(alpha=0.25)
-    if handles := [lines[series] for series in chart.legend()] + patches:
-        labels = [s.label for s in chart.legend()] + [str(p.get_label()) for p in patches]
-        columns = max(1, int(130 * share) // (max(map(len, labels)) + 7))
-        look = {"loc": "outside lower center", "ncols": columns, "frameon": False, "fontsize": 8}
-        frame.legend(handles, map(mathtext, labels), **look)
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titley": 1.0,  # or matplotlib measures every label, to find room for the title
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.solid_capstyle": "butt",
+    "svg.hashsalt": "sset",  # the same figure gives the same file
+}
+_DPI = 150
+_POINTS_PER_PIXEL = 0.75
+_TITLE_SIZE = 12  # points
+_TITLE_LINE = 0.24  # inches
+_TITLE_LETTERS = 80  # in a line
+_X_TITLE_DROP = 0.29  # inches below the plot
+_BAR_COLOURS = 256
+_lock = ForkSafeLock()  # the style is global while it is in force
 
 
 def render(rows: Sequence[Sequence[Chart]], title: str, kinds: Sequence[str]) -> list[bytes]:
     """Rows of charts as the bytes of a file of each kind, whatever the user's own settings are."""
+    with own_style():
+        page = draw_page(rows, title)
+        return [_file(page, kind) for kind in kinds]
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """Put matplotlib's settings aside for ours."""
     with _lock, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a title in a script that the font lacks
-        page: Any = Figure(figsize=(9.5, 3.9 * len(rows)), layout="constrained")
-        grid = page.add_gridspec(len(rows))
-        for i, row in enumerate(rows):
-            widths = [1.6 if chart.shape == "wide" else 1.0 for chart in row]
-            cells: Any = grid[i].subgridspec(1, len(row), width_ratios=widths)
-            if [chart.shape for chart in row] == ["square"]:  # keep its colour bar beside it
-                cells = [grid[i].subgridspec(1, 3, width_ratios=[1, 2, 1])[1]]
-            for j, chart in enumerate(row):
-                _draw(chart, page.add_subfigure(cells[j]), widths[j] / sum(widths))
-        if title:
-            page.suptitle(textwrap.fill(title, 90), fontsize=12, parse_math=False)
-        page.get_layout_engine().execute(page)  # once: `savefig` would draw each file twice for it
-        page.set_layout_engine(None)
-        files = [io.BytesIO() for _ in kinds]
-        for file, kind in zip(files, kinds, strict=True):
-            undated = {"Date": None} if kind == "svg" else None
-            page.savefig(file, format=kind, dpi=150, metadata=undated)
-    return [file.getvalue() for file in files]
+        yield
+
+
+def warm_up() -> None:
+    """Load what a first picture needs, as a process that others are forked from should."""
+    axis = Axis("x_s", 0, 1)
+    render([[Chart("", axis, axis, [Series("line", [0, 1], [0, 1])])]], "", ["svg", "png"])
+
+
+def draw_page(rows: Sequence[Sequence[Chart]], title: str = "") -> Page:
+    """The matplotlib figure that `render` saves. Make and draw it in `own_style`."""
+    title_lines = textwrap.wrap(title, _TITLE_LETTERS)
+    height = layout.GAP + _TITLE_LINE * len(title_lines)
+    placed: list[tuple[Chart, Place]] = []
+    for row in filter(None, rows):
+        places = layout.place_row(row, top=height)
+        placed += zip(row, places, strict=True)
+        height = max(place.legend.bottom for place in places)
+
+    page = Page(figsize=(layout.PAGE_WIDTH, height))
+    if title:
+        top = 1 - layout.GAP / height
+        page.suptitle("\n".join(title_lines), y=top, fontsize=_TITLE_SIZE, parse_math=False)
+    for chart, place in placed:
+        _draw_chart(page, chart, place)
+    return page
+
+
+def _file(page: Page, kind: str) -> bytes:
+    file = io.BytesIO()
+    undated = {"Date": None} if kind == "svg" else None
+    page.savefig(file, format=kind, dpi=_DPI, metadata=undated)
+    return file.getvalue()
+
+
+def _fractions(page: Page, box: Box) -> tuple[float, float, float, float]:
+    """A box as matplotlib takes it: left, bottom, width and height, as fractions of the page."""
+    width, height = page.get_size_inches()
+    return box.left / width, 1 - box.bottom / height, box.width / width, box.height / height
+
+
+def _draw_chart(page: Page, chart: Chart, place: Place) -> None:
+    axes = page.add_axes(_fractions(page, place.plot))
+    if chart.map:
+        extent = chart.extent(chart.map).ravel()
+        pixels = chart.map.pixels()
+        axes.imshow(pixels, extent=extent, origin="lower", aspect="auto", interpolation="none")
+        if not chart.map.kinds:
+            _draw_colour_bar(page, chart.map, place.colour_bar)
+    else:
+        axes.grid(alpha=0.25)
+    for shade in chart.shades:
+        for span in shade.spans:
+            colour = COLOURS[shade.colour]
+            axes.axvspan(*chart.x.place(span), color=colour, alpha=SHADE_OPACITY, linewidth=0)
+    for series in chart.series:
+        axes.add_line(_line(chart, series))
+
+    axes.set_title(mathtext(chart.title))
+    _label_x(axes, chart.x, place.plot)
+    _label_y(axes, chart.y, across=-layout.label_room(chart.y) / place.plot.width)
+    _draw_legend(page, chart, place)
+
+
+def _line(chart: Chart, series: Series) -> Line2D:
+    x = chart.x.place(series.x)
+    y = chart.y.place(series.y)
+    line = Line2D(x, y, color=COLOURS[series.colour], alpha=series.opacity)
+    if series.is_curve:
+        stroke = LINES[series.style]
+        line.set(linestyle=stroke.dashes, linewidth=_POINTS_PER_PIXEL * stroke.width)
+    else:
+        line.set(
+            linestyle="none",
+            marker="D" if series.style == "diamond" else "o",
+            markersize=2.5 if series.style == "small" else 6,
+            markerfacecolor="none" if series.style == "hollow" else COLOURS[series.colour],
+        )
+    return line
+
+
+def _label_x(axes: Axes, axis: Axis, plot: Box) -> None:
+    ticks = axis.ticks()
+    axes.set_xticks(ticks.places, ticks.labels)
+    axes.set_xlim(axis.ends())
+    axes.set_xlabel(mathtext(axis.title))
+    axes.xaxis.set_label_coords(0.5, -_X_TITLE_DROP / plot.height)
+
+
+def _label_y(axes: Axes, axis: Axis, across: float) -> None:
+    """The title stands `across` the plot, as a fraction of its width."""
+    ticks = axis.ticks()
+    axes.set_yticks(ticks.places, ticks.labels)
+    axes.set_ylim(axis.ends())
+    axes.set_ylabel(mathtext(axis.title))
+    axes.yaxis.set_label_coords(across, 0.5)
+
+
+def _draw_colour_bar(page: Page, image: Map, box: Box) -> None:
+    axes = page.add_axes(_fractions(page, box))
+    ramp = image.colour_map()(np.linspace(0, 1, _BAR_COLOURS)[:, None], bytes=True)
+    extent = (0, 1, *image.scale.ends())
+    axes.imshow(ramp, extent=extent, origin="lower", aspect="auto", interpolation="none")
+    axes.set_xticks([])
+    axes.yaxis.tick_right()
+    axes.yaxis.set_label_position("right")
+    _label_y(axes, image.scale, across=1 + layout.label_room(image.scale) / box.width)
+
+
+def _draw_legend(page: Page, chart: Chart, place: Place) -> None:
+    handles: list[Artist] = [_line(chart, series) for series in chart.legend()]
+    for shade in chart.shades:
+        if shade.spans:
+            handles.append(Patch(color=COLOURS[shade.colour], alpha=SHADE_OPACITY))
+    if chart.map:
+        handles += [Patch(color=colour) for _, colour in chart.map.shown_kinds()]
+    if handles:
+        page.legend(
+            handles,
+            [mathtext(label) for label in chart.legend_labels()],
+            loc="upper center",
+            bbox_to_anchor=_fractions(page, place.legend),
+            borderaxespad=0,
+            ncols=place.legend_columns,
+        )

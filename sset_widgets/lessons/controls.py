@@ -8,8 +8,8 @@ from typing import Any
 class Slider:
     """A slider, with a box for an exact value.
 
-    `low` and `high` are its usual ends in SI, and a value may be typed beyond them. The slider
-    moves in round multiples of `unit`, such as 1 µeV, and its ends are then counted in that too.
+    The slider counts in multiples of `unit`, which is a size in SI such as that of 1 µeV. `low` and
+    `high` are its usual ends, and it makes room for a value that is typed beyond them.
     """
 
     low: float

@@ -1,13 +1,37 @@
-"""The live panels, one for each lesson and named as it is.
+"""The live panels: a class for each lesson, in a module for each notebook.
 
-panel = sw.panels.EffectiveDamping(sw.Model(kappa=0.02), amplitude=5)
-panel.update(gamma_ext=2e-3)
-panel.figure.save("damping.pdf")
+    panel = sw.panels.EffectiveDamping(sw.Model(kappa=0.02), amplitude=5)
+    panel.update(gamma_ext=2e-3)
+    panel.figure.save("damping.pdf")
+
+A class only spells out its lesson's options, for editors and for `?`. `Panel` does the work.
 """
 
-from ..lessons import NOTEBOOKS
-from .frame import Panel
+from .cavity import CavityLaser
+from .charge_oscillations import ChargeOscillations
+from .detuning_sweep import DetuningSweep
+from .dynamics import Dynamics, PhaseDiagram, Stability
+from .effective_damping import EffectiveDamping
+from .feasibility import Feasibility
+from .frame.panel import Panel as Panel
+from .gate_sweep import GateSweep
+from .kappa_sweep import KappaSweep
+from .noise import Noise
+from .quantum_state import QuantumState
+from .start_here import StartHere
 
-_PANELS = {lesson.__name__: Panel.of(lesson) for each in NOTEBOOKS.values() for lesson in each}
-globals().update(_PANELS)
-__all__ = sorted(_PANELS)
+__all__ = [
+    "CavityLaser",
+    "ChargeOscillations",
+    "DetuningSweep",
+    "Dynamics",
+    "EffectiveDamping",
+    "Feasibility",
+    "GateSweep",
+    "KappaSweep",
+    "Noise",
+    "PhaseDiagram",
+    "QuantumState",
+    "Stability",
+    "StartHere",
+]

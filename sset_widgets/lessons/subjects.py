@@ -1,0 +1,85 @@
+"""What a lesson is about: a model, a device or a cavity, and the keywords that set its fields."""
+
+from typing import SupportsFloat, TypedDict
+
+from scipy.constants import e
+
+from ..cavity import Cavity
+from ..device import Device, Transistor
+from ..formatting import format_number
+from ..model import Model
+from .base import Lesson
+
+Subject = Model | Device | Cavity
+Value = SupportsFloat | str  # a number, a quantity, or text such as "30 mK"
+
+
+# These are for editors and type checkers. A test keeps them like the classes that they describe.
+class _Titled(TypedDict, total=False):
+    title: str
+
+
+class ModelFields(_Titled, total=False):
+    omega: Value
+    detuning: Value
+    kappa: Value
+    gamma_ext: Value
+    josephson: Value
+    resistance: Value
+    n_thermal: Value
+    rate_21: Value
+    rate_10: Value
+    dephasing: Value
+
+
+class _TransistorFields(_Titled, total=False):
+    frequency: Value
+    quality_factor: Value
+    temperature: Value
+    bias: Value
+    resistance: Value
+    charging_energy: Value
+    josephson_energy: Value
+    gap: Value
+    detuning_energy: Value
+    rates: str
+    dephasing_rate: Value
+    charge_noise: Value
+
+
+class DeviceFields(_TransistorFields, total=False):
+    mass: Value
+    gate_capacitance: Value
+    gate_voltage: Value
+    distance: Value
+
+
+class CavityFields(_TransistorFields, total=False):
+    impedance: Value
+    coupling_capacitance: Value
+
+
+def starting_values(lesson: type[Lesson], given: object) -> dict[str, object]:
+    """The fields of what a panel was given, if anything. A device serves for its model."""
+    wanted = type(lesson.subject)
+    kind = wanted.__name__.lower()
+    subject = getattr(given, kind, given)
+    if subject is None:
+        return {}
+    if not isinstance(subject, wanted):
+        raise ValueError(f"{kind} must be a {wanted.__name__}; got a {type(subject).__name__}")
+    return dict(subject)
+
+
+def about_units(lesson: type[Lesson], given: object) -> str:
+    """What a lesson in scaled units owes to someone who gave it a device in laboratory units."""
+    if not (isinstance(lesson.subject, Model) and isinstance(given, Transistor)):
+        return ""
+    length = format_number(given.length, given.length_unit)
+    rate = format_number(given.tunnel_rate, "1/s")
+    current = format_number(e * given.tunnel_rate, "A")
+    energy = format_number(e * given.bias, "J")
+    return (
+        f"Answers are in scaled units. The {type(given).__name__.lower()} that was given has "
+        f"x_s = {length}, Γ = {rate}, eΓ = {current} and eV_ds = {energy}."
+    )
