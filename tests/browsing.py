@@ -155,23 +155,62 @@ _MARKS = """panel => [...panel.querySelectorAll(".sset-plot")].map(plot => {
 })"""
 
 
+# What is wrong with the numbers on the axes of the charts on show.
+_TICK_FAULTS = """panel => [...panel.querySelectorAll(".sset-plot")].flatMap(plot => {
+    const inked = element => {
+        const range = document.createRange();
+        range.selectNodeContents(element);
+        return range.getBoundingClientRect();
+    };
+    const touch = (a, b) =>
+        a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    const titles = [...plot.querySelectorAll(".sset-x, .sset-y")].map(inked);
+    const faults = [];
+    for (const axis of plot.querySelectorAll("g.axis")) {
+        const ticks = [...axis.querySelectorAll(".tick text")];
+        const boxes = ticks.map(tick => tick.getBoundingClientRect());
+        const labels = ticks.map(tick => tick.textContent);
+        const styles = new Set(labels.map(label => label.split(".")[1]?.length));
+        if (styles.size > 1 || labels.join().includes("e")) faults.push(`mixed: ${labels}`);
+        boxes.forEach((box, i) => {
+            const others = [...titles, ...boxes.slice(i + 1)];
+            if (others.some(other => touch(box, other))) faults.push(`touches: ${labels[i]}`);
+        });
+    }
+    return faults;
+})"""
+
+
 def see_marks(page, panel):
     """Wait until every chart of the open tab is large enough to read, and has marks on it."""
-    until(page, lambda: (drawn := panel.evaluate(_MARKS)) and all(drawn))
+    until(page, lambda: set(panel.evaluate(_MARKS)) == {True})
+
+
+def see_clear_ticks(page, panel):
+    """Wait until no tick label touches another or a title, and each axis has one style."""
+    deadline = time.monotonic() + LONG / 1000
+    while panel.evaluate(_TICK_FAULTS):
+        assert time.monotonic() < deadline, panel.evaluate(_TICK_FAULTS)
+        page.wait_for_timeout(100)
 
 
 def see_every_chart(page, panel):
-    """Open each tab of charts in turn, and end on the first."""
+    """Open each tab in turn, and end on the first."""
     panel.scroll_into_view_if_needed()
     see_marks(page, panel)
     settled(page)
-    tabs = panel.locator(".lm-TabBar-tab").all()[:-1]
-    titles = panel.locator(".sset-title").all_inner_texts
-    for tab in [*tabs[1:], *tabs[:1]] if len(tabs) > 1 else []:
-        before = curves(panel), titles()
+    see_clear_ticks(page, panel)
+    first, *others = panel.locator(".lm-TabBar-tab").all()
+    stage = panel.locator(".sset-plots")
+    for tab in [*others, first]:
+        words = stage.inner_text()
+        lines = curves(panel)
         tab.click()
-        until(page, lambda b=before: curves(panel) != b[0] and titles() != b[1])
-        see_marks(page, panel)
+        until(page, lambda old=words: stage.inner_text() not in (old, ""))
+        if stage.locator(".sset-plot").count():  # and not only tables
+            until(page, lambda old=lines: curves(panel) != old)
+            see_marks(page, panel)
+            see_clear_ticks(page, panel)
 
 
 def drag(page, row, pixels):

@@ -17,6 +17,7 @@ _TINY = 1e-200  # data that are smaller than this are drawn as zero
 _ROUND_OFF = 1e-9
 _LIMIT_STEPS = 20  # automatic limits are rounded to about this fraction of the range
 _MARGINS = 30  # and lie at least this fraction of it outside the data
+_FEWEST_TICKS = 3
 _LOG_FLOOR = 1e-3  # on a log axis, zero is drawn this factor below the lower limit
 
 
@@ -142,6 +143,14 @@ class Axis:
         decimals = max(0, -math.floor(math.log10(step) + _ROUND_OFF))
         labels = [f"{place:.{decimals}f}".replace("-", "−") for place in places]
         return Ticks(places, labels, decimals)
+
+    def ticks_in_a_line(self, characters: float, most: int = 7) -> Ticks:
+        """As many ticks as stand clear of one another, in a line of so many characters."""
+        ticks = self.ticks(most)
+        needed = sum(len(label) + 1 for label in ticks.labels)
+        if needed > characters and most > _FEWEST_TICKS:
+            return self.ticks_in_a_line(characters, most - 1)
+        return ticks
 
 
 def log_ticks(low: float, high: float) -> dict[float, str]:

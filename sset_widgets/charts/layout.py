@@ -16,15 +16,15 @@ PAGE_WIDTH = 9.5
 TICK_ROOM = 0.1  # a tick, and the gap before its label
 GAP = 0.08
 LINE = 0.17  # the height of a line of text
+DIGIT = 0.085  # the width of a character in a tick label
 
 _PLOT_HEIGHT = 2.85
 _ABOVE = 0.36  # for the chart's title
 _BELOW = 0.52  # for the x axis's labels and title
-_BESIDE = 0.26  # for half of the x axis's last label
+_BESIDE = 0.2  # the least room on the right
 _WIDE = 1.6  # times the width of another chart
 _BAR_WIDTH = 0.14
-_DIGIT = 0.085  # the width of a character in a tick label
-_LETTER = 0.066  # and in a legend, generously
+_LETTER = 0.066  # the width of a character in a legend, generously
 _SWATCH = 0.52  # a legend's sample line, with the gaps round it
 
 
@@ -54,7 +54,11 @@ class Place(NamedTuple):
 
 def label_room(axis: Axis) -> float:
     """From an upright axis to its title, past the longest of its tick labels."""
-    return TICK_ROOM + _DIGIT * max(map(len, axis.ticks().labels), default=0) + GAP
+    return TICK_ROOM + _longest_label(axis) + GAP
+
+
+def _longest_label(axis: Axis) -> float:
+    return DIGIT * max(map(len, axis.ticks().labels), default=0)
 
 
 def place_row(charts: Sequence[Chart], top: float) -> list[Place]:
@@ -71,7 +75,7 @@ def place_row(charts: Sequence[Chart], top: float) -> list[Place]:
 
 def _place(chart: Chart, left: float, top: float, width: float) -> Place:
     before = GAP + LINE + label_room(chart.y)
-    after = _BESIDE
+    after = max(_BESIDE, _longest_label(chart.x) / 2 + GAP)
     if chart.map and not chart.map.kinds:
         after = GAP + _BAR_WIDTH + label_room(chart.map.scale) + LINE + 2 * GAP
     plot = Box(left + before, top + _ABOVE, width - before - after, _PLOT_HEIGHT)

@@ -21,7 +21,8 @@ _SQUARE_MARGIN = {"top": 8, "bottom": 56, "left": 54, "right": 10}
 _Y_TITLE_ROOM = 32  # for the title of the y axis, and the gaps on both sides of its tick labels
 _DIGIT_WIDTH = 6.5
 _POINT_AREA, _SMALL_POINT_AREA = 64, 10
-_TICKS, _FEWER_TICKS = 7, 5
+_ROOMY_LINE = {"characters": 60, "most": 7}  # what the tick labels under a plot may take
+_SHORT_LINE = {"characters": 40, "most": 5}
 _LOG_LABELS = {f"{place:g}": label for place, label in log_ticks(-60, 60).items()}
 
 
@@ -40,14 +41,18 @@ def _differs(old: object, new: object) -> bool:
     return isinstance(new, np.ndarray) or bool(old != new)
 
 
-def _margin(chart: Chart, y_ticks: Ticks) -> dict[str, int]:
-    """The room round the plot, which grows if a tick label would reach the axis's title."""
+def _width(ticks: Ticks) -> int:
+    """That of the longest label, in pixels."""
+    return round(_DIGIT_WIDTH * max(map(len, ticks.labels), default=0))
+
+
+def _margin(chart: Chart, x_ticks: Ticks, y_ticks: Ticks) -> dict[str, int]:
+    """The room round the plot, which grows if a tick label would reach a title or the edge."""
     margin = dict(_SQUARE_MARGIN if chart.shape == "square" else _MARGIN)
-    longest = max(map(len, y_ticks.labels), default=0)
-    extra = max(0, round(_Y_TITLE_ROOM + _DIGIT_WIDTH * longest) - margin["left"])
-    margin["left"] += extra
+    margin["left"] = max(margin["left"], _Y_TITLE_ROOM + _width(y_ticks))
+    margin["right"] = max(margin["right"], _width(x_ticks) // 2)
     if chart.shape == "square":
-        margin["top"] += extra
+        margin["top"] = margin["left"] + margin["right"] - margin["bottom"]
     return margin
 
 
@@ -75,8 +80,8 @@ class Plot:
         self._below.value = f'<div class="sset-x">{html(chart.x.title)}</div>{legend_html(chart)}'
 
         roomy = alone or chart.shape == "wide"
-        x_ticks = chart.x.ticks(_TICKS if roomy else _FEWER_TICKS)
-        y_ticks = chart.y.ticks(_TICKS)
+        x_ticks = chart.x.ticks_in_a_line(**(_ROOMY_LINE if roomy else _SHORT_LINE))
+        y_ticks = chart.y.ticks()
         axes = [
             self._axis("x", chart.x, x_ticks, grid=not chart.map),
             self._axis("y", chart.y, y_ticks, grid=not chart.map),
@@ -84,7 +89,7 @@ class Plot:
         marks = [self._image(chart, chart.map)] if chart.map else []
         marks += [self._shade(chart, index, shade) for index, shade in enumerate(chart.shades)]
         marks += [self._series(chart, index, series) for index, series in enumerate(chart.series)]
-        _assign(self._canvas, axes=axes, marks=marks, fig_margin=_margin(chart, y_ticks))
+        _assign(self._canvas, axes=axes, marks=marks, fig_margin=_margin(chart, x_ticks, y_ticks))
 
     def _part(
         self, kind: type[ipywidgets.Widget], key: Hashable, **values: object

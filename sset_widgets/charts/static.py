@@ -134,7 +134,7 @@ def _line(chart: Chart, series: Series) -> Line2D:
 
 
 def _label_x(axes: Axes, axis: Axis, plot: Box) -> None:
-    ticks = axis.ticks()
+    ticks = axis.ticks_in_a_line(plot.width / layout.DIGIT)
     axes.set_xticks(ticks.places, ticks.labels)
     axes.set_xlim(axis.ends())
     axes.set_xlabel(mathtext(axis.title))

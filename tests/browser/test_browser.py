@@ -73,7 +73,8 @@ def page(window):
 def slide_and_see(page, panel):
     """Drag the first slider, and see its box and the curves follow."""
     row = panel.locator(".sset-control:has(.noUi-handle)").first
-    value, before = row.locator("input").input_value(), browsing.curves(panel)
+    value = row.locator("input").input_value()
+    before = browsing.curves(panel)
     browsing.drag(page, row, -12)
     browsing.until(page, lambda: row.locator("input").input_value() != value)
     browsing.until(page, lambda: browsing.curves(panel) != before)
@@ -126,15 +127,18 @@ def test_a_preheated_kernel_serves_a_live_panel(browser, tmp_path, quick_kernels
         browsing.offline_page(browser, url) as page,
     ):
         page.goto(url)
-        browsing.see_marks(page, panel := page.locator(".sset-panel"))
+        panel = page.locator(".sset-panel")
+        browsing.see_marks(page, panel)
         slide_and_see(page, panel)
 
 
 def test_the_pointer_a_zoom_a_click_a_pin_an_error_and_a_download(page, lab):
     browsing.run_notebook(page, lab, "02_effective_damping")
-    browsing.see_every_chart(page, panel := page.locator(".sset-panel"))
+    panel = page.locator(".sset-panel")
+    browsing.see_every_chart(page, panel)
     plot = panel.locator(".sset-plot").first
-    area, whole = plot.locator(".plotarea_background").bounding_box(), browsing.curves(plot)
+    area = plot.locator(".plotarea_background").bounding_box()
+    whole = browsing.curves(plot)
 
     def go(across, down):
         page.mouse.move(area["x"] + across * area["width"], area["y"] + down * area["height"])
@@ -165,6 +169,29 @@ def test_the_pointer_a_zoom_a_click_a_pin_an_error_and_a_download(page, lab):
     panel.locator(".sset-kappa input").fill("-1")
     page.keyboard.press("Enter")
     expect(panel.locator(".sset-error")).to_contain_text("kappa must be")
+
+
+def test_in_the_app_a_folded_slider_opens_and_makes_room_for_a_typed_value(app):
+    page, url = app
+    page.errors.clear()
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto(f"{url}/voila/render/01_charge_oscillations.ipynb")
+    panel = page.locator(".sset-panel")
+    browsing.see_marks(page, panel)
+    panel.get_by_text("More parameters").click()
+    # A linear slider that ends at 10, and a logarithmic one that ends at 5.
+    for name, typed, place in [("n_thermal", "20", 20), ("resistance", "100", 2)]:
+        row = panel.locator(f".sset-{name}")
+        before = browsing.curves(panel)
+        row.locator("input").fill(typed)
+        page.keyboard.press("Enter")
+        handle = row.locator(".noUi-handle")
+        expect(handle).to_have_attribute("aria-valuenow", f"{place:.1f}")
+    browsing.until(page, lambda: browsing.curves(panel) != before)
+    expect(panel.locator(".sset-n_thermal input")).to_have_value("20")
+    expect(panel.locator(".sset-resistance input")).to_have_value("100")
+    assert not page.blocked and not page.errors
+    page.goto("about:blank")
 
 
 def test_a_notebook_reopened_without_its_kernel_shows_the_last_picture(page, lab, folder):

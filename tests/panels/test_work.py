@@ -8,7 +8,6 @@ import threading
 import time
 
 import ipywidgets
-import numpy as np
 import pytest
 from panelling import canvases, find, having, send, sliders
 
@@ -40,7 +39,7 @@ class Slow(Lesson):
                 tick(0)
                 time.sleep(0.001)
         if model.omega == BROKEN:
-            raise np.linalg.LinAlgError("<b>singular</b>")
+            raise ZeroDivisionError("<b>singular</b>")
         yield Figure(tabs, numbers={"omega": model.omega})
 
 
@@ -80,9 +79,9 @@ def test_a_new_setting_dims_the_old_picture_and_cancels_the_old_work(monkeypatch
 
 def test_a_solvers_failure_shows_and_the_panel_recovers():
     panel = SlowPanel(omega=BROKEN)
-    with pytest.raises(np.linalg.LinAlgError):
+    with pytest.raises(ZeroDivisionError):
         _ = panel.figure
-    assert "LinAlgError: &lt;b&gt;singular" in find(panel, "answer").value
+    assert "ZeroDivisionError: &lt;b&gt;singular" in find(panel, "answer").value
     assert having(panel, "stale")
     panel.update(omega=1)
     assert panel.figure.numbers == {"omega": 1}
