@@ -70,7 +70,7 @@ class Panel(ipywidgets.VBox):
 
         self._options.check(self._subject)
         if self._lesson.parallel:
-            workers.warm()
+            workers.warm(module=self._lesson.__module__)
         job = self._options.draw(self._subject)
         first = first_picture(job)
 
@@ -137,7 +137,7 @@ class Panel(ipywidgets.VBox):
         --------
         >>> import sset_widgets as sw
         >>> sw.panels.EffectiveDamping().figure.numbers["stable"]
-        [True, False, True, False, True]
+        [True, False, True]
         """
         return copy.deepcopy(self._wait())
 
