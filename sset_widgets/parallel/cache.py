@@ -113,7 +113,7 @@ def key(function: Callable[..., object], /, *args: object, **kwargs: object) -> 
         return key(function.func, *function.args, *args, **function.keywords | kwargs)
     if not hasattr(function, "cached_by"):
         return None
-    call = function.cached_by.bind(*args, **kwargs)
+    call = vars(function)["cached_by"].bind(*args, **kwargs)
     call.apply_defaults()
     return function, call.args, frozenset(call.kwargs.items())
 

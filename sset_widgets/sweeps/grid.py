@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from operator import length_hint
 from typing import Any, Self
@@ -13,7 +13,7 @@ from ..device import Transistor
 from ..errors import Conflict, SolverLimitError, unknown_name
 from ..inputs import Array, read_array
 from ..model import Model
-from ..units import to_si
+from ..units import to_si_array
 from .solvers import MeanField, Steady
 
 Subject = Model | Transistor
@@ -107,12 +107,10 @@ def _read_axis(subject: Subject, name: str, given: Any) -> Array:
 
 def _read_device_axis(name: str, given: Any, unit: str | None) -> Array:
     """The values in SI, or as lower-case text for a field that has no unit."""
-    if getattr(given, "unit", None) is not None:
-        given = getattr(given, "quantity", given)  # the items of an astropy column lack its unit
-    items: Iterable[object] = given if _is_a_list(given) else [given]
     if unit is None:
+        items = given if _is_a_list(given) else [given]
         return np.array([str(item).strip().lower() for item in items])
     try:
-        return np.array([to_si(item, unit) for item in items])
+        return np.atleast_1d(to_si_array(given, unit))
     except ValueError as error:
         raise ValueError(f"each value of {name} {error}") from None

@@ -8,9 +8,10 @@ import numpy as np
 from ..diffusion.bath import baths, nonlinear
 from ..errors import SolverLimitError
 from ..inputs import Array
+from ..meanfield.batch import Batch
 from ..meanfield.cycles import LimitCycle, cycles_of_each
-from ..meanfield.equations import Batch, nearest_rest
-from ..meanfield.harmonics import Method
+from ..meanfield.equations import nearest_rest
+from ..meanfield.fraction import Method
 from ..model import Model
 from ..quantum.state import quiet_state
 from ..quantum.terms import Physics

@@ -13,7 +13,7 @@ import numpy as np
 from ..device import Transistor
 from ..errors import SolverLimitError, shortened, warn
 from ..files import check_writable
-from ..meanfield.harmonics import Method, drive_of
+from ..meanfield.fraction import Method, drive_of
 from ..model import Model
 from ..parallel.workers import PastLimit, Run, read_jobs
 from ..quantum.bridge import read_levels

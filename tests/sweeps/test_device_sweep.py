@@ -88,7 +88,7 @@ def test_a_bias_below_the_threshold_fails_alone(tmp_path):
         ({"bias": ["700 MHz"]}, "bias must be in V"),
         ({"bias": [700]}, "bias must be below 1 V"),
         ({"bias": []}, "flat list"),
-        ({"bias": np.ones((2, 2))}, "bias must be a number"),
+        ({"bias": np.full((2, 2), 7e-4)}, "bias must be a flat list"),
         ({"rates": ["fast"]}, "rates must be"),
         ({"kappa": [1]}, "unknown axis 'kappa'"),
     ],
