@@ -19,7 +19,7 @@ CHOICES = {
         "josephson": [0, 0.01, 0.2],
     },
     sw.Device: {
-        "frequency": ["1 kHz", "30 MHz", "100 MHz", "1 GHz"],
+        "frequency": ["30 MHz", "100 MHz", "1 GHz"],
         "detuning_energy": ["-25 ueV", "-0.7 ueV", "0.5 ueV", "150 ueV"],
         "bias": ["500 uV", "640 uV", "700 uV"],
         "temperature": [0, "30 mK", "1 K"],
