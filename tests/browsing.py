@@ -170,8 +170,12 @@ _TICK_FAULTS = """panel => [...panel.querySelectorAll(".sset-plot")].flatMap(plo
         const ticks = [...axis.querySelectorAll(".tick text")];
         const boxes = ticks.map(tick => tick.getBoundingClientRect());
         const labels = ticks.map(tick => tick.textContent);
-        const styles = new Set(labels.map(label => label.split(".")[1]?.length));
-        if (styles.size > 1 || labels.join().includes("e")) faults.push(`mixed: ${labels}`);
+        // Either all are powers of ten, or each is the plain number at which it stands.
+        const isPower = label => /10[⁻⁰¹²³⁴-⁹]/.test(label);
+        const isTrue = tick =>
+            /^-?[0-9.]+$/.test(tick.textContent) &&
+            Math.abs(tick.textContent - tick.__data__) < 1e-9;
+        if (!labels.every(isPower) && !ticks.every(isTrue)) faults.push(`wrong: ${labels}`);
         boxes.forEach((box, i) => {
             const others = [...titles, ...boxes.slice(i + 1)];
             if (others.some(other => touch(box, other))) faults.push(`touches: ${labels[i]}`);
@@ -187,7 +191,7 @@ def see_marks(page, panel):
 
 
 def see_clear_ticks(page, panel):
-    """Wait until no tick label touches another or a title, and each axis has one style."""
+    """Wait until no tick label touches other words, and each axis has true numbers in one style."""
     deadline = time.monotonic() + LONG / 1000
     while panel.evaluate(_TICK_FAULTS):
         assert time.monotonic() < deadline, panel.evaluate(_TICK_FAULTS)

@@ -11,8 +11,11 @@ from ..formatting import prefixed
 from ..inputs import Array
 from .words import decade
 
+TICK_DECIMALS = 10  # at most
+
 # A linear axis whose largest number lies outside this range counts in a power of 1000.
-_PLAIN_LOW, _PLAIN_HIGH = 1e-3, 1e5
+_PLAIN_LOW = 1e-3
+_PLAIN_HIGH = 1e5
 _TINY = 1e-200  # data that are smaller than this are drawn as zero
 _ROUND_OFF = 1e-9
 _LIMIT_STEPS = 20  # automatic limits are rounded to about this fraction of the range
@@ -22,11 +25,10 @@ _LOG_FLOOR = 1e-3  # on a log axis, zero is drawn this factor below the lower li
 
 
 class Ticks(NamedTuple):
-    """The marks along an axis. All labels of a linear axis have `decimals` decimal places."""
+    """The marks along an axis."""
 
     places: Array
     labels: list[str]
-    decimals: int = 0
 
 
 @dataclass(frozen=True)
@@ -121,9 +123,9 @@ class Axis:
             return self.size * 10.0**place
         return self.size * 10.0 ** self._shared_power() * place
 
-    def ends(self) -> list[float]:
+    def ends(self) -> tuple[float, float]:
         """The places of the limits."""
-        return self.place([self.low, self.high]).tolist()
+        return float(self.place(self.low)), float(self.place(self.high))
 
     def ticks(self, most: int = 7) -> Ticks:
         """Round places, at `most` about so many, with labels that are all in one style."""
@@ -140,9 +142,7 @@ class Axis:
         places = step * np.arange(first, last + 1)
         if self.log:
             return Ticks(places, [decade(round(place)) for place in places])
-        decimals = max(0, -math.floor(math.log10(step) + _ROUND_OFF))
-        labels = [f"{place:.{decimals}f}".replace("-", "−") for place in places]
-        return Ticks(places, labels, decimals)
+        return Ticks(places, [_plain(place) for place in places])
 
     def ticks_in_a_line(self, characters: float, most: int = 7) -> Ticks:
         """As many ticks as stand clear of one another, in a line of so many characters."""
@@ -161,6 +161,11 @@ def log_ticks(low: float, high: float) -> dict[float, str]:
         for times in (2, 5):
             ticks[round(power + math.log10(times), 3)] = f"{times}×{decade(power)}"
     return ticks
+
+
+def _plain(place: float) -> str:
+    """A number with no exponent, which the axis's title has taken, and no trailing zeros."""
+    return np.format_float_positional(place, TICK_DECIMALS, trim="-").replace("-", "−")
 
 
 def _round_step(least: float) -> float:

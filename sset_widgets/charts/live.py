@@ -9,7 +9,7 @@ import ipywidgets
 import numpy as np
 from PIL import Image
 
-from .axes import Axis, Ticks, log_ticks
+from .axes import TICK_DECIMALS, Axis, Ticks, log_ticks
 from .kit import Kit, css_classes
 from .legend import colour_of, legend_html
 from .spec import COLOURS, LINES, SHADE_OPACITY, Chart, Map, Series, Shade
@@ -20,7 +20,8 @@ _MARGIN = {"top": 8, "bottom": 24, "left": 64, "right": 20}
 _SQUARE_MARGIN = {"top": 8, "bottom": 56, "left": 54, "right": 10}
 _Y_TITLE_ROOM = 32  # for the title of the y axis, and the gaps on both sides of its tick labels
 _DIGIT_WIDTH = 6.5
-_POINT_AREA, _SMALL_POINT_AREA = 64, 10
+_POINT_AREA = 64
+_SMALL_POINT_AREA = 10
 _ROOMY_LINE = {"characters": 60, "most": 7}  # what the tick labels under a plot may take
 _SHORT_LINE = {"characters": 40, "most": 5}
 _LOG_LABELS = {f"{place:g}": label for place, label in log_ticks(-60, 60).items()}
@@ -61,7 +62,7 @@ class Plot:
 
     def __init__(self, kit: Kit) -> None:
         self._kit = kit
-        self._parts: dict[Hashable, ipywidgets.Widget] = {}
+        self._parts: dict[tuple[type, Hashable], ipywidgets.Widget] = {}
         self._scales = {name: kit.make(bqplot.LinearScale, allow_padding=False) for name in "xy"}
         self._images: list[ipywidgets.Image] = []
         unused = kit.blank(bqplot.LinearScale)  # or the figure would make two of its own
@@ -104,14 +105,14 @@ class Plot:
     def _axis(self, name: str, axis: Axis, ticks: Ticks, grid: bool) -> bqplot.Axis:
         low, high = axis.ends()
         _assign(self._scales[name], min=low, max=high)
-        # bqplot reads `tick_labels` only once, so a log axis is born with all that it may need.
+        # bqplot keeps an axis's first format and labels, so they must suit any ticks.
         return self._part(
             bqplot.Axis,
             (name, axis.log),
             scale=self._scales[name],
             side="bottom" if name == "x" else "left",
             tick_values=ticks.places,
-            tick_format="~g" if axis.log else f".{ticks.decimals}f",
+            tick_format="~g" if axis.log else f".{TICK_DECIMALS}~f",
             tick_labels=_LOG_LABELS if axis.log else None,
             grid_lines="solid" if grid else "none",
         )

@@ -96,7 +96,8 @@ def _fractions(page: Page, box: Box) -> tuple[float, float, float, float]:
 def _draw_chart(page: Page, chart: Chart, place: Place) -> None:
     axes = page.add_axes(_fractions(page, place.plot))
     if chart.map:
-        extent = chart.extent(chart.map).ravel()
+        (left, right), (bottom, top) = chart.extent(chart.map)
+        extent = left, right, bottom, top
         pixels = chart.map.pixels()
         axes.imshow(pixels, extent=extent, origin="lower", aspect="auto", interpolation="none")
         if not chart.map.kinds:

@@ -10,6 +10,19 @@ from ..formatting import format_number
 from ..model import Model
 from .base import Lesson
 
+# Panels know no physics, so they take these classes from here.
+__all__ = [
+    "Cavity",
+    "CavityFields",
+    "Device",
+    "DeviceFields",
+    "Model",
+    "ModelFields",
+    "Subject",
+    "about_units",
+    "starting_values",
+]
+
 Subject = Model | Device | Cavity
 Value = SupportsFloat | str  # a number, a quantity, or text such as "30 mK"
 
