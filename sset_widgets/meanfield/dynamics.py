@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import SolverLimitError
-from ..inputs import Array, read_scalar
+from ..inputs import Array, NumberLike, read_scalar
 from ..model import Model
 from ..parallel.locks import ForkSafeLock
 from ..parallel.progress import progress
@@ -141,7 +141,7 @@ def sample_count(model: Model, amplitude: float, duration: float) -> int:
     return max(int(samples) + 2, _LEAST_SAMPLES)
 
 
-def evolve(model: Model, amplitude: float, duration: float) -> Trajectory:
+def evolve(model: Model, amplitude: NumberLike, duration: NumberLike) -> Trajectory:
     """Integrate the six mean-field equations in time.
 
     With δ = ΔE + gx, they are
@@ -243,7 +243,7 @@ class PeriodicOrbit(Result):
         ]
 
 
-def periodic_orbit(model: Model, amplitude: float) -> PeriodicOrbit:
+def periodic_orbit(model: Model, amplitude: NumberLike) -> PeriodicOrbit:
     """Find the periodic orbit of the six equations near an amplitude, be it stable or not.
 
     Newton's method adjusts the start y(0) and the period T until y(T) = y(0). Unlike

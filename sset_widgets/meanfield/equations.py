@@ -44,7 +44,7 @@ def flow(model: Model) -> Derivative:
     rate_10 = model.rate_10
     rate_02 = model.rate_02
     rates = np.zeros(6)
-    d_dt = memoryview(rates).cast("B").cast("d")  # far quicker to assign to than the array
+    d_dt = rates.data.cast("B").cast("d")  # its memory, which is far quicker to assign to
 
     def derivative(state: Array, _time: float) -> Array:
         x, v, alpha, beta, p1, p2 = state.tolist()

@@ -106,10 +106,16 @@ def check_size(harmonics: float, work: float) -> None:
         )
 
 
-def eliminate(drive: Drive, h: Array, top: int) -> Iterator[tuple[Array, Array]]:
-    """Yield the entries (a, b, e) of Wₙ, and 1/det Wₙ, for n = top, ..., 0.
+def unwrapped(h: Array) -> Array:
+    """A row of one number as a scalar, on which NumPy is several times quicker."""
+    return h[0] if h.shape == (1,) else h
 
-    This is the inner loop of the whole mean field, so each Wₙ overwrites the one before.
+
+def eliminate(drive: Drive, h: Array, top: int) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """Yield the entries a, b and e of Wₙ, and 1/det Wₙ, for n = top, ..., 0.
+
+    This is the inner loop of the whole mean field, so each Wₙ may overwrite the one before. It
+    also takes a scalar `h`: see `unwrapped`.
     """
     orders = np.arange(top + 1)
     if drive.omega.ndim:
@@ -119,24 +125,27 @@ def eliminate(drive: Drive, h: Array, top: int) -> Iterator[tuple[Array, Array]]
     d_plus_s = d - drive.saturation * drive.e_j / 2 * (2 * p2 + p1)
 
     # Complex copies spare NumPy a conversion at every step.
-    delta_0 = np.asarray(drive.delta_0, complex)
+    delta_0 = drive.delta_0.astype(complex)
     h_squared = (h * h).astype(complex)
 
-    w = np.zeros((3, *h.shape), complex)
-    a, b, e = w
+    a, b, e = np.zeros((3, *h.shape), complex)
     for n in range(top, -1, -1):
-        # Here w holds h² Wₙ₊₁/det Wₙ₊₁. Transposing it changes the sign of b.
-        if n == 0:
-            w[...] = 2 * w.real  # n = 0 also meets n = −1, the conjugate of n = 1
-        a += d[n, ...]
-        np.subtract(delta_0, b, out=b)
-        e += d_plus_s[n, ...]
+        # Here a, b and e are those of h² Wₙ₊₁/det Wₙ₊₁. Transposing it changes the sign of b.
+        if n == 0:  # it also meets n = −1, the conjugate of n = 1
+            a, b, e = (entry + entry.conjugate() for entry in (a, b, e))
+        a += d[n]
+        b = delta_0 - b
+        e += d_plus_s[n]
 
         determinant = a * e
         determinant += b * b
-        per_determinant = np.reciprocal(determinant, out=determinant)
-        yield w, per_determinant
-        w *= h_squared * per_determinant
+        per_determinant = np.reciprocal(determinant)
+        yield a, b, e, per_determinant
+
+        scale = h_squared * per_determinant
+        a *= scale
+        b *= scale
+        e *= scale
 
 
 class Response(NamedTuple):
@@ -152,23 +161,26 @@ class Response(NamedTuple):
 
 def respond_from(drive: Drive, amplitude: Array, top: int) -> Response:
     """The response from a fraction that starts at the harmonic `top`, or higher if need be."""
-    h = drive.g * amplitude / 2
+    h = unwrapped(drive.g * amplitude / 2)
     # A model's tail is longest at its largest amplitude, which in a table is the last row.
-    largest = -1 if h.ndim > 1 else slice(None)
+    largest = (-1,) if h.ndim > 1 else ()
     h_largest = h[largest].astype(complex)
 
     # The row (u, v) takes cⁿ⁻¹ to ±(α + β) at the top. It gives the tail with no Wₙ stored.
-    u = v = np.ones_like(h_largest)
+    u = v = np.ones_like(h_largest)[()]
     steps = eliminate(drive, h, top)
     for _ in range(top):
-        w, per_determinant = next(steps)
-        a, b, e = w[0, largest], w[1, largest], w[2, largest]
+        a, b, e, per_determinant = next(steps)
         factor = h_largest * per_determinant[largest]
-        u, v = factor * (u * b - v * a), factor * (u * e + v * b)
-    a_1, b_1 = w[:2] * per_determinant
+        next_u = factor * (u * b[largest] - v * a[largest])
+        v = factor * (u * e[largest] + v * b[largest])
+        u = next_u
+    a_1 = a * per_determinant
+    b_1 = b * per_determinant
 
-    w, per_determinant = next(steps)
-    a_0, b_0 = (w[:2] * per_determinant).real
+    a, b, _, per_determinant = next(steps)
+    a_0 = (a * per_determinant).real
+    b_0 = (b * per_determinant).real
     alpha_0 = drive.e_j / 2 * b_0
     beta_0 = -drive.e_j / 2 * a_0
 

@@ -14,7 +14,7 @@ from ..model import Model
 from ..results import Entry, Result
 from .batch import Floats, read_only
 from .fraction import DAMPING_TAIL as DAMPING_TAIL
-from .fraction import MORE_HARMONICS, WAVEFORM_TAIL, eliminate
+from .fraction import MORE_HARMONICS, WAVEFORM_TAIL, eliminate, unwrapped
 from .fraction import Drive as Drive
 from .fraction import Method as Method
 from .fraction import check_size as check_size
@@ -46,7 +46,10 @@ class Orbit:
         while True:
             check_size(top, top * amplitude.size)
             # The entries (a, b, e)/det of each Wₙ, whose inverse is then [[e, −b], [b, a]].
-            self._inverses = [w * factor for w, factor in eliminate(drive, self.h, top)][::-1]
+            self._inverses = [
+                (a * per_determinant, b * per_determinant, e * per_determinant)
+                for a, b, e, per_determinant in eliminate(drive, unwrapped(self.h), top)
+            ][::-1]
             source = np.zeros((4, top + 1, amplitude.size), complex)
             source[1, 0] = -drive.e_j / 2  # the constant term of β̇
             self.harmonics = self.solve(source)
@@ -95,12 +98,11 @@ class Orbit:
         """Turn yⁿ into cⁿ = yⁿ − hWₙ⁻¹Jcⁿ⁻¹, in place."""
         h = self.h.astype(complex)
         for n in range(1, len(self._inverses)):
-            inverse = self._inverses[n]
-            a, b, e = inverse[0], inverse[1], inverse[2]
+            a, b, e = self._inverses[n]
             h_alpha = h * alpha[n - 1]
             h_beta = h * beta[n - 1]
-            alpha[n] -= b * h_alpha + e * h_beta
-            beta[n] += a * h_alpha - b * h_beta
+            alpha[n] = alpha[n] - (b * h_alpha + e * h_beta)
+            beta[n] = beta[n] + (a * h_alpha - b * h_beta)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

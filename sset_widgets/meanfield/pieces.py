@@ -188,7 +188,7 @@ def _first_pieces(drive: Drive, spans: _Spans, splitting: Array) -> _Spans:
 
 def _converged_pieces(drive: Drive, spans: _Spans) -> Pieces:
     """Fit each span, and halve it until the fit has converged."""
-    parts = []
+    parts: list[Pieces] = []
     for _ in range(_MOST_HALVINGS):
         pieces, converged = _fit(drive.take(spans.owner), spans)
         if converged.all():

@@ -43,7 +43,7 @@ def rows(
     model: Model, x_name: str, x: tuple[float, ...], y_name: str, y: tuple[float, ...]
 ) -> list[Phases]:
     """For each y, the phases along x."""
-    batch = Batch.along(model, **{x_name: x, y_name: np.reshape(y, (-1, 1))})
+    batch = Batch.along(model, **{x_name: np.array(x), y_name: np.reshape(y, (-1, 1))})
     table = np.full((batch.size, len(Phases._fields)), np.nan)
     table[:, 0] = nearest_rest(batch).growth_rate
     for point, counts in enumerate(solve_each(_count_cycles, batch)):
