@@ -72,7 +72,7 @@ class _Rows(NamedTuple):
         return cls(*(np.concatenate(column) for column in zip(*stretches, strict=True)))
 
 
-def _variance_rate(orbit: Orbit) -> Array:
+def variance_rate(orbit: Orbit) -> Array:
     """V_SSET = 2·mean[F·(u_p₁ + 2u_p₂)], with the force F = (g/2)A sin ωt.
 
     u is the periodic solution of the charge equations for the source F·((1, 1, 1, 2) − N)·s,
@@ -89,6 +89,11 @@ def _variance_rate(orbit: Orbit) -> Array:
     source = scipy.fft.rfft(force * excess * state, axis=1, norm="forward")
     u = orbit.solve(source[:, :count])
     return -2 * orbit.h * _first_harmonic_of_charge(u).imag
+
+
+def driven_damping(orbit: Orbit, amplitude: Array) -> Array:
+    """γ_SSET = 2ω Im[p₁¹ + 2p₂¹]/A."""
+    return 2 * orbit.drive.omega * _first_harmonic_of_charge(orbit.harmonics).imag / amplitude
 
 
 def _first_harmonic_of_charge(harmonics: Array) -> Array:
@@ -108,8 +113,8 @@ def _solve_rows(model: Model, drive: Drive, radius: Array) -> _Rows:
     orbit = Orbit(drive, amplitude, DAMPING_TAIL)
     return _Rows(
         radius=radius,
-        damping=2 * drive.omega * _first_harmonic_of_charge(orbit.harmonics).imag / amplitude,
-        noise=_variance_rate(orbit) / amplitude**2 / model.eta**2,
+        damping=driven_damping(orbit, amplitude),
+        noise=variance_rate(orbit) / amplitude**2 / model.eta**2,
         widths=_coherence_widths(orbit),
     )
 
