@@ -115,12 +115,13 @@ def _turns(detuning: Array, least: float) -> list[int]:
 class _Leg:
     """A stretch of a sweep that goes one way. Its position is ±ΔE, with the sign that rises."""
 
-    def __init__(self, detuning: Array, times: Array, deviation: float) -> None:
+    def __init__(self, detuning: Array, times: Array, deviation: float, is_last: bool) -> None:
         self.direction = 1 if detuning[-1] > detuning[0] else -1
         self.points = self.direction * detuning
         self.deviation = deviation
         self._farthest = np.maximum.accumulate(self.points)
         self._times = times
+        self._is_last = is_last
 
     def first_steps(self, terrain: Terrain) -> Array:
         margin = TAILS * self.deviation
@@ -139,11 +140,12 @@ class _Leg:
         index = np.arange(len(nodes))
         offsets = self.direction * self.deviation * OFFSETS if self.deviation else np.zeros(1)
         joins = np.interp(self.points[0] + offsets, nodes, index)
+        leaves = np.interp(self.points[-1] + offsets, nodes, index)
         return Path(
             delta_0=rest_detunings(model, self.direction * nodes),
             times=self.times_at(nodes),
             joins=joins if columns > 1 else np.zeros(1),
-            leaves=np.interp(self.points[-1] + offsets, nodes, index),
+            leaves=np.zeros(0) if self._is_last else leaves,
         )
 
     def mean(self, nodes: Array, values: Array) -> Array:
@@ -210,7 +212,7 @@ def _parked(terrain: Terrain, detuning: float, times: Array, deviation: float, t
     values = np.empty((len(Means._fields), len(moments), len(nodes)))
     for index, delta_0 in enumerate(rest_detunings(terrain.model, nodes)):
         still = np.full(len(moments), delta_0)
-        path = Path(delta_0=still, times=moments, joins=np.zeros(1), leaves=np.zeros(1))
+        path = Path(delta_0=still, times=moments, joins=np.zeros(1), leaves=np.zeros(0))
         history = carry(terrain, settled(terrain, delta_0), path, _part(tick, index, len(nodes)))
         values[:, :, index] = history.current[:, 0], history.energy[:, 0]
 
@@ -236,7 +238,8 @@ def swept(terrain: Terrain, detuning: Array, times: Array, deviation: float, tic
     means = Means(current=np.empty(len(times)), energy=np.empty(len(times)))
     state = None
     for number, (first, last) in enumerate(pairwise(turns)):
-        leg = _Leg(detuning[first : last + 1], times[first : last + 1], deviation)
+        stretch = slice(first, last + 1)
+        leg = _Leg(detuning[stretch], times[stretch], deviation, is_last=last == turns[-1])
         found, state = _walk(terrain, leg, state, _part(tick, number, len(turns) - 1))
         shared = 1 if number else 0  # a turning point belongs to the leg that ends there
         means.current[first + shared : last + 1] = found.current[shared:]
