@@ -16,7 +16,7 @@ if that series has not converged. What is read at a point never depends on what 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -35,7 +35,11 @@ _ORDER = 16  # terms of a tile's series, in each direction
 _NODES = chebyshev.chebpts1(_ORDER)
 _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
 _TOLERANCE = 1e-4  # of the last two terms, beside the tile's largest value
-_TAIL = 1e-4  # of the last harmonic. It reaches the rates as its square
+_WIDEST = 7  # line widths, in a tile through which the swing just reaches the resonance
+_TAIL = 1e-3  # of the last harmonic. It reaches the rates as its square
+_E_FOLDS = 8  # by which the harmonics fall, in the first guess at their number
+_SPARE_HARMONICS = 8
+_TILE_WORK = 2000  # what a tile costs beside its harmonics
 _MOST_HARMONICS = 3000  # in one tile, which then takes a third of a second and 300 MB
 
 
@@ -61,6 +65,11 @@ class Island(NamedTuple):
         """
         saturated = self.e_j**2 / (self.e_j**2 + 4 * self.omega**2)
         return math.hypot(self.rate_02, saturated * self.e_j / 2)
+
+    @property
+    def swing_scale(self) -> float:
+        """Roughly the least swing over which the rates change."""
+        return math.hypot(self.omega, self.line_width)
 
     @property
     def reach(self) -> float:
@@ -94,8 +103,8 @@ class _Span(NamedTuple):
         """Which of some rising points lie in it."""
         return slice(*rising.searchsorted(self).tolist())
 
-    def parts(self, converged: bool) -> list["_Span"]:
-        if converged:
+    def parts(self, fine: bool) -> list["_Span"]:
+        if fine:
             return [self]
         middle = (self.low + self.high) / 2
         return [_Span(self.low, middle), _Span(middle, self.high)]
@@ -108,13 +117,37 @@ class _Tile(NamedTuple):
 
 
 def _first_guess(drive: Drive, island: Island, detuning: _Span, swing: _Span) -> int:
-    """How many harmonics a tile needs. Saturation smooths the orbit, as a faster decay would."""
-    farthest = replace(drive, delta_0=np.array(detuning.high), rate_02=np.array(island.line_width))
-    return int(harmonics_needed(farthest, swing.high, _TAIL))
+    """How many harmonics a tile needs. `Orbit` adds more if they have not died away.
+
+    A charge that keeps up with δ₀ + s cos θ has a pole where that equals i times the line width,
+    and its harmonics fall as exp(−n Im θ). A fast swing has fewer.
+    """
+    pole = np.arccos((detuning.low + 1j * island.line_width) / swing.high)
+    keeping_up = _E_FOLDS / abs(pole.imag) + _SPARE_HARMONICS
+    farthest = replace(drive, delta_0=np.array(detuning.high))
+    return int(min(keeping_up, harmonics_needed(farthest, swing.high, _TAIL**2)))
+
+
+def _quarters(
+    detuning: _Span, swing: _Span, fine_across: bool, fine_along: bool
+) -> list[tuple[_Span, _Span]]:
+    """The parts of a tile that is halved in each direction in which it is not fine enough."""
+    if fine_across and fine_along:
+        return []
+    return list(product(detuning.parts(fine_across), swing.parts(fine_along)))
 
 
 @cached
 def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
+    # The rates change fastest where the swing just reaches the resonance. A wide tile would not
+    # converge there, so it is not tried.
+    if swing.high > detuning.low and swing.low < detuning.high:
+        fine_across = detuning.high - detuning.low < _WIDEST * island.line_width
+        fine_along = swing.high - swing.low < _WIDEST * island.swing_scale
+        parts = _quarters(detuning, swing, fine_across, fine_along)
+        if parts:
+            return _Tile(series=np.zeros(0), parts=parts, work=0)
+
     distances, swings = np.meshgrid(detuning.nodes(), swing.nodes(), indexing="ij")
     amplitude = swings.ravel()  # since g is set to 1
     drive = Drive(
@@ -143,13 +176,8 @@ def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
     series = _FIT @ values @ _FIT.T
     allowed = _TOLERANCE * abs(values).max(axis=(1, 2), keepdims=True)
     small = abs(series) <= allowed
-    parts = [
-        (across, along)
-        for across in detuning.parts(converged=bool(small[:, -2:, :].all()))
-        for along in swing.parts(converged=bool(small[:, :, -2:].all()))
-    ]
-    work = orbit.harmonics[0].size
-    return _Tile(series=series, parts=parts if len(parts) > 1 else [], work=work)
+    parts = _quarters(detuning, swing, bool(small[:, -2:].all()), bool(small[:, :, -2:].all()))
+    return _Tile(series=series, parts=parts, work=orbit.harmonics[0].size + _TILE_WORK)
 
 
 def _doubling_spans(first: float, farthest: float) -> Iterator[_Span]:
@@ -179,11 +207,10 @@ class RateTable:
         order = np.argsort(abs(delta_0))
         distance = abs(delta_0)[order]
         first = 2 * self.island.line_width
-        first_swing = math.hypot(self.island.omega, self.island.line_width)
         todo = [
             (across, along)
             for across in _doubling_spans(first, distance[-1])
-            for along in _doubling_spans(first_swing, swing[-1])
+            for along in _doubling_spans(self.island.swing_scale, swing[-1])
         ]
 
         values = np.empty((len(Rates._fields), len(distance), len(swing)))

@@ -79,7 +79,8 @@ def variance_rate(orbit: Orbit) -> Array:
     where s = (α, β, p₁, p₂) is the driven orbit and N = p₁ + 2p₂.
     """
     count = orbit.harmonics.shape[1]
-    samples = scipy.fft.next_fast_len(3 * count, real=True)  # so that the product does not alias
+    # The product aliases only through harmonics that are as small as the tail.
+    samples = scipy.fft.next_fast_len(2 * count + 2, real=True)
     phase = 2 * np.pi * np.arange(samples) / samples
 
     # Axes: variable, time or harmonic, amplitude.
