@@ -16,8 +16,9 @@ import numpy as np
 
 from ..errors import SolverLimitError, warn
 from ..inputs import Array
-from ..meanfield.equations import Batch, jacobian, rest_positions, rest_state
-from ..meanfield.harmonics import Drive, damping_and_current
+from ..meanfield.batch import Batch
+from ..meanfield.equations import jacobian, rest_positions, rest_state
+from ..meanfield.fraction import Drive, damping_and_current
 from ..model import Model
 from ..results import Entry, Result
 

@@ -21,6 +21,7 @@ _RELATIVE_WIDTH = 0.01  # ε
 _CORE = 5  # a, in radii of the coldest state
 _PER_FEATURE = 4  # bins for each ħω or ħΓ_c/2 of the swing
 _NEWTON_STEPS = 100
+_FEWEST = 256  # bins that are laid out at a time
 _NARROWEST_WELL = 0.7  # its standard deviation, in bins
 _LEAST_NOISE = 1e-100
 
@@ -86,7 +87,7 @@ class Terrain:
         self.model = model
         self.table = table or RateTable(model)
         self.resolution = resolution
-        self._bins = Bins.of(model, 1, resolution)
+        self._bins = Bins.of(model, _FEWEST, resolution)
 
     def bins(self, count: int) -> Bins:
         if count > MAX_BINS:
@@ -97,6 +98,12 @@ class Terrain:
         if count > len(self._bins.radius):
             self._bins = Bins.of(self.model, 2 * count, self.resolution)
         return self._bins.first(count)
+
+    def count_to(self, radius: float) -> int:
+        """How many bins lie within a radius."""
+        while self._bins.radius[-1] < radius:
+            self.bins(len(self._bins.radius) + _FEWEST)
+        return int(self._bins.radius.searchsorted(radius))
 
     def slopes(self, delta_0: Array, count: int) -> Slopes:
         """The first `count` bins, at detunings δ₀ in ħΓ."""

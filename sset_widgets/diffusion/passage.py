@@ -22,7 +22,8 @@ import scipy
 
 from ..errors import SolverLimitError
 from ..inputs import Array
-from ..meanfield.equations import Batch, rest_positions
+from ..meanfield.batch import Batch
+from ..meanfield.equations import rest_positions
 from ..model import Model
 from .bins import Terrain
 from .drift import OFFSETS, TAILS, WEIGHTS, averaged

@@ -24,7 +24,8 @@ from numpy.polynomial import chebyshev
 
 from ..errors import SolverLimitError
 from ..inputs import Array
-from ..meanfield.harmonics import Drive, Orbit, harmonics_needed
+from ..meanfield.fraction import Drive, harmonics_needed
+from ..meanfield.harmonics import Orbit
 from ..model import Model
 from ..parallel.cache import cached
 from .table import driven_damping, variance_rate
@@ -37,7 +38,7 @@ _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
 _TOLERANCE = 1e-4  # of the last two terms, beside the tile's largest value
 _WIDEST = 7  # line widths, in a tile through which the swing just reaches the resonance
 _TAIL = 1e-3  # of the last harmonic. It reaches the rates as its square
-_E_FOLDS = 8  # by which the harmonics fall, in the first guess at their number
+_E_FOLDS = 10  # by which the harmonics fall, in the first guess at their number
 _SPARE_HARMONICS = 8
 _TILE_WORK = 2000  # what a tile costs beside its harmonics
 _MOST_HARMONICS = 3000  # in one tile, which then takes a third of a second and 300 MB

@@ -16,17 +16,10 @@ import scipy
 
 from ..errors import SolverLimitError
 from ..inputs import Array
+from ..meanfield.batch import Batch
 from ..meanfield.curve import DampingCurves
-from ..meanfield.equations import Batch
-from ..meanfield.harmonics import (
-    DAMPING_TAIL,
-    Drive,
-    Orbit,
-    check_size,
-    drive_of,
-    effective_damping,
-    harmonics_needed,
-)
+from ..meanfield.fraction import DAMPING_TAIL, Drive, check_size, drive_of, harmonics_needed
+from ..meanfield.harmonics import Orbit, effective_damping
 from ..model import Model
 from .bath import ELECTRONS
 

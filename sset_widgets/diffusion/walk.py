@@ -103,7 +103,8 @@ def _stepped(state: Array, up: Array, down: Array, shares: Array) -> Array:
     above = -down
     solve = scipy.linalg.lapack.dgtsv
 
-    states = np.empty((len(up), *state.shape[::-1])).transpose(0, 2, 1)  # columns as LAPACK has them
+    # Axes: step, bin, column. In memory a column is contiguous, as LAPACK gives it.
+    states = np.empty((len(up), *state.shape[::-1])).transpose(0, 2, 1)
     for step, all_joined in enumerate((shares == 1).all(axis=1).tolist()):
         *_, moved, _ = solve(below[step], diagonal[step], above[step], state + _TRACE)
         state = moved if all_joined else state + shares[step] * (moved - state)
