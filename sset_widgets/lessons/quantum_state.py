@@ -1,15 +1,24 @@
 """The steady state of the master equation: P(n) and the Wigner function."""
 
-from .. import Model
-from ..charts import Figure, Table, figures
+from ..charts import Figure, Table
+from ..errors import SolverLimitError
+from ..formatting import format_number
 from ..inputs import Numbers, Whole
+from ..model import Model
 from ..quantum.bridge import read_levels
 from ..quantum.cutoffs import MAX_LEVELS, require_steady_state
 from ..quantum.state import SteadyState
 from ..quantum.terms import Bath, Physics
 from .base import Drawing, Lesson, option
-from .common.cycles import about_cycles, cycles_if_any
-from .common.states import about_state, distribution_chart, state_of, wigner_chart
+from .common.cycles import Cycles, about_cycles, cycles_if_any
+from .common.states import (
+    Point,
+    about_point,
+    distribution_chart,
+    looks_quick,
+    state_of,
+    wigner_chart,
+)
 
 _HEADER = ["⟨n⟩", "Fano factor", "current I/eΓ", "p₀", "p₁", "p₂", "levels", "relative error"]
 
@@ -38,19 +47,54 @@ class QuantumState(Lesson):
 
     def check(self, model: Model) -> None:
         require_steady_state(model)
-        read_levels(self.levels or 2, MAX_LEVELS)
+        if self.levels:
+            read_levels(self.levels, MAX_LEVELS)
 
     def state(self, model: Model) -> SteadyState:
+        """The exact steady state, with this lesson's options."""
         return state_of(model, Physics.of(self.bath, self.rate_slopes), self.levels or None)
 
     def draw(self, model: Model) -> Drawing:
+        self.check(model)
         yield None
-        state, found = self.state(model), cycles_if_any(model)
-        p = distribution_chart(state, found, self.log_scale)
-        notes = [*about_cycles(model, found).findings] if found else []
-        notes += ["The mean field keeps the rates constant."] * any(self.rate_slopes)
-        row = [figures(v, 6) for v in (state.mean, state.fano, state.current, *state.populations)]
-        row += [str(len(state.distribution)), figures(state.errors.band + state.errors.levels, 1)]
-        table = Table("Steady state", _HEADER, [row])
-        tabs = {"State": [p, wigner_chart(state, found)]}
-        yield about_state(state) | Figure(tabs, notes, [table])
+        cycles = cycles_if_any(model)
+        point = Point(model=model)
+        slow = not looks_quick(model, cycles)
+        if slow:
+            point = point.with_approximation()
+            if point.state is not None:
+                yield self._figure(point, cycles, pending="the exact state")
+
+        point = point.with_exact_state(self.state)
+        if point.state is None:
+            raise SolverLimitError(point.refusal)
+        if slow:
+            yield self._figure(point, cycles, pending="the Wigner function")
+        yield self._figure(point.with_exact_wigner(), cycles)
+
+    def _figure(self, point: Point, cycles: Cycles, pending: str = "") -> Figure:
+        charts = [
+            distribution_chart(point.state, cycles, self.log_scale),
+            wigner_chart(point.wigner, cycles),
+        ]
+        notes = []
+        if cycles:
+            notes += about_cycles(point.model, cycles).findings
+        tables = []
+        if isinstance(point.state, SteadyState):
+            tables.append(_table(point.state))
+        if any(self.rate_slopes):
+            theories = "mean field keeps" if tables else "mean field and the approximation keep"
+            notes.append(f"The {theories} the rates constant.")
+
+        about_state = about_point(point)
+        own = Figure(tabs={"State": charts}, findings=notes, tables=tables)
+        return Figure.of(answer=about_state.answer, parts=[about_state, own], pending=pending)
+
+
+def _table(state: SteadyState) -> Table:
+    values = [state.mean, state.fano, state.current, *state.populations]
+    row = [format_number(value, digits=6) for value in values]
+    row.append(str(len(state.distribution)))
+    row.append(format_number(state.errors.band + state.errors.levels, digits=1))
+    return Table("Steady state", _HEADER, [row])

@@ -1,41 +1,211 @@
-"""A scan that shows coarsely at once, and then sharpens."""
+"""A scan that shows coarsely at once, and then sharpens.
+
+A scan's results are a list with an entry for each point, and None where there is none yet. Points
+are solved in runs of neighbours, since a run shares some of its work. `sharpening` solves every
+point. `refining` leaves out costly points that lie on a straight stretch of the picture.
+"""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import pairwise
+from typing import TypeVar
 
-from ...parallel.workers import each
+import numpy as np
 
-_PAUSE = 0.3  # seconds between partial results, since drawing one takes a core from the scan
+from ...inputs import Array
+from ...parallel.workers import Run, Solved
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+Solver = Callable[[tuple[Item, ...]], Sequence[Value]]  # gives a result for each item of a run
+
+STRAIGHT = 0.01  # how far a curve may stray from a line, as a share of its height
+_PAUSE = 0.4  # seconds between partial results, since drawing one takes a core from the scan
 
 
 def sharpening(
-    solve: Callable[..., Any], items: Sequence[Any], task: str, stride: int = 6, parts: int = 1
-) -> Iterator[list[Any]]:
-    """Yield the results so far, with None for those to come: first what is cached, and last all.
+    solve: Solver[Item, Value], items: Sequence[Item], task: str, stride: int = 6, parts: int = 1
+) -> Generator[list[Value | None], None, None]:
+    """Solve every `stride`-th item and then those between, and yield the results so far.
 
-    `solve` takes a run of neighbouring items, and gives a result for each. Every `stride`-th item
-    is solved first, and then the runs between them. List slow items first, so that no core waits.
-    With `parts`, the items are that many scans of one length, and each comes before the next.
+    The first yield comes at once, with what is cached, and sets the workers going. The last has
+    every result. List slow items first, so that no core waits. With `parts`, the items are that
+    many scans of one length, and each comes before the next. `task` names the progress.
     """
-    runs, size = [], len(items) // parts
-    for end in range(size, len(items) + 1, size):
-        starts = range(end - size, end, stride)
-        runs += [slice(i, i + 1) for i in starts]
-        runs += [slice(i + 1, min(i + stride, end)) for i in starts if i + 1 < end]
-    results: list[Any] = [None] * len(items)
-    batches, shown = [tuple(items[run]) for run in runs], time.monotonic()
-    for done, (i, found) in enumerate(each(solve, batches, task, marker=(-1, None))):
-        if isinstance(found, ValueError):
-            raise found
-        if i >= 0:
-            results[runs[i]] = found
-        if i < 0 or done == len(runs) or time.monotonic() - shown > _PAUSE:
-            yield results.copy()
+    runs = []
+    for part in _parts(len(items), parts):
+        starts = part[::stride]
+        runs += [range(start, start + 1) for start in starts]
+        runs += [range(start + 1, min(start + stride, part.stop)) for start in starts]
+    return _solving(solve, items, task, [run for run in runs if run], lambda *_: [])
+
+
+def refining(
+    solve: Solver[Item, Value],
+    items: Sequence[Item],
+    task: str,
+    wanted: Callable[[Sequence[Item], Sequence[Value | None]], list[range]],
+    stride: int = 6,
+    parts: int = 1,
+) -> Generator[list[Value | None], None, None]:
+    """Solve the ends and every `stride`-th item, and then only the runs that are `wanted`.
+
+    `wanted(items, results)` is asked about a part whenever all its runs are in, until it names no
+    more. So what is solved does not depend on the order in which workers finish. The last yield
+    still has None for each item that was left out. Otherwise this is like `sharpening`.
+    """
+    all_parts = _parts(len(items), parts)
+    starts = [start for part in all_parts for start in sorted({*part[::stride], part[-1]})]
+    first_runs = [range(start, start + 1) for start in starts]
+    outstanding = Counter(start // len(all_parts[0]) for start in starts)
+
+    def after(finished: range, results: Sequence[Value | None]) -> list[range]:
+        number = finished.start // len(all_parts[0])
+        outstanding[number] -= 1
+        if outstanding[number]:
+            return []
+        part = all_parts[number]
+        runs = wanted(items[part.start : part.stop], results[part.start : part.stop])
+        outstanding[number] += len(runs)
+        return [part[run.start : run.stop] for run in runs]
+
+    return _solving(solve, items, task, first_runs, after)
+
+
+def _parts(count: int, parts: int) -> list[range]:
+    size = count // parts
+    return [range(start, start + size) for start in range(0, count, size)]
+
+
+def _solving(
+    solve: Solver[Item, Value],
+    items: Sequence[Item],
+    task: str,
+    first_runs: list[range],
+    after: Callable[[range, Sequence[Value | None]], list[range]],
+) -> Generator[list[Value | None], None, None]:
+    """Solve `first_runs`, and ahead of those that still wait, the runs that come `after` each."""
+    results: list[Value | None] = [None] * len(items)
+    runs = list(first_runs)
+
+    def batches(some: list[range]) -> list[tuple[Item, ...]]:
+        return [tuple(items[run.start : run.stop]) for run in some]
+
+    with Run(solve, batches(runs), task) as work:
+        for waiting in (False, True):
             shown = time.monotonic()
+            fresh = not waiting
+            for outcome in work if waiting else work.ready():
+                if not isinstance(outcome, Solved):
+                    raise outcome.error
+                run = runs[outcome.index]
+                results[run.start : run.stop] = outcome.value
+                more = after(run, results)
+                runs += more
+                if more:
+                    work.add(batches(more), first=True)
+                fresh = True
+                if waiting and time.monotonic() - shown > _PAUSE:
+                    yield results.copy()
+                    shown = time.monotonic()
+                    fresh = False
+            if fresh:
+                yield results.copy()
 
 
-def nearest(results: Sequence[Any]) -> list[Any]:
-    """The results, with each that is still to come stood in for by the nearest that has come."""
-    known = [i for i, result in enumerate(results) if result is not None] or [0]
-    return [results[min(known, key=lambda j: abs(j - i))] for i in range(len(results))]
+def nearest(results: Sequence[Value | None]) -> list[Value | None]:
+    """The results, with each that is missing stood in for by the nearest that is not."""
+    known = np.flatnonzero([result is not None for result in results])
+    if not known.size:
+        return list(results)
+    return [results[known[abs(known - index).argmin()]] for index in range(len(results))]
+
+
+class Cost(Enum):
+    """What it took to solve a point."""
+
+    CHEAP = auto()
+    COSTLY = auto()
+
+
+@dataclass(frozen=True)
+class Gap:
+    """The points that are not solved, between the solved points `left` and `right`."""
+
+    left: int
+    right: int
+
+    @property
+    def with_ends(self) -> slice:
+        return slice(self.left, self.right + 1)
+
+
+def runs_to_solve(costs: Sequence[Cost | None], changes: Callable[[Gap], bool]) -> list[range]:
+    """The next round of a scan, whose `costs` are None at the points that are not solved.
+
+    A gap between cheap points is filled. One between costly points is left, unless the picture
+    `changes` there. Any other is halved.
+
+    >>> runs_to_solve([Cost.CHEAP, None, None, Cost.CHEAP], lambda gap: False)
+    [range(1, 3)]
+    >>> runs_to_solve([Cost.COSTLY, None, None, None, Cost.COSTLY], lambda gap: True)
+    [range(2, 3)]
+    """
+    solved = [index for index, cost in enumerate(costs) if cost is not None]
+    runs = []
+    for left, right in pairwise(solved):
+        if right == left + 1:
+            continue
+        ends = {costs[left], costs[right]}
+        middle = (left + right) // 2
+        if ends == {Cost.CHEAP}:
+            runs.append(range(left + 1, right))
+        elif Cost.CHEAP in ends or changes(Gap(left, right)):
+            runs.append(range(middle, middle + 1))
+    return runs
+
+
+def bends(curve: Array, gap: Gap, allowed: float) -> bool:
+    """Whether a curve, which is NaN where unknown, may stray from the line across a gap.
+
+    The parabola through the ends of the gap and the next known point strays by f″h²/8, where h is
+    the width of the gap. That must be within `allowed` for the next point on either side.
+    """
+    known = np.flatnonzero(np.isfinite(curve))
+    beside = [*known[known < gap.left][-1:], *known[known > gap.right][:1]]
+    width = gap.right - gap.left
+    slope = (curve[gap.right] - curve[gap.left]) / width
+    for third in beside:
+        off_the_line = curve[third] - curve[gap.left] - slope * (third - gap.left)
+        half_curvature = off_the_line / ((third - gap.left) * (third - gap.right))
+        if not abs(half_curvature) * width**2 / 4 <= allowed:
+            return True
+    return not beside
+
+
+def beside_a_maximum(curve: Array, gap: Gap) -> bool:
+    """Whether an end of the gap is higher than the known points on both sides of it."""
+    known = np.flatnonzero(np.isfinite(curve))
+    heights = np.pad(curve[known], 1, constant_values=-np.inf)
+    highest = (heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])
+    return bool(np.isin([gap.left, gap.right], known[highest]).any())
+
+
+def strays(values: Array, allowed: float) -> bool:
+    """Whether even samples leave the line between the first and the last, or one is unknown."""
+    line = np.linspace(values[0], values[-1], len(values))
+    return not np.all(abs(values - line) <= allowed)
+
+
+def about_gaps(solved: int, points: int) -> list[str]:
+    """The sentence that a finished figure owes its reader, if `refining` left points out."""
+    if solved == points:
+        return []
+    return [
+        f"{solved} of the {points} points of the scan were solved. The others are costly and are "
+        "bridged by straight lines, where both the solved points and the diffusion approximation "
+        f"show the curves to be straight to {100 * STRAIGHT:g} % of their height."
+    ]

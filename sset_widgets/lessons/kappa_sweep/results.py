@@ -1,0 +1,95 @@
+"""What the sweep over the coupling solves, from the quickest to the slowest."""
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...errors import SolverLimitError
+from ...inputs import Array
+from ...meanfield.bifurcations import bifurcations
+from ...meanfield.cycles import Branch, diagram, limit_cycles
+from ...model import Model
+from ..common.approximation import Approximation, preview, stand_ins
+from ..common.columns import Column, columns
+from ..common.cycles import Cycles
+from ..common.scans import sharpening
+from ..common.states import Point
+
+_BRANCH_POINTS = 81  # along √κ; a diagram adds more where the cycles change fast
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Results:
+    """All that is known so far. `exact` and `approximate` have an entry for each of `roots`."""
+
+    roots: Array  # the √κ of each column of the map
+    quantum: bool  # whether the master equation is wanted at all
+    fourier: Sequence[Branch]
+    bessel: Sequence[Branch]
+    cycles: Cycles  # at the chosen coupling
+    point: Point  # the state there
+    exact: Sequence[Column | None]
+    approximate: Sequence[Approximation | None]
+    folds: Sequence[float] = ()  # their √κ
+    fold_trouble: str = ""  # why the folds could not be placed
+    pending: str = "P(n)"  # what is still being computed
+
+
+def gather(model: Model, roots: Array, quantum: bool) -> Generator[Results, None, None]:
+    """Yield ever fuller results, of which only the last has nothing pending."""
+    results = _mean_field(model, roots, quantum)
+    if quantum:
+        results = yield from _with_states(results)
+    yield replace(_with_folds(results), pending="")
+
+
+def _mean_field(model: Model, roots: Array, quantum: bool) -> Results:
+    grid = tuple(np.linspace(roots[0], roots[-1], _BRANCH_POINTS).tolist())
+    uncoupled = model.replace(kappa=0)  # so that choosing another column finds these in the cache
+    return Results(
+        roots=roots,
+        quantum=quantum,
+        fourier=diagram(uncoupled, "sqrt_kappa", grid, "fourier").branches,
+        bessel=diagram(uncoupled, "sqrt_kappa", grid, "bessel").branches,
+        cycles=limit_cycles(model),
+        point=Point(model=model),
+        exact=[None] * len(roots),
+        approximate=[None] * len(roots),
+    )
+
+
+def _with_states(results: Results) -> Generator[Results, None, Results]:
+    """Add the approximations, then the chosen state, and then the exact map.
+
+    Every column is solved, since the peaks of P(n) move from each one to the next.
+    """
+    models = [results.point.model.at("sqrt_kappa", root) for root in results.roots.tolist()]
+    # The strongest coupling is the slowest, so the scan runs backwards.
+    with closing(sharpening(columns, models[::-1], "map")) as scan:
+        results = replace(results, exact=next(scan)[::-1])  # the workers now start on the rest
+        yield results
+
+        if any(column is None for column in results.exact):
+            results = replace(results, approximate=preview(models))
+        results = replace(results, point=results.point.with_approximation())
+        yield results
+
+        results = replace(results, point=results.point.with_exact_state().with_exact_wigner())
+        yield results
+
+        for backwards in scan:
+            results = replace(results, exact=backwards[::-1])
+            yield results
+    return replace(results, approximate=stand_ins(models, results.exact))
+
+
+def _with_folds(results: Results) -> Results:
+    uncoupled = results.point.model.replace(kappa=0)
+    low, high = results.roots[[0, -1]].tolist()
+    try:
+        points = bifurcations(uncoupled, kappa=(low**2, high**2))
+    except SolverLimitError as error:
+        return replace(results, fold_trouble=str(error))
+    return replace(results, folds=[point.value**0.5 for point in points if point.kind == "fold"])

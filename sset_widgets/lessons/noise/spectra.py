@@ -1,0 +1,142 @@
+"""The current noise and the emission line at the chosen point: exact, and roughly estimated."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...errors import SolverLimitError
+from ...inputs import Array
+from ...model import Model
+from ...parallel.cache import cached
+from ...quantum.response import Spectrum
+from ...quantum.spectra import Line, _harmonic, line_of
+from ...quantum.state import SCAN_TOLERANCE, SteadyState, quiet_state
+from ...quantum.switching import wells_of
+from ...quantum.terms import Physics
+from ..common.approximation import Approximation
+
+HARMONICS = 4  # the multiples of ω that the noise is followed to
+_BELOW = 30  # the factor by which the frequencies start below the slowest rate
+_LOWEST = 1e-30  # frequency, in Γ
+_SLOW_POINTS = 30  # up to ω/2, even in ln ν
+_FAST_POINTS = 70  # across the harmonics, even in ν
+_ACROSS_A_LINE = np.linspace(-4, 4, 801)  # in its widths
+_PAIR_NOISE = 2  # S/2eI of electrons that cross in independent pairs
+_MOST_LOG = 600  # keeps a switching time within the floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Emission:
+    """The resonator's line. Frequencies are angular, and in Γ."""
+
+    centre: float
+    width: float  # in full, at half its height
+    offsets: Array  # from the centre
+    shape: Array  # the spectrum there, as a share of its peak
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Spectra:
+    """S/2eI on a grid that starts at ν = 0 and resolves its lines, and the emission if any."""
+
+    frequency: Array
+    noise: Array
+    emission: Emission | None
+    approximate: bool
+    line_weights: dict[int, float] = field(default_factory=dict)  # |Iₖ|² of each narrow line
+    warnings: tuple[str, ...] = ()
+
+
+@cached
+def drawn_state(model: Model) -> SteadyState:
+    """The state behind the charts. It keeps even the faintest well, which may rule the noise."""
+    return quiet_state(model, Physics(), tolerance=SCAN_TOLERANCE, every_well=True)
+
+
+@cached
+def exact_spectra(model: Model) -> Spectra:
+    """By the master equation."""
+    state = drawn_state(model)
+    try:
+        line = line_of(state)
+    except SolverLimitError:  # the ground state, or an overdamped resonator, has none
+        line = None
+
+    noise = Spectrum(state, emission=False)
+    grids = [_frequencies(model, wells_of(state).rate)]
+    noise(grids[0])  # so that one projection is made, which then serves every line
+    weights = {}
+    if line:
+        for k in range(1, HARMONICS + 1):
+            across, weight = _harmonic(noise, line, k)
+            if weight:
+                grids.append(across)
+                weights[k] = weight
+    frequency = np.sort(np.concatenate(grids))
+    return Spectra(
+        frequency=frequency,
+        noise=noise(frequency).real,
+        emission=_emission(line) if line else None,
+        approximate=False,
+        line_weights=weights,
+        warnings=line.warnings if line else (),
+    )
+
+
+def _emission(line: Line) -> Emission:
+    offsets = line.width * _ACROSS_A_LINE
+    values = line._shape(line.frequency + offsets).real
+    shape = values / values.max()
+    return Emission(centre=line.frequency, width=line.width, offsets=offsets, shape=shape)
+
+
+def _frequencies(model: Model, switching_rate: float) -> Array:
+    rates = (switching_rate, model.gamma_ext, model.omega / _BELOW)
+    slowest = min(rate for rate in rates if rate > 0)
+    slow = np.geomspace(max(slowest / _BELOW, _LOWEST), model.omega / 2, _SLOW_POINTS)
+    fast = model.omega * np.linspace(0.1, HARMONICS + 0.49, _FAST_POINTS)  # none lies on a line
+    return np.concatenate([[0], slow, fast])
+
+
+def approximate_noise(state: Approximation, frequency: Array | float = 0) -> Array:
+    """S/2eI from independent pairs, and from the slow wandering of the mean current with n.
+
+        S/2eI ≈ 2 + (2C/I)/(1 + ν²τ²),      C = ∫₀^∞ ⟨δI(t) δI(0)⟩ dt = Σ 2G² dn/(V P)
+
+    G(n) is the sum of P·δI up to n, and τ = C/⟨δI²⟩. This has no lines at multiples of ω.
+    """
+    deviation = state.currents - state.current
+    terms = state.shares * deviation
+    # Sum G from whichever end is nearer empty, or round-off would swamp it in the tails.
+    from_below = np.cumsum(terms)
+    from_above = terms - np.cumsum(terms[::-1])[::-1]
+    g = np.where(np.cumsum(state.shares) < 0.5, from_below, from_above)
+    inverse_p = np.exp(np.minimum(-state.log_p, _MOST_LOG))
+    correlation = np.sum(2 * g**2 * inverse_p * state.widths / state.variance_rate)
+
+    variance = terms @ deviation
+    if not variance > 0:
+        return np.full(np.shape(frequency), float(_PAIR_NOISE))
+    roll_off = 1 / np.hypot(1, frequency * correlation / variance)
+    return _PAIR_NOISE + 2 * correlation / state.current * roll_off**2
+
+
+def approximate_spectra(state: Approximation, switching_rate: float) -> Spectra:
+    """A first picture only: the line is a Lorentzian at ω, whose width is an order of magnitude.
+
+    That width is (V/n)/(2⟨n⟩ + 1), which is exact for a resonator that is left to its bath.
+    """
+    frequency = np.sort(_frequencies(state.model, switching_rate))
+    width = float(np.interp(state.mean, state.quanta, state.noise)) / (2 * state.mean + 1)
+    emission = Emission(
+        centre=state.model.omega,
+        width=width,
+        offsets=width * _ACROSS_A_LINE,
+        shape=1 / (1 + 4 * _ACROSS_A_LINE**2),
+    )
+    return Spectra(
+        frequency=frequency,
+        noise=approximate_noise(state, frequency),
+        emission=emission,
+        approximate=True,
+    )
