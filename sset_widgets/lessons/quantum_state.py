@@ -55,7 +55,6 @@ class QuantumState(Lesson):
         return state_of(model, Physics.of(self.bath, self.rate_slopes), self.levels or None)
 
     def draw(self, model: Model) -> Drawing:
-        self.check(model)
         yield None
         cycles = cycles_if_any(model)
         point = Point(model=model)

@@ -14,7 +14,7 @@ from ...diffusion.table import Diffusion, Outline, outlines
 from ...diffusion.wells import maxima
 from ...errors import SolverLimitError
 from ...inputs import Array
-from ...meanfield.harmonics import damping_and_current
+from ...meanfield.fraction import damping_and_current
 from ...model import Model
 from ...parallel.cache import cached
 from ...parallel.progress import one_thread

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...inputs import Array
-from ...meanfield.bifurcations import rest_along
-from ...meanfield.cycles import Branch, diagram
+from ...meanfield.branches import Branch, diagram
+from ...meanfield.equations import rest_along
 from ...model import Model
 from ..common.approximation import Approximation, preview, stand_ins
 from ..common.columns import Column, columns

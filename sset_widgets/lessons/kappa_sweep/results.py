@@ -9,7 +9,8 @@ import numpy as np
 from ...errors import SolverLimitError
 from ...inputs import Array
 from ...meanfield.bifurcations import bifurcations
-from ...meanfield.cycles import Branch, diagram, limit_cycles
+from ...meanfield.branches import Branch, diagram
+from ...meanfield.cycles import limit_cycles
 from ...model import Model
 from ..common.approximation import Approximation, preview, stand_ins
 from ..common.columns import Column, columns

@@ -39,7 +39,6 @@ class Noise(Lesson):
         require_steady_state(model)
 
     def draw(self, model: Model) -> Drawing:
-        self.check(model)
         yield None
         detuning = model.detuning + self.scan_width * np.linspace(-0.5, 0.5, self.scan_points)
         with closing(gather(model, detuning)) as stages:

@@ -86,7 +86,7 @@ def _harmonic_weights(model: Model, quanta: Array, shares: Array, found: Switchi
     n = quanta.take(np.searchsorted(cumulative, quantiles * cumulative[-1]), mode="clip")
 
     response = charge_response(model, np.sqrt(n) / (model.eta or math.inf))
-    _, _, p_1, p_2 = response._harmonics
+    _, _, p_1, p_2 = response.harmonics
     current = model.rate_10 * p_1 + model.rate_21 * p_2  # [k, amplitude]
     power = np.pad(abs(current[1:]) ** 2, ((0, HARMONICS), (0, 0)))[:HARMONICS]
     by_well = power.reshape(HARMONICS, *n.shape).mean(axis=2).T
