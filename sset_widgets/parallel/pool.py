@@ -143,8 +143,8 @@ def start(count: int, module: str = "") -> None:
     with _pool.lock:
         while len(_pool.workers) < count and not _pool.closed:
             worker = _Worker(module)
-            worker.start()
             _pool.workers.append(worker)
+            worker.start()
 
 
 def process_ids() -> dict[int, bool]:

@@ -1,6 +1,7 @@
 """How a long calculation runs: it reports progress, can be cancelled, and keeps to one thread."""
 
 import functools
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -16,7 +17,6 @@ _BAR_DELAY = 0.5  # seconds, so that a quick task shows no bar
 _BAR_LAYOUT = "{desc}: {percentage:3.0f}%|{bar:30}| {elapsed}<{remaining}"
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
-_controller = functools.cache(ThreadpoolController)
 _blas_lock = threading.Lock()  # held by the thread that has limited BLAS
 
 
@@ -70,8 +70,15 @@ def one_thread() -> Iterator[None]:
     with ExitStack() as stack:
         if _blas_lock.acquire(blocking=False):
             stack.callback(_blas_lock.release)
-            stack.enter_context(_controller().limit(limits=1, user_api="blas"))
+            controller = _controller(with_scipy="scipy.linalg.lapack" in sys.modules)
+            stack.enter_context(controller.limit(limits=1, user_api="blas"))
         yield
+
+
+@functools.cache
+def _controller(with_scipy: bool) -> ThreadpoolController:
+    """It knows only the libraries that are loaded now, and SciPy brings a BLAS of its own."""
+    return ThreadpoolController()
 
 
 def _renew_locks() -> None:

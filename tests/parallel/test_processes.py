@@ -84,6 +84,19 @@ assert not pool.process_ids()
     ends_cleanly(start(code))
 
 
+def test_a_blas_that_is_loaded_late_keeps_to_one_thread_too(start):
+    code = """
+from threadpoolctl import threadpool_info, threadpool_limits
+from sset_widgets.parallel.progress import one_thread
+with one_thread():
+    pass
+import scipy.linalg
+with threadpool_limits(2, "blas"), one_thread():
+    assert all(library["num_threads"] == 1 for library in threadpool_info())
+"""
+    ends_cleanly(start(code))
+
+
 def test_a_users_own_modules_do_not_run_in_workers(start):
     code = """
 import joblib
