@@ -8,7 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Generic, Self, TypeVar
+from typing import Generic, Self, TypeVar
 
 from ..errors import SolverLimitError, shortened
 from . import cache, pool
@@ -258,23 +258,3 @@ def _module_of(function: Function) -> str:
     while isinstance(function, functools.partial):
         function = function.func
     return getattr(function, "__module__", None) or ""
-
-
-def each(
-    function: Callable[[Any], Value],
-    items: Iterable[Any],
-    task: str = "scan",
-    jobs: int | None = None,
-    most: int | None = PANEL_WORKERS,
-    marker: Any = None,
-) -> Iterator[tuple[int, Value | SolverLimitError]]:
-    """A `Run` as pairs of an index and a value or an error, with `marker` after the cached ones."""
-
-    def pair(outcome: Outcome[Any, Value]) -> tuple[int, Value | SolverLimitError]:
-        return outcome.index, outcome.value if isinstance(outcome, Solved) else outcome.error
-
-    with Run(function, items, task, jobs, most) as run:
-        yield from map(pair, run.ready())
-        if marker:
-            yield marker
-        yield from map(pair, run)
