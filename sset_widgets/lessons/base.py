@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 from ..charts import Figure
 from ..errors import unknown_name
 from ..inputs import Parameters
-from ..meanfield.curve import require_damping
+from ..meanfield.pieces import require_damping
 from ..model import Model
 from ..units import to_si
 from .controls import MODEL, Control, Slider

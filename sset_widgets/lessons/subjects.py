@@ -1,12 +1,13 @@
 """What a lesson is about: a model, a device or a cavity, and the keywords that set its fields."""
 
-from typing import SupportsFloat, TypedDict
+from typing import TypedDict
 
 from scipy.constants import e
 
 from ..cavity import Cavity
 from ..device import Device, Transistor
 from ..formatting import format_number
+from ..inputs import NumberLike
 from ..model import Model
 from .base import Lesson
 
@@ -24,7 +25,6 @@ __all__ = [
 ]
 
 Subject = Model | Device | Cavity
-Value = SupportsFloat | str  # a number, a quantity, or text such as "30 mK"
 
 
 # These are for editors and type checkers. A test keeps them like the classes that they describe.
@@ -33,43 +33,43 @@ class _Titled(TypedDict, total=False):
 
 
 class ModelFields(_Titled, total=False):
-    omega: Value
-    detuning: Value
-    kappa: Value
-    gamma_ext: Value
-    josephson: Value
-    resistance: Value
-    n_thermal: Value
-    rate_21: Value
-    rate_10: Value
-    dephasing: Value
+    omega: NumberLike
+    detuning: NumberLike
+    kappa: NumberLike
+    gamma_ext: NumberLike
+    josephson: NumberLike
+    resistance: NumberLike
+    n_thermal: NumberLike
+    rate_21: NumberLike
+    rate_10: NumberLike
+    dephasing: NumberLike
 
 
 class _TransistorFields(_Titled, total=False):
-    frequency: Value
-    quality_factor: Value
-    temperature: Value
-    bias: Value
-    resistance: Value
-    charging_energy: Value
-    josephson_energy: Value
-    gap: Value
-    detuning_energy: Value
+    frequency: NumberLike
+    quality_factor: NumberLike
+    temperature: NumberLike
+    bias: NumberLike
+    resistance: NumberLike
+    charging_energy: NumberLike
+    josephson_energy: NumberLike
+    gap: NumberLike
+    detuning_energy: NumberLike
     rates: str
-    dephasing_rate: Value
-    charge_noise: Value
+    dephasing_rate: NumberLike
+    charge_noise: NumberLike
 
 
 class DeviceFields(_TransistorFields, total=False):
-    mass: Value
-    gate_capacitance: Value
-    gate_voltage: Value
-    distance: Value
+    mass: NumberLike
+    gate_capacitance: NumberLike
+    gate_voltage: NumberLike
+    distance: NumberLike
 
 
 class CavityFields(_TransistorFields, total=False):
-    impedance: Value
-    coupling_capacitance: Value
+    impedance: NumberLike
+    coupling_capacitance: NumberLike
 
 
 def starting_values(lesson: type[Lesson], given: object) -> dict[str, object]:

@@ -56,6 +56,7 @@ class Panel(ipywidgets.VBox):
         if "_lesson" in members and "__init__" in members:
             init = members["__init__"]
             init.__signature__ = writing.with_every_field(init, cls._lesson)
+            init.__doc__ = "Make the panel, with its first picture."
 
     def __init__(self, subject: Subject | None = None, /, **settings: object) -> None:
         given = starting_values(self._lesson, subject) | settings
