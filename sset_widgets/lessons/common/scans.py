@@ -6,114 +6,114 @@ point. `refining` leaves out costly points that lie on a straight stretch of the
 """
 
 import time
-from collections import Counter
 from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...inputs import Array
-from ...parallel.workers import Run, Solved
+from ...parallel.workers import Outcome, PastLimit, Run
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 Solver = Callable[[tuple[Item, ...]], Sequence[Value]]  # gives a result for each item of a run
+Wanted = Callable[[Sequence[Item], Sequence[Value | None]], list[range]]  # gives the next runs
 
 STRAIGHT = 0.01  # how far a curve may stray from a line, as a share of its height
 _PAUSE = 0.4  # seconds between partial results, since drawing one takes a core from the scan
 
 
 def sharpening(
-    solve: Solver[Item, Value], items: Sequence[Item], task: str, stride: int = 6, parts: int = 1
+    solve: Solver[Item, Value], items: Sequence[Item], task: str, stride: int = 6
 ) -> Generator[list[Value | None], None, None]:
     """Solve every `stride`-th item and then those between, and yield the results so far.
 
     The first yield comes at once, with what is cached, and sets the workers going. The last has
-    every result. List slow items first, so that no core waits. With `parts`, the items are that
-    many scans of one length, and each comes before the next. `task` names the progress.
+    every result. List slow items first, so that no core waits. `task` names the progress.
     """
-    runs = []
-    for part in _parts(len(items), parts):
-        starts = part[::stride]
-        runs += [range(start, start + 1) for start in starts]
-        runs += [range(start + 1, min(start + stride, part.stop)) for start in starts]
-    return _solving(solve, items, task, [run for run in runs if run], lambda *_: [])
+    starts = range(0, len(items), stride)
+    coarse = [range(start, start + 1) for start in starts]
+    between = [range(start + 1, min(start + stride, len(items))) for start in starts]
+    first_runs = [_Piece(0, run) for run in coarse + between if run]
+    with closing(_solving(solve, [items], task, first_runs, wanted=None)) as stages:
+        for (results,) in stages:
+            yield results
 
 
 def refining(
     solve: Solver[Item, Value],
-    items: Sequence[Item],
+    scans: Sequence[Sequence[Item]],
     task: str,
-    wanted: Callable[[Sequence[Item], Sequence[Value | None]], list[range]],
+    wanted: Wanted[Item, Value],
     stride: int = 6,
-    parts: int = 1,
-) -> Generator[list[Value | None], None, None]:
-    """Solve the ends and every `stride`-th item, and then only the runs that are `wanted`.
+) -> Generator[list[list[Value | None]], None, None]:
+    """Solve the ends and every `stride`-th item of some scans, and then only what is `wanted`.
 
-    `wanted(items, results)` is asked about a part whenever all its runs are in, until it names no
-    more. So what is solved does not depend on the order in which workers finish. The last yield
-    still has None for each item that was left out. Otherwise this is like `sharpening`.
+    It yields like `sharpening`, but with results for each scan, and each scan comes before the
+    next. `wanted(items, results)` is asked about a scan whenever all its runs are in, until it
+    names no more. So what is solved does not depend on the order in which the workers finish. The
+    last yield still has None for each item that was left out.
     """
-    all_parts = _parts(len(items), parts)
-    starts = [start for part in all_parts for start in sorted({*part[::stride], part[-1]})]
-    first_runs = [range(start, start + 1) for start in starts]
-    outstanding = Counter(start // len(all_parts[0]) for start in starts)
-
-    def after(finished: range, results: Sequence[Value | None]) -> list[range]:
-        number = finished.start // len(all_parts[0])
-        outstanding[number] -= 1
-        if outstanding[number]:
-            return []
-        part = all_parts[number]
-        runs = wanted(items[part.start : part.stop], results[part.start : part.stop])
-        outstanding[number] += len(runs)
-        return [part[run.start : run.stop] for run in runs]
-
-    return _solving(solve, items, task, first_runs, after)
+    first_runs = []
+    for number, items in enumerate(scans):
+        starts = sorted({*range(0, len(items), stride), len(items) - 1})
+        first_runs += [_Piece(number, range(start, start + 1)) for start in starts]
+    return _solving(solve, scans, task, first_runs, wanted)
 
 
-def _parts(count: int, parts: int) -> list[range]:
-    size = count // parts
-    return [range(start, start + size) for start in range(0, count, size)]
+class _Piece(NamedTuple):
+    """A run of neighbouring points in one of the scans."""
+
+    scan: int
+    points: range
 
 
 def _solving(
     solve: Solver[Item, Value],
-    items: Sequence[Item],
+    scans: Sequence[Sequence[Item]],
     task: str,
-    first_runs: list[range],
-    after: Callable[[range, Sequence[Value | None]], list[range]],
-) -> Generator[list[Value | None], None, None]:
-    """Solve `first_runs`, and ahead of those that still wait, the runs that come `after` each."""
-    results: list[Value | None] = [None] * len(items)
-    runs = list(first_runs)
+    first_runs: list[_Piece],
+    wanted: Wanted[Item, Value] | None,
+) -> Generator[list[list[Value | None]], None, None]:
+    results: list[list[Value | None]] = [[None] * len(items) for items in scans]
+    started: list[_Piece] = []  # in the order in which `work` numbers them
+    outstanding = [0] * len(scans)
 
-    def batches(some: list[range]) -> list[tuple[Item, ...]]:
-        return [tuple(items[run.start : run.stop]) for run in some]
+    def start(pieces: list[_Piece]) -> None:
+        started.extend(pieces)
+        for piece in pieces:
+            outstanding[piece.scan] += 1
+        batches = [tuple(scans[scan][point] for point in points) for scan, points in pieces]
+        work.add(batches, first=True)  # a scan's later rounds come before the next scan
 
-    with Run(solve, batches(runs), task) as work:
-        for waiting in (False, True):
-            shown = time.monotonic()
-            fresh = not waiting
-            for outcome in work if waiting else work.ready():
-                if not isinstance(outcome, Solved):
-                    raise outcome.error
-                run = runs[outcome.index]
-                results[run.start : run.stop] = outcome.value
-                more = after(run, results)
-                runs += more
-                if more:
-                    work.add(batches(more), first=True)
-                fresh = True
-                if waiting and time.monotonic() - shown > _PAUSE:
-                    yield results.copy()
-                    shown = time.monotonic()
-                    fresh = False
-            if fresh:
-                yield results.copy()
+    def take(outcome: Outcome[tuple[Item, ...], Sequence[Value]]) -> None:
+        if isinstance(outcome, PastLimit):
+            raise outcome.error
+        scan, points = started[outcome.index]
+        results[scan][points.start : points.stop] = outcome.value
+        outstanding[scan] -= 1
+        if wanted and not outstanding[scan]:
+            start([_Piece(scan, run) for run in wanted(scans[scan], results[scan])])
+
+    with Run(solve, task=task) as work:
+        start(first_runs)
+        cached = work.ready()
+        while cached:  # one round that is in the cache may lead to another
+            for outcome in cached:
+                take(outcome)
+            cached = work.ready()
+        yield [found.copy() for found in results]
+
+        shown = time.monotonic()
+        for outcome in work:
+            take(outcome)
+            if not work.outstanding or time.monotonic() - shown > _PAUSE:
+                yield [found.copy() for found in results]
+                shown = time.monotonic()
 
 
 def nearest(results: Sequence[Value | None]) -> list[Value | None]:
@@ -207,5 +207,5 @@ def about_gaps(solved: int, points: int) -> list[str]:
     return [
         f"{solved} of the {points} points of the scan were solved. The others are costly and are "
         "bridged by straight lines, where both the solved points and the diffusion approximation "
-        f"show the curves to be straight to {100 * STRAIGHT:g} % of their height."
+        f"show the curves to be straight to {100 * STRAIGHT:g} % of the chart's height."
     ]

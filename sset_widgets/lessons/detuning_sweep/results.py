@@ -60,8 +60,7 @@ def gather(
     Each scan has `points` detunings between the `ends`, which are chosen if they are empty.
     """
     lines = [_models_along(model.replace(omega=omega), ends, points) for omega in omegas]
-    every_model = [each for line in lines for each in line]
-    with closing(refining(columns, every_model, "scan", wanted, parts=len(lines))) as solving:
+    with closing(refining(columns, lines, "scan", wanted)) as solving:
         cached = next(solving)  # the workers now start on the rest
         results = Results(
             scans=[_mean_field(line) for line in lines],
@@ -118,11 +117,6 @@ def _with_preview(scan: Scan) -> Scan:
     return replace(scan, approximate=preview(scan.models))
 
 
-def _with_exact(results: Results, found: Sequence[Column | None]) -> Results:
-    """`found` holds the states of all the scans, one scan after another."""
-    points = len(found) // len(results.scans)
-    scans = [
-        replace(scan, exact=found[number * points : (number + 1) * points])
-        for number, scan in enumerate(results.scans)
-    ]
+def _with_exact(results: Results, found: Sequence[Sequence[Column | None]]) -> Results:
+    scans = [replace(scan, exact=exact) for scan, exact in zip(results.scans, found, strict=True)]
     return replace(results, scans=scans)

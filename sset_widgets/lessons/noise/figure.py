@@ -34,7 +34,7 @@ def figure_of(results: Results) -> Figure:
     }
 
     switching = _about_switching(landscape)
-    parts = [Figure(tabs=tabs, warnings=results.warnings), switching]
+    parts = [Figure(tabs=tabs, warnings=_warnings(results)), switching]
     if spectra and not spectra.approximate:
         parts += [_about_noise(spectra), _about_emission(spectra), _about_lines(spectra, landscape)]
     if landscape.exact:
@@ -42,6 +42,16 @@ def figure_of(results: Results) -> Figure:
     if not results.pending:
         parts.append(_about_the_scan(results))
     return Figure.of(answer=switching.answer, parts=parts, pending=results.pending)
+
+
+def _warnings(results: Results) -> list[str]:
+    warnings = list(results.landscape.warnings)
+    if results.refusal:
+        warnings.append(
+            f"The chosen point has no exact spectra: {results.refusal}. The charts that are marked "
+            "as approximate are from the diffusion approximation, and are only a rough guide."
+        )
+    return warnings
 
 
 def _about_switching(landscape: Landscape) -> Figure:

@@ -1,6 +1,5 @@
 """What the lesson on noise solves, from the quickest to the slowest."""
 
-import math
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -12,8 +11,8 @@ from ..common.approximation import Approximation, approximations, approximations
 from ..common.cycles import cycles_if_any
 from ..common.scans import refining
 from ..common.states import looks_quick
-from .scan import Sample, samples, wanted
-from .spectra import Spectra, approximate_spectra, drawn_state, exact_spectra
+from .scan import Request, Sample, samples, wanted
+from .spectra import Spectra, approximate_spectra, drawn_state
 from .wells import Landscape, approximate_landscape, exact_landscape
 
 _STRIDE = 4  # between the first points of a costly scan
@@ -29,71 +28,72 @@ class Results:
     detuning: Array
     exact: Sequence[Sample | None]  # None if it is still to come, or was not worth solving
     approximate: Sequence[Approximation | None]
-    warnings: Sequence[str] = ()
+    refusal: str = ""  # why there will be no exact spectra
     pending: str = "the spectra"  # what is still being computed
 
 
 def gather(model: Model, detuning: Array) -> Generator[Results, None, None]:
     """Yield the approximations, the exact wells and spectra at `model`, and then the scan."""
     models = [model.replace(detuning=value) for value in detuning.tolist()]
-    quick = looks_quick(model, cycles_if_any(model))
-    # The workers are fed only between the steps below, so a quick scan is handed over whole.
-    stride = 1 if quick else _STRIDE
-    with closing(refining(samples, models, "scan", wanted, stride)) as scan:
-        results = _first_results(model, detuning, quick)
-        results = replace(results, exact=next(scan))  # the workers now start on the rest
+    results = _first_results(model, detuning)
+    # The chosen point is a scan of one, so that a worker takes it before any other.
+    requests = [[Request(model, whole=True)], [Request(each) for each in models]]
+    with closing(refining(samples, requests, "noise", wanted, _STRIDE)) as solving:
+        results = _with_samples(results, *next(solving))  # the workers now start on the rest
         yield results
 
         if not all(results.exact):
             results = replace(results, approximate=preview(models))
             yield results
 
-        try:
-            if results.landscape.exact is None:
-                results = replace(results, landscape=exact_landscape(drawn_state(model)))
-                yield results
-            results = replace(results, warnings=drawn_state(model).warnings)
-            results = replace(results, spectra=exact_spectra(model))
-        except SolverLimitError as error:
-            results = replace(results, warnings=[*results.warnings, _past_a_limit(error)])
-        results = replace(results, pending="the scan")
-        yield results
-
-        for found in scan:
-            results = replace(results, exact=found)
+        if results.landscape.exact is None:
+            results = replace(results, landscape=_exact_if_possible(model, results.landscape))
             yield results
 
-    refused = [i for i, sample in enumerate(results.exact) if sample and math.isnan(sample.noise)]
+        for chosen, scan in solving:
+            results = _with_samples(results, chosen, scan)
+            yield results
+
+    refused = [index for index, sample in enumerate(results.exact) if sample and sample.refused]
     yield replace(results, approximate=approximations_at(models, refused), pending="")
 
 
-def _first_results(model: Model, detuning: Array, quick: bool) -> Results:
-    """The chosen point's approximation, with the exact wells if those are `quick`.
+def _first_results(model: Model, detuning: Array) -> Results:
+    """The chosen point's approximation, with the exact wells if those are quick.
 
     Raises `SolverLimitError` if neither theory can give the wells.
     """
     (rough,) = approximations((model,))
     if rough is None:
         landscape = exact_landscape(drawn_state(model))
-    elif quick:
-        try:
-            landscape = exact_landscape(drawn_state(model))
-        except SolverLimitError:
-            landscape = approximate_landscape(rough)
+        spectra = None
     else:
         landscape = approximate_landscape(rough)
+        spectra = approximate_spectra(rough, landscape.best.wells.rate)
+        if looks_quick(model, cycles_if_any(model)):
+            landscape = _exact_if_possible(model, landscape)
     return Results(
         model=model,
         landscape=landscape,
-        spectra=approximate_spectra(rough, landscape.best.wells.rate) if rough else None,
+        spectra=spectra,
         detuning=detuning,
         exact=[None] * len(detuning),
         approximate=[None] * len(detuning),
     )
 
 
-def _past_a_limit(error: SolverLimitError) -> str:
-    return (
-        f"The master equation was not solved at the chosen point: {error}. The charts that are "
-        "marked as approximate are from the diffusion approximation, and are only a rough guide."
-    )
+def _exact_if_possible(model: Model, approximate: Landscape) -> Landscape:
+    try:
+        return exact_landscape(drawn_state(model))
+    except SolverLimitError:  # the spectra need the same state, so their refusal gives the reason
+        return approximate
+
+
+def _with_samples(
+    results: Results, chosen: Sequence[Sample | None], scan: Sequence[Sample | None]
+) -> Results:
+    (here,) = chosen
+    if here is None:
+        return replace(results, exact=scan)
+    spectra = here.spectra or results.spectra
+    return replace(results, exact=scan, spectra=spectra, refusal=here.trouble, pending="the scan")

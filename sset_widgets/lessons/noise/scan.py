@@ -1,4 +1,4 @@
-"""The noise at zero frequency against the detuning, and which of its points are worth solving."""
+"""The exact noise at each point of the lesson, and which points of the scan are worth solving."""
 
 import math
 from collections.abc import Sequence
@@ -17,22 +17,43 @@ from ...quantum.terms import Physics
 from ..common.approximation import Approximation, approximations
 from ..common.columns import cost_of
 from ..common.scans import STRAIGHT, Cost, Gap, bends, beside_a_maximum, runs_to_solve, strays
-from .spectra import approximate_noise
+from .spectra import Spectra, approximate_noise, exact_spectra
+
+
+@dataclass(frozen=True)
+class Request:
+    """A point to solve. The chosen one gets its `whole` spectra, and the scan's only S(0)."""
+
+    model: Model
+    whole: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sample:
-    """S(0)/2eI at one detuning. It is NaN if the state was refused."""
+    """The exact noise at one point."""
 
-    noise: float = math.nan
+    noise: float = math.nan  # S(0)/2eI, or NaN if the point was refused
+    spectra: Spectra | None = None  # if they were asked for
     trouble: str = ""  # the state's warnings, or why it was refused
     cost: Cost = Cost.CHEAP
 
+    @property
+    def refused(self) -> bool:
+        return math.isnan(self.noise)
+
 
 @cached
-def samples(models: tuple[Model, ...]) -> list[Sample]:
-    """The exact noise of a run of models."""
-    return [_sample(model) for model in models]
+def samples(requests: tuple[Request, ...]) -> list[Sample]:
+    """A sample for each of a run of points."""
+    return [_whole(each.model) if each.whole else _sample(each.model) for each in requests]
+
+
+def _whole(model: Model) -> Sample:
+    try:
+        spectra = exact_spectra(model)
+    except SolverLimitError as error:
+        return Sample(trouble=str(error))
+    return Sample(noise=float(spectra.noise[0]), spectra=spectra)
 
 
 def _sample(model: Model) -> Sample:
@@ -54,8 +75,9 @@ def approximate_curve(states: Sequence[Approximation | None]) -> Array:
     return np.array([approximate_noise(state) if state else np.nan for state in states])
 
 
-def wanted(models: Sequence[Model], found: Sequence[Sample | None]) -> list[range]:
+def wanted(requests: Sequence[Request], found: Sequence[Sample | None]) -> list[range]:
     """The runs of points to solve next: the cheap ones, and those where the curve turns."""
+    models = [request.model for request in requests]
     costs = [sample.cost if sample else None for sample in found]
     return runs_to_solve(costs, partial(_changes, models, np.log10(exact_curve(found))))
 

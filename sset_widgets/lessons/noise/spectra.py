@@ -53,7 +53,6 @@ def drawn_state(model: Model) -> SteadyState:
     return quiet_state(model, Physics(), tolerance=SCAN_TOLERANCE, every_well=True)
 
 
-@cached
 def exact_spectra(model: Model) -> Spectra:
     """By the master equation."""
     state = drawn_state(model)

@@ -39,6 +39,7 @@ class Landscape:
     approximate: Potential
     history: Trace
     harmonic_weights: Array  # [well, k − 1]: the mean field's |Iₖ|², over that well's share of P
+    warnings: tuple[str, ...] = ()  # about the exact state
 
     @property
     def best(self) -> Potential:
@@ -55,6 +56,7 @@ def exact_landscape(state: SteadyState) -> Landscape:
         approximate=Potential(quanta=quanta, height=approximate_height, wells=approximate_wells),
         history=trace(state.model, walk_of(state), _times(state.model, found)),
         harmonic_weights=_harmonic_weights(state.model, levels, abs(state.distribution), found),
+        warnings=state.warnings,
     )
 
 
