@@ -1,169 +1,214 @@
-"""Tables as spreadsheets and instruments save them, with a set of parameters in each row."""
+"""Tables as spreadsheets and instruments save them, with a set of parameters in each row.
 
-import csv
-import io
-import re
-from collections.abc import Iterable
+First each line is given its role. Then the units are gathered, and the lines of values are read.
+"""
 
-from . import names
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..errors import shortened
+from .column_units import column_units, doubts_about_factors
+from .headers import Table, count_names, is_upright, without_index
+from .lines import Line, Unclear, is_error, is_numeric, may_have_decimal_comma
 from .names import Known, Row, name_and_unit, named
-
-Lines = list[tuple[int, list[str]]]  # each line's number and cells
+from .remarks import Remark, find_remarks
+from .roles import Classified, Column, Role, classify, columns_of, has_number_sign
 
 MAX_ROWS = 1000
-_HEADER_WITHIN = 200  # rows; an instrument may write many comments first
-_ERROR = re.compile(r"#(N/?[ABDV]|Н/Д|GETTING_DATA|[^\sa-z]+[!?])")  # #N/A or #REF!, translated too
-_MARK = re.compile(r"^#+ *(?i:(columns?|fields|header|names|units?) ?: *)?")
-_NUMBER = re.compile(r"(?:\[ ?)?(?!1/\D)[-−–+]?[.,]?\d")  # or a list of them; but not 1/s
-_UNITS = re.compile(r"\W*units?\W*", re.IGNORECASE)
+
+_SUMMARY_TITLES = ("total", "sum", "average", "mean")
 
 
-def _is_comment(row: list[str]) -> bool:
-    return row[0].startswith("#") and not _ERROR.fullmatch(row[0])
+class _Context(NamedTuple):
+    """What the rest of a file means for one row."""
+
+    known: Known
+    commas: bool  # whether it may use decimal commas
+    remarks: list[Remark]
 
 
-def _uncommented(row: list[str]) -> list[str]:
-    return [_MARK.sub("", row[0]), *row[1:]] if row and _is_comment(row) else row
+class _Parts(NamedTuple):
+    """The lines of a table, other than its header."""
+
+    headings: list[Classified]  # units and labels, between the header and the values
+    values: list[Classified]  # each becomes a row, or a row's error
+    asides: list[Classified]  # above the header, or comments
 
 
-def _count_names(cells: Iterable[str], known: Known) -> int:
-    return len({name_and_unit(cell, known)[0] for cell in cells} & known.keys())
+def read_table(table: Table | None, known: Known, remarks: Sequence[str] = ()) -> list[Row]:
+    """The rows of a table. A fault in one row is that row's `error`.
 
+    Parameters
+    ----------
+    table : Table or None
+        What `find_table` found.
+    known : mapping
+        The SI unit of each parameter.
+    remarks : sequence of str
+        Any text in the file outside the table.
 
-def find_header(lines: Lines, known: Known) -> tuple[int, bool, bool, int]:
-    """The row with the most names, as their count, two tie-breakers, and minus its index."""
-    scores = (
-        (_count_names(_uncommented(row)[:100], known), not _is_comment(row), len(row) > 1, -i)
-        for i, (_, row) in enumerate(lines[:_HEADER_WITHIN])
-    )
-    return max(scores, default=(0, False, False, 0))
-
-
-def split(text: str, known: Known) -> tuple[Lines, bool]:
-    """The lines, cut at the delimiter that gives the best header, and whether that is `;`."""
-    readings = []
-    for delimiter in ",;\t| ":
-        source = re.sub(r"(?m)^#+ *(\w+: *)?", "#", text) if delimiter == " " else text
-        reader = csv.reader(io.StringIO(source), delimiter=delimiter, skipinitialspace=True)
-        lines = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-        *score, start = find_header(lines := [(n, row) for n, row in lines if any(row)], known)
-        # Spaces would cut up a sentence too, so they count only in a row of nothing but names.
-        if delimiter != " " or (score[0] > 1 and score[0] == sum(map(bool, lines[-start][1]))):
-            readings.append((score, lines, delimiter == ";"))
-    return max(readings, key=lambda reading: reading[0])[1:]
-
-
-def _without_index(lines: Lines, start: int) -> Lines:
-    """Drop a first column that only counts the rows, as pandas' does, or only marks comments."""
-    header, *rows = (row for _, row in lines[start:])
-    firsts = [row[0] for row in rows if row[0] and not _is_comment(row)]
-    numbers = [int(first) if first.isdecimal() else -1 for first in firsts]
-    counts = numbers[:1] in ([0], [1]) and numbers == sorted(set(numbers))
-    if header[0] in ("", "#") and counts and max(map(len, rows)) >= len(header):
-        return [(n, r[1:] if any(r[1:]) else ["#" + r[0]]) for n, r in lines]
-    marks = header[0] == "#"
-    return [(n, ["#" + r[1], *r[2:]] if marks and r[0] == "#" and r[1:] else r) for n, r in lines]
-
-
-def _as_typeds(
-    header: list[str], above: Lines, below: Lines, known: Known
-) -> tuple[list[str], Lines, list[str]]:
-    """The header with the units that other rows give it, the rows of values, and the remarks."""
-    keys = [name_and_unit(label, known)[0] for label in header]
-    units = {i: unit for i, label in enumerate(header) if (unit := name_and_unit(label, known)[1])}
-    numeric = {i for _, row in below for i, cell in enumerate(row) if _NUMBER.match(cell)}
-    numeric = {i for i, n in enumerate(keys) if known.get(n) or (n in known and i in numeric)}
-    values: Lines = []
-    remarks: list[str] = []
-    begun = doubtful = False
-    for line, row in [*above, *below]:
-        cells = dict(enumerate(_uncommented(row)[: len(header)]))
-        title = "".join(cells.pop(i) for i in list(cells) if keys[i] == "title")
-        words = {i: c.strip("()[] ") for i, c in cells.items() if i in numeric}
-        words = {i: word for i, word in words.items() if word not in ("", "-", "–", "1", "none")}
-        numbers = {i for i in words if _NUMBER.match(cells[i]) or _ERROR.fullmatch(cells[i])}
-        # Powers of ten alone, as in `,,1e-3 K`, may be meant for the plain numbers of a column.
-        factors = {i: m[1] for i in numbers if (m := names.FACTOR.fullmatch(words[i]))}
-        if factors.keys() == numbers and (not title or _UNITS.fullmatch(title)):
-            plain = names.PLAIN if title or "" in row else names.EVERYDAY
-            for i in (i for i in factors if factors[i] or line < below[0][0]):
-                if any(plain.fullmatch("".join(other[i : i + 1])) for _, other in below):
-                    raise ValueError(f"line {line} may be a unit: write its factor into the values")
-        aside = line < below[0][0] or (_is_comment(row) and not (numbers and any(row[1:])))
-        stated = {i: names.unit_in(cells[i], known[keys[i]]) for i in words if i not in numbers}
-        stated = {i: unit for i, unit in stated.items() if unit}
-        again = [name_and_unit(c, known)[0] == n != "" for n, c in zip(keys, row, strict=False)]
-        second = words and any(again) and not numbers  # a header, whose other words are labels
-        if aside and (numbers or len(row) < len(header)):  # so it is not about the columns
-            stated = {}
-        elif not second and (stated.items() & words.items() or _UNITS.fullmatch(title)):
-            stated = words | stated  # a row of units: one that is unknown is refused later
-        for i, unit in stated.items():
-            if unit != units.get(i) and (begun or i in units):
-                raise ValueError(
-                    f"line {line} gives {keys[i]} the unit {unit[:20]!r}, but the lines above "
-                    f"give it {units.get(i, 'none')}: keep one unit, next to the header"
-                )
-        units |= stated
-        if aside or ((stated or second) and not begun):
-            labels = [] if aside else [",".join(row) for _, row in values]  # words above units
-            remarks += [*labels, ",".join(c for i, c in enumerate(row) if i not in stated)]
-            values, doubtful = (values, doubtful) if aside else ([], False)
-        else:
-            values.append((line, row))
-            remarks += [] if numbers else [",".join(row)]  # it may be a footnote
-            begun |= bool(numbers) or not words
-            doubtful |= not (begun or title) and line == below[0][0]
-    if doubtful and len(values) > 1:
-        raise ValueError(f"line {values[0][0]} holds neither values nor units that are known")
-    return [f"{n} ({units[i]})" if i in units else n for i, n in enumerate(keys)], values, remarks
-
-
-def read_table(lines: Lines, commas: bool, known: Known, remarks: list[str]) -> list[Row]:
-    count, *_, start = find_header(lines, known)
-    if not count:
+    Raises
+    ------
+    ValueError
+        If there is no table, or its header or its units are at fault.
+    """
+    if table is None:
         raise ValueError(f"no row names any parameter; the header needs some of {', '.join(known)}")
-    lines = _without_index(lines, -start)
-    above, ((first, header), *rows) = lines[:-start], lines[-start:]
-    header = _uncommented(header)
-    commas = commas or any(names.COMMA.match(cell) for _, row in rows for cell in row)
-    if count == 1 and any(header[1:]) and _count_names((row[0] for _, row in rows), known):
-        # A name, its value and perhaps a unit, on each line.
-        rows = rows if header[1].lower() == "value" else [(first, header), *rows]
-        pairs = [row for _, row in rows if any(row[1:]) or not _is_comment(row)]
-        remarks = [*remarks, *(",".join(row) for _, row in lines if row not in pairs)]
-        cells = [" ".join(row[1:]).strip() for row in pairs]
-        return [_row(rows[0][0], [row[0] for row in pairs], cells, known, commas, remarks)]
+    table = without_index(table)
+    if is_upright(table, known):
+        return [_read_upright(table, known, remarks)]
 
-    named([(label, "1") for label in header if label], known)  # a bad name is no one row's fault
-    header, rows, more = _as_typeds(header, above, rows, known) if rows else (header, [], [])
-    if not 0 < len(rows) <= MAX_ROWS:
-        raise ValueError(f"a table needs from 1 to {MAX_ROWS} rows of values; got {len(rows)}")
-    remarks = [remark for remark in {*remarks, *more} if names.UNIT_WORD.search(remark)]
-    return [_row(line, header, cells, known, commas, remarks) for line, cells in rows]
+    # A bad name is no one row's fault.
+    named([(label, "1") for label in table.header.uncommented if label], known)
+    columns = columns_of(table, known)
+    parts = _sort_lines(table, columns, known)
+    if not 0 < len(parts.values) <= MAX_ROWS:
+        raise ValueError(
+            f"a table needs from 1 to {MAX_ROWS} rows of values; got {len(parts.values)}"
+        )
+
+    others = [*parts.asides, *parts.values]
+    units, warnings = column_units(columns, parts.headings, others, parts.values[0].line.number)
+    for row in others:
+        warnings += doubts_about_factors(row, columns, units)
+        if row.line.number > table.header.number:
+            warnings += _doubts_about_a_hash(row, columns)
+
+    labels = [
+        f"{column.name} ({unit})" if unit else column.name
+        for column, unit in zip(columns, units, strict=True)
+    ]
+    unread = [_unread_text(row, columns, units) for row in (*parts.headings, *others)]
+    context = _Context(known, _may_use_commas(table), find_remarks([*remarks, *unread]))
+    first, *rest = (_read_row(row.line, labels, context) for row in parts.values)
+    return [first._replace(warnings=(*warnings, *first.warnings)), *rest]
 
 
-def _row(
-    line: int, header: list[str], cells: list[str], known: Known, commas: bool, remarks: list[str]
-) -> Row:
-    pairs = [(label, cell) for label, cell in zip(header, cells, strict=False) if cell]
-    titles = [cell for label, cell in pairs if name_and_unit(label, known)[0] == "title"]
-    title = {"title": titles[0]} if titles else {}
+def _sort_lines(table: Table, columns: list[Column], known: Known) -> _Parts:
+    above = [classify(line, columns, known, above=True) for line in table.above]
+    below = [classify(line, columns, known, above=False) for line in table.below]
+    if columns[0].free_text and not any(row.role is Role.VALUES for row in below):
+        below = [_as_titled(row) for row in below]
+    body = [row for row in below if not row.aside]
+
+    start = 0  # of the values: after the last units or labels that come before any
+    for index, row in enumerate(body):
+        if row.role is Role.VALUES:
+            break
+        if row.role is not Role.WORDS:
+            start = index + 1
+    # Among the values, a line with numbers is one of them, whatever its title.
+    values = [row._replace(units={}) if row.numbers else row for row in body[start:]]
+    if start == 0 and len(values) > 1 and values[0].role is Role.WORDS and not values[0].title:
+        raise ValueError(
+            f"line {values[0].line.number} holds neither values nor units that are known"
+        )
+    asides = [row for row in (*above, *below) if row.aside]
+    return _Parts(headings=body[:start], values=values, asides=asides)
+
+
+def _as_titled(row: Classified) -> Classified:
+    """If every line of values starts with #, then that is how the titles are written."""
+    return row._replace(role=Role.VALUES, aside=False) if row.role is Role.SKIPPED else row
+
+
+def _skipped(line: Line) -> str:
+    return f"line {line.number} starts with #, so it is skipped: {shortened(line.text)}"
+
+
+def _doubts_about_a_hash(row: Classified, columns: list[Column]) -> list[str]:
+    """A # may start a comment or a title, so say which was chosen if the line could be either."""
+    line = row.line
+    if row.role is Role.VALUES and line.is_comment:
+        return [
+            f"line {line.number} starts with #, and is run as {shortened(line.cells[0])}: "
+            "to skip it, put a space after the #"
+        ]
+    if row.role is Role.SKIPPED or has_number_sign(line, columns):
+        return [_skipped(line)]
+    return []
+
+
+def _unread_text(row: Classified, columns: list[Column], units: list[str]) -> str:
+    """The part of a line that gives neither values nor the columns' units."""
+    cells = dict(enumerate(row.line.cells))
+    if row.role is Role.VALUES and row.numbers:
+        words = (i for i in cells if i < len(columns) and columns[i].numeric)
+        return ",".join(cells[i] for i in words if not is_numeric(cells[i]))
+    used = {i for i, unit in row.units.items() if unit == units[i]}
+    return ",".join(cell for i, cell in cells.items() if i not in used)
+
+
+def _may_use_commas(table: Table) -> bool:
+    cells = (cell for line in table.below if not line.is_comment for cell in line.cells)
+    return table.delimiter == ";" or any(map(may_have_decimal_comma, cells))
+
+
+def _read_upright(table: Table, known: Known, remarks: Sequence[str]) -> Row:
+    """A table with a name, its value and perhaps a unit on each line."""
+    is_heading = table.header.uncommented[1].lower() == "value"
+    lines = table.below if is_heading else [table.header, *table.below]
+    entries = [line for line in lines if not line.is_comment]
+    if not entries:
+        raise ValueError("it holds no parameters, since every line is a comment")
+    comments = [line for line in lines if line.is_comment]
+    unread = [line.text for line in (*table.above, *comments)]
+
+    labels = [line.cells[0] for line in entries]
+    values = Line(entries[0].number, [_value_and_unit(line.cells[1:]) for line in entries])
+    commas = _may_use_commas(table._replace(below=entries))
+    row = _read_row(values, labels, _Context(known, commas, find_remarks([*remarks, *unread])))
+    skipped = [
+        _skipped(line)
+        for line in comments
+        if any(line.cells[1:]) and count_names(line.cells[:1], known)
+    ]
+    return row._replace(warnings=(*skipped, *row.warnings))
+
+
+def _value_and_unit(cells: list[str]) -> str:
+    for cell in cells:
+        if isinstance(cell, Unclear) or is_error(cell):
+            return cell
+    return " ".join(cells).strip()
+
+
+def _read_row(line: Line, labels: list[str], context: _Context) -> Row:
+    pairs = [(label, cell) for label, cell in zip(labels, line.cells, strict=False) if cell]
+    titles = [cell for label, cell in pairs if name_and_unit(label, context.known)[0] == "title"]
+    title = str(titles[0]) if titles else ""
     try:
         for label, cell in pairs:
-            if _ERROR.fullmatch(cell) and _count_names([label], known):
-                raise ValueError(f"{label} holds the spreadsheet's error {cell}")
-            if not label:
-                raise ValueError(f"the value {cell[:60]!r} is in a column with no name")
-        columns = max(i for i, label in enumerate(header, 1) if label)
-        if len(cells) < columns or any(cells[columns:]):
-            raise ValueError(
-                f"it has {len(cells)} cells under {columns} names; is a comma missing or unquoted?"
-            )
-        if title.get("title", "").lower().rstrip(":s") in ("total", "sum", "average", "mean"):
-            raise ValueError("it looks like a summary of the other rows: delete or rename it")
-        if len(pairs) == len(title) and columns > 1:
-            raise ValueError("it has a title and no values")
-        return named(pairs, known, commas, remarks)._replace(line=line)
+            _check_cell(label, cell, context.known)
+        _check_shape(line, labels, title)
+        texts = [(label, str(cell)) for label, cell in pairs]
+        row = named(texts, context.known, context.commas, context.remarks)
     except ValueError as error:
-        return Row(line, title, str(error))
+        return Row(line.number, values={"title": title} if title else {}, error=str(error))
+    return row._replace(line=line.number)
+
+
+def _check_cell(label: str, cell: str, known: Known) -> None:
+    if not label:
+        raise ValueError(f"the value {shortened(str(cell))} is in a column with no name")
+    name, _ = name_and_unit(label, known)
+    if name not in known:
+        return
+    # A title may be a date, or have a subscript.
+    if isinstance(cell, Unclear) and (name != "title" or is_error(cell)):
+        raise ValueError(f"{name} holds {shortened(str(cell))}, but {cell.reason}")
+    if is_error(cell):
+        raise ValueError(f"{name} holds the spreadsheet's error {cell}")
+
+
+def _check_shape(line: Line, labels: list[str], title: str) -> None:
+    width = max(count for count, label in enumerate(labels, 1) if label)
+    if len(line.cells) < width or any(line.cells[width:]):
+        raise ValueError(
+            f"it has {len(line.cells)} cells under {width} names; is a comma missing or unquoted?"
+        )
+    if title.lower().rstrip(":s") in _SUMMARY_TITLES:
+        raise ValueError("it looks like a summary of the other rows: delete or rename it")
+    filled = [cell for cell in line.cells if cell]
+    if width > 1 and filled == [title]:
+        raise ValueError("it has a title and no values")

@@ -96,7 +96,8 @@ def test_a_first_row_of_values_is_not_taken_for_units(tmp_path, content):
 
 def rows_of(tmp_path, table, suffix):
     """A table with `/` between its lines, saved as CSV or as a workbook."""
-    path, lines = tmp_path / f"a{suffix}", table.split(" / ")
+    path = tmp_path / f"a{suffix}"
+    lines = table.split(" / ")
     if suffix == ".csv":
         path.write_text("\n".join(lines), "utf-8")
     else:
@@ -181,12 +182,12 @@ def test_a_unit_that_cannot_be_used_is_refused(tmp_path, table, suffix):
         ("a.yaml", "# frequency in MHz and T in mK\nfrequency: 80 MHz\ntemperature: 30"),
         ("a.yaml", "temperature: !mK 30"),
         ("a.yaml", "in mK:\n  temperature: 30"),
-        ("a.toml", "frequency = 6.28e8 # rad/s"),
-        ("a.toml", "mass = 6.8e-13 # g"),
+        ("a.toml", "resistance = 500 # kΩ"),
+        ("a.toml", "bias = 0.7 # mV"),
         ("a.json", '{"notes": "temperature in mK", "temperature": 30}'),
     ],
 )
-def test_a_plain_number_beside_a_remark_on_its_unit_is_refused(tmp_path, name, content):
+def test_an_implausible_number_beside_a_remark_on_its_unit_is_refused(tmp_path, name, content):
     with pytest.raises(ValueError, match="has no unit, which means"):
         read(tmp_path, name, content)
 
@@ -233,3 +234,45 @@ def test_a_guessed_encoding_is_owned_up_to(tmp_path, capsys):
         (tmp_path / "a.csv").write_text("title,Q\nБалка,1", encoding)
         read_parameters(tmp_path / "a.csv", KNOWN)
         assert ("is a guess" in capsys.readouterr().err) == (encoding == "cp1251")
+
+
+@both_kinds
+@pytest.mark.parametrize(
+    ("table", "run", "warning"),
+    [
+        ("title,Q / A,1 / #B old run,2e4", ["1"], "line 3 starts with #, so it is skipped"),
+        ("title,Q / # 3,2e4 / A,1", ["1"], "line 2 starts with #, so it is skipped"),
+        ("title,Q / A,1 / #3,", ["1"], "line 3 starts with #, so it is skipped"),
+        ("Q,temperature / 1,1 / #2,1", ["1"], "line 3 starts with #, so it is skipped"),
+        ("Q,title / 1,A / #2,B", ["1"], "line 3 starts with #, so it is skipped"),
+        (",title,Q / 0,A,1 / #1,B,2", ["1"], "line 3 starts with #, so it is skipped"),
+        ("Q,1 / #mass,2 / gate_voltage,2", ["1"], "line 2 starts with #, so it is skipped"),
+        ("title,Q / A,1 / #3,2", ["1", "2"], "line 3 starts with #, and is run as '#3'"),
+        ("title,Q / #A,1 / #B,2", ["1", "2"], "line 2 starts with #, and is run as '#A'"),
+        ("title,Q / A,1 / # well, that was all", ["1"], ""),
+    ],
+)
+def test_a_hash_before_values_is_never_passed_over(tmp_path, capsys, suffix, table, run, warning):
+    rows = rows_of(tmp_path, table, suffix)
+    assert [row.values["quality_factor"] for row in rows] == run
+    assert not any(row.error or "mass" in row.values for row in rows)
+    printed = capsys.readouterr().err
+    assert warning in printed
+    assert bool(printed) == bool(warning)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.yaml", "josephson_energy: 5 GHz\ngap: 2.3 K"),
+        ("a.json", '{"josephson_energy [GHz]": 5, "gap / mK": 2300}'),
+        ("a.csv", "josephson_energy (GHz),gap (K)\n5,2.3"),
+        ("a.csv", "josephson_energy,gap\nGHz,K\n5,2.3"),
+        ("a.csv", "MHz,mK\njosephson_energy,gap\n5000,2300"),
+        ("a.csv", "josephson_energy,5,GHz\ngap,2.3,K"),
+    ],
+)
+def test_an_energy_may_be_a_frequency_or_a_temperature(tmp_path, name, content):
+    device = read(tmp_path, name, content)
+    wanted = [6.62607015e-34 * 5e9, 1.380649e-23 * 2.3]
+    assert [device.josephson_energy, device.gap] == pytest.approx(wanted, rel=1e-14, abs=0)

@@ -38,6 +38,11 @@ PROSE = [
     ("csv", f"{HEADER},notes / {SI},ran at 30 mK"),
     ("csv", f"{HEADER} / {SI} / # all at 40 mK"),
     ("csv", f"{HEADER} / 80 MHz at 40 mK,8e7,0.04"),
+    ("csv", f"# title frequency temperature Q / {HEADER} / {SI}"),
+    ("csv", f"# title,frequency,temperature,Q / {HEADER} / {SI}"),
+    ("csv", f"{HEADER} / {SI} / # ,Hz,K"),
+    ("csv", f"{HEADER} / #TODO! / {SI} / # mass frequency temperature Q"),
+    ("csv", "x10 amplifier, / frequency,temperature / 8e7,0.04"),
     ("csv", "80 MHz beam / frequency,8e7 / temperature,0.04"),
     ("tsv", "# 80 MHz\t40 mK / frequency\ttemperature / 8e7\t0.04"),
 ]
@@ -48,6 +53,10 @@ SUSPICIOUS = [
     ("yaml", f"{F} / {T} # mK stage"),
     ("yaml", f"{F} / {T} # in K, not mK"),
     ("yaml", f"{F} / {T} # not in mK"),
+    ("yaml", f"{F} / {T}  # measured in MK's fridge"),
+    ("yaml", f"{F} / {T}  # mK"),
+    ("yaml", f"{F}  # rad/s / {T}"),
+    ("csv", f"# the unit is MK's / {HEADER} / {SI}"),
     ("yaml", f"# measured by MK / {F} / {T}"),
     ("yaml", f"mK fridge: /   {F} /   {T}"),
     ("toml", "# cooled to a few mK / frequency = 8e7 / temperature = 0.04"),
@@ -66,11 +75,10 @@ USED = [
 ]
 REFUSED = [
     ("yaml", "temperature: 40  # mK"),
-    ("yaml", "temperature: 0.5  # [mK]"),
     ("yaml", "temperature: 40 # mK at base"),
     ("yaml", "temperature: 40 # 40 mK"),
     ("yaml", "temperature: 40 # 1e-3 K"),
-    ("yaml", "temperature: 4 # in units of 10 mK"),
+    ("yaml", "temperature: 8 # in units of 10 mK"),
     ("yaml", "# temperature in mK / temperature: 40"),
     ("yaml", "# all temperatures mK / temperature: 40"),
     ("yaml", "# 80 MHz beam, T/mK / temperature: 40"),
@@ -87,7 +95,6 @@ REFUSED = [
     ("csv", f",,1e-3 / {HEADER} / {LAB}"),
     ("csv", f"{HEADER} / {LAB} / ,,1e-3 K"),
     ("csv", "temperature / 1e-3 K / 40"),
-    ("csv", f"{HEADER} / ,,1e-3 K / A,8e7,0.5"),
     *(
         ("csv", table)
         for unit in ("1e-3 K", "[10^-3 K]", "10⁻³ K", "0.001 K", "T (1e-3 K)", "°C", "degC", "C")
@@ -98,7 +105,8 @@ REFUSED = [
 
 
 def rows(tmp_path, suffix, text):
-    (path := tmp_path / f"a.{suffix}").write_text(text.replace(" / ", "\n"), "utf-8")
+    path = tmp_path / f"a.{suffix}"
+    path.write_text(text.replace(" / ", "\n"), "utf-8")
     return read_parameters(path, KNOWN)
 
 
@@ -132,3 +140,25 @@ def test_a_stated_unit_is_never_dropped(tmp_path, suffix, text):
 )
 def test_a_power_of_ten_may_be_a_value(tmp_path, text):
     assert [device(row).temperature for row in rows(tmp_path, "csv", text)] == [0.001, 0.04]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "text", "kelvins"),
+    [
+        ("yaml", "temperature: 0.5  # [mK]", 0.5),
+        ("yaml", "temperature: 4.2  # in units of 10 mK", 4.2),
+        ("csv", "title,temperature / ,1e-3 K / A,0.5", 0.5),
+        ("csv", "Operator,MK / title,temperature / A,0.5", 0.5),
+        ("csv", ",MK / title,temperature / A,0.04", 0.04),
+        ("csv", "Operator,MK / title,temperature (K) / A,0.5", 0.5),
+        ("csv", "Operator,MK / temperature,Q / 0.04,500", 0.04),
+    ],
+)
+def test_a_plausible_number_is_read_as_si_with_a_warning(tmp_path, capsys, suffix, text, kelvins):
+    assert device(rows(tmp_path, suffix, text)[-1]).temperature == kelvins
+    assert "warning" in capsys.readouterr().err
+
+
+def test_a_remark_may_bear_out_an_implausible_number(tmp_path):
+    (row,) = rows(tmp_path, "yaml", "frequency: 1e4  # a 10 kHz beam, and no MHz one")
+    assert device(row).frequency == 1e4
