@@ -51,8 +51,9 @@ def _candidates(lines: list[Line], known: Known, delimiter: str = "") -> list[Ta
     return tables
 
 
-def _merit(table: Table) -> tuple[int, bool, bool]:
-    return table.names, not table.header.is_comment, len(table.header.cells) > 1
+def _merit(table: Table) -> tuple[int, bool, bool, bool]:
+    cells = table.header.cells
+    return table.names, not table.header.is_comment, any(cells[1:]), len(cells) > 1
 
 
 def _is_ordinary(table: Table) -> bool:
