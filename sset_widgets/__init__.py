@@ -22,6 +22,7 @@ if typing.TYPE_CHECKING:
     from .diffusion.bath import effective_bath as effective_bath
     from .errors import AccuracyWarning as AccuracyWarning
     from .errors import SolverLimitError as SolverLimitError
+    from .laboratory.gate_sweep import gate_sweep as gate_sweep
     from .meanfield.bifurcations import bifurcations as bifurcations
     from .meanfield.cycles import limit_cycles as limit_cycles
     from .meanfield.dynamics import evolve as evolve
@@ -63,6 +64,7 @@ else:
         "current_trace": ".quantum.switching",
         "switching": ".quantum.switching",
         "sweep": ".sweeps.sweep",
+        "gate_sweep": ".laboratory.gate_sweep",
     }
     __all__ = sorted(_MODULES)
 

@@ -1,11 +1,12 @@
 import os
 import shutil
 
-import forking
 import pytest
 from hypothesis import settings
 
-import sset_widgets.cli  # noqa: F401  (it spares Jupyter a slow import)
+from sset_widgets.kernels import skip_slow_import
+
+skip_slow_import()
 
 # Tests run side by side, and so do their kernels: spare BLAS threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -15,34 +16,29 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True, scope="session")
-def kernels_take_no_port():
-    """Plain papermill runs get socket files, as `sset` gives, since tests start side by side."""
-    from jupyter_client.manager import KernelManager
+def kernels_start_as_ours_do():
+    """Plain papermill runs get socket files and forked kernels, as `sset` gives."""
+    from jupyter_client.manager import AsyncKernelManager
 
-    from sset_widgets.kernels import use_sockets
+    from sset_widgets.kernels.manager import use_forking, use_sockets
 
-    make = KernelManager.__init__
+    start = AsyncKernelManager.start_kernel
 
-    def make_with_sockets(manager, *arguments, **options):
-        make(manager, *arguments, **options)
-        use_sockets(manager)
+    async def start_quickly(manager, **options):
+        if manager.provisioner is None:
+            use_sockets(manager)
+            use_forking(manager)
+        await start(manager, **options)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(KernelManager, "__init__", make_with_sockets)
+        patch.setattr(AsyncKernelManager, "start_kernel", start_quickly)
         yield
 
 
-@pytest.fixture(scope="session")
-def forked(tmp_path_factory):
-    with forking.kernels(tmp_path_factory.mktemp("forked")) as path:
-        yield path
-
-
 @pytest.fixture(scope="module")
-def quick_kernels(forked):
-    """Kernels that start at once and scan alone, for tests that are not about their processes."""
+def quick_kernels():
+    """Kernels that scan alone, for tests that are not about their processes."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("JUPYTER_PATH", forked)
         patch.setenv("SSET_WORKERS", "1")
         yield
 
@@ -60,10 +56,13 @@ def browser():
 
 
 @pytest.fixture
-def own_cache(monkeypatch):
+def own_cache():
     """An empty store of results, which no other test sees."""
-    monkeypatch.setattr("sset_widgets.parallel.cache._store", {})
-    monkeypatch.setattr("sset_widgets.parallel.cache._held", 0)
+    from sset_widgets.parallel import cache
+
+    cache.clear()
+    yield
+    cache.clear()
 
 
 @pytest.fixture

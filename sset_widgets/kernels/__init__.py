@@ -1,20 +1,28 @@
-"""Starting kernels."""
+"""Starting kernels quickly, for reports, the app and the tests.
 
-import os
-import tempfile
-import uuid
-from typing import Any
+A new kernel spends seconds on imports, and holds its own copy of each library. So one warm process
+does the imports, and each kernel is a fork of it, which starts at once and shares that memory.
 
-_LONGEST_FOLDER = 70  # a socket's whole path may have 103 bytes
+    manager.py   gives Jupyter's kernel managers socket files, and kernels that are forked
+    forking.py   starts the warm process, and asks it for kernels
+    warm.py      runs in the warm process, and in each kernel as it starts
+
+Importing this package, or `forking`, loads nothing slow.
+"""
+
+import sys
 
 
-def use_sockets(manager: Any) -> None:
-    """Give a kernel socket files of its own, since two that start at once may pick one TCP port.
+def skip_slow_import() -> None:
+    """Spare jsonschema 2 s on an optional check of addresses, which Jupyter never uses.
 
-    Windows has none. There the manager remembers the ports that this process has handed out.
+    Call it before `nbformat` is imported, and only in a process of our own.
     """
-    if os.name == "posix":
-        folder = tempfile.gettempdir()
-        folder = folder if len(os.fsencode(folder)) <= _LONGEST_FOLDER else "/tmp"
-        manager.transport, manager.cache_ports = "ipc", False
-        manager.ip = f"{folder}/sset-{uuid.uuid4().hex[:16]}"
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
+
+def use_sockets(manager: object) -> None:
+    """See `manager.use_sockets`."""
+    from .manager import use_sockets
+
+    use_sockets(manager)

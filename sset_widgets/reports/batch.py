@@ -4,6 +4,7 @@ import re
 import unicodedata
 import uuid
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -125,7 +126,7 @@ def _write(notebook: Notebook, executed: Any, o: Outcome, path: Path) -> None:
 
 
 def write_one(notebook: Notebook, row: Row, path: Path) -> None:
-    with kernels.started(_run, [(notebook, row)], 1) as finished:
+    with kernels.side_by_side([lambda: _run(notebook, row)], 1) as finished:
         _write(notebook, next(finished)[1].result(), outcome := Outcome(row), path)
     for warning in outcome.warnings:
         complain(f"warning: {warning}")
@@ -136,7 +137,7 @@ def write_all(notebook: Notebook, rows: list[Row], table: Path, folder: Path, jo
     outcomes = [Outcome(r, str(r.values.get("title", "")), r.error or "interrupted") for r in rows]
     todo = [(index, o) for index, o in enumerate(outcomes, 1) if not o.row.error]
     try:
-        with kernels.started(_run, [(notebook, o.row) for _, o in todo], jobs) as finished:
+        with kernels.side_by_side([partial(_run, notebook, o.row) for _, o in todo], jobs) as finished:
             for place, future in finished:
                 index, o = todo[place]
                 try:

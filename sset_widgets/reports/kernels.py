@@ -2,71 +2,137 @@
 
 import logging
 import os
-import threading
-from collections.abc import Callable, Iterator
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
-from subprocess import DEVNULL
-from typing import Any
+from typing import IO, Any, TypeVar
 
-import joblib
 import papermill
-from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
+from nbformat import NotebookNode
 
-from ..kernels import use_sockets
+from ..kernels.manager import Manager
+
+# nbclient would give up on a start after a minute, and on a cell's output after 4 s. A busy
+# machine can take longer, and a kernel that has died is noticed at once whatever this is.
+_PATIENCE_SECONDS = 3600
+_POLL_SECONDS = 0.02  # a wait with no timeout would sleep through a Ctrl-C in another thread
+_LONGEST_REASON = 600  # characters
+
+Answer = TypeVar("Answer")
+_running: set[Manager] = set()
 
 
-class _Manager(AsyncKernelManager):
-    latest: dict[int, "_Manager"] = {}  # for each thread
-    settings: dict[str, str] = {}  # for the environment of the kernels that start now
+def _manager_class(settings: Mapping[str, str], log: IO[bytes], made: list[Manager]) -> type:
+    """papermill takes a class of kernel managers, and makes the instance itself."""
 
-    async def start_kernel(self, **options: Any) -> None:
-        use_sockets(self)
-        await super().start_kernel(env=os.environ | self.settings, stderr=DEVNULL, **options)
-        self.latest[threading.get_ident()] = self
+    class ReportManager(Manager):
+        async def start_kernel(self, **options: Any) -> None:
+            made.append(self)
+            _running.add(self)
+            await super().start_kernel(env={**os.environ, **settings}, stderr=log, **options)
+
+    return ReportManager
 
 
-def _finished(places: dict[Future[Any], int]) -> Iterator[tuple[int, Future[Any]]]:
-    """A wait with no timeout would sleep through a Ctrl-C that another thread receives."""
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _why_it_failed(error: Exception, log: IO[bytes]) -> str:
+    """A kernel that dies leaves the cause at the end of its log."""
+    log.seek(0)
+    last_words = _one_line(log.read().decode(errors="replace"))[-_LONGEST_REASON:]
+    reason = f"the kernel failed ({error})"
+    if last_words:
+        reason += f", and its log ends: {last_words}"
+    return f"{reason}: run `sset doctor`"
+
+
+def execute(
+    node: NotebookNode,
+    parameters: Mapping[str, object],
+    folder: Path,
+    settings: Mapping[str, str] | None = None,
+    orderly_end: bool = True,
+) -> NotebookNode:
+    """Run a notebook with papermill, and give a copy of it with its outputs.
+
+    Parameters
+    ----------
+    node, parameters
+        The notebook, and the values for its parameter cell.
+    folder
+        The kernel's working folder.
+    settings
+        Further environment variables for the kernel.
+    orderly_end
+        Whether the kernel must have time to close its files. Otherwise it is killed when done.
+
+    Raises
+    ------
+    ValueError
+        With one line that says why, if a cell or the kernel fails.
+    """
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    managers: list[Manager] = []
+    # The log stays off the terminal, since a kernel may write a harmless traceback as it ends.
+    with tempfile.TemporaryFile() as log:
+        try:
+            return papermill.execute_notebook(
+                node,
+                None,
+                dict(parameters),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                start_timeout=_PATIENCE_SECONDS,
+                iopub_timeout=_PATIENCE_SECONDS,
+                shutdown_kernel="graceful" if orderly_end else "immediate",
+                kernel_manager_class=_manager_class(settings or {}, log, managers),
+                resources={"metadata": {"path": str(folder)}},
+            )
+        except papermill.PapermillExecutionError as error:
+            reason = _one_line(error.evalue)[:_LONGEST_REASON]
+            if error.ename not in ("ValueError", "SolverLimitError", "Conflict"):
+                reason = f"{error.ename}: {reason}"
+            raise ValueError(reason) from None
+        except (RuntimeError, KeyError, OSError) as error:  # the kernel died, or there is none
+            raise ValueError(_why_it_failed(error, log)) from None
+        finally:
+            _running.difference_update(managers)
+
+
+def _as_they_end(futures: Sequence[Future[Answer]]) -> Iterator[tuple[int, Future[Answer]]]:
+    places = {future: place for place, future in enumerate(futures)}
     while places:
-        yield from ((places.pop(future), future) for future in wait(places, 0.05).done)
+        for future in wait(places, _POLL_SECONDS, "FIRST_COMPLETED").done:
+            yield places.pop(future), future
 
 
-@contextmanager
-def started(run: Callable[..., Any], tasks: list[Any], jobs: int) -> Iterator[Iterator[Any]]:
-    """Give each `run(*task)` as it ends, with its place. Leaving early kills their kernels."""
-    share = joblib.cpu_count() // min(jobs, len(tasks) or 1) or 1  # of the cores, for each kernel
-    cap = os.environ.get("SSET_WORKERS", "")
-    _Manager.settings = {"SSET_WORKERS": str(min(share, int(cap)) if cap.isdecimal() else share)}
-    pool = ThreadPoolExecutor(jobs)
-    futures = {pool.submit(run, *task): place for place, task in enumerate(tasks)}
-    try:
-        yield _finished(futures)
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        while wait([f for f in futures if not f.done()], 0.05).not_done:  # one may be starting
-            for manager in [m for m in list(_Manager.latest.values()) if m.has_kernel]:
+def _kill_until_done(futures: Sequence[Future[Answer]]) -> None:
+    """Go on killing kernels until every task has ended, since one may only now be starting."""
+    while wait([future for future in futures if not future.done()], _POLL_SECONDS).not_done:
+        for manager in _running.copy():
+            if manager.has_kernel:
                 run_sync(manager.provisioner.kill)()
 
 
-def execute(node: Any, parameters: dict[str, Any], folder: Path) -> Any:
-    """A copy of the notebook, with its outputs. Any failure is a one-line `ValueError`."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+@contextmanager
+def side_by_side(
+    tasks: Sequence[Callable[[], Answer]], jobs: int
+) -> Iterator[Iterator[tuple[int, Future[Answer]]]]:
+    """Start tasks that `execute` notebooks, `jobs` at a time.
+
+    It gives an iterator over each task's place and its finished future, in the order that they
+    end. Leaving the block early kills the kernels of those that are left.
+    """
+    pool = ThreadPoolExecutor(jobs)
+    futures = [pool.submit(task) for task in tasks]
     try:
-        return papermill.execute_notebook(
-            node,
-            None,
-            parameters,
-            kernel_name="python3",
-            language="python",
-            progress_bar=False,
-            kernel_manager_class=_Manager,
-            resources={"metadata": {"path": str(folder)}},
-        )
-    except papermill.PapermillExecutionError as error:
-        kind = "" if error.ename == "ValueError" else f"{error.ename}: "
-        raise ValueError(kind + " ".join(error.evalue.split())[:600]) from None
-    except (RuntimeError, KeyError, OSError) as error:  # the kernel died, or there is none
-        raise ValueError(f"the kernel failed ({error}): run `sset doctor`") from None
+        yield _as_they_end(futures)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        _kill_until_done(futures)
