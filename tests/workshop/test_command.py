@@ -1,28 +1,17 @@
-import json
 import os
 import subprocess
 import sys
-import venv
-from pathlib import Path
 
 import pytest
 from reference import ROOT
 
-from sset_widgets import doctor
 from sset_widgets.cli import main
 from sset_widgets.files import write_whole
 
 
-def sset(*arguments, **environment):
+def sset(*arguments, **options):
     command = [sys.executable, "-m", "sset_widgets", *arguments]
-    return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
-
-
-@pytest.fixture(autouse=True)
-def no_other_jupyter(tmp_path, monkeypatch):
-    """The doctor then sees no Jupyter but those of the test."""
-    monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path / "runtime"))
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent))
+    return subprocess.run(command, capture_output=True, text=True, **options)
 
 
 def test_lab_never_copies_over_a_learners_edits(tmp_path, capsys):
@@ -46,51 +35,32 @@ def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("mode", [0o600, 0o664])
 def test_a_file_that_is_overwritten_keeps_its_permissions(tmp_path, mode):
-    (path := tmp_path / "a").touch()
+    path = tmp_path / "a"
+    path.touch()
     path.chmod(mode)
     write_whole(path, b"new")
     assert path.stat().st_mode & 0o777 == mode and path.read_bytes() == b"new"
     assert list(tmp_path.iterdir()) == [path]
 
 
-def test_the_doctor_passes_a_sound_install_in_an_ascii_locale():
-    plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    for arguments in (["doctor"], ["report", "04", "-f", ROOT / "examples/device.yaml", "--check"]):
-        done = sset(*arguments, **plain)
-        assert done.returncode == 0, done
+def test_a_check_runs_in_an_ascii_locale():
+    plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = sset("report", "04", "-f", ROOT / "examples/device.yaml", "--check", env=plain)
+    assert done.returncode == 0, done
 
 
-def test_the_doctor_says_how_to_mend(monkeypatch, capsys, tmp_path):
-    monkeypatch.setattr(doctor.metadata, "requires", lambda _: ["numpy<1", "absent", "ziamath"])
-    monkeypatch.delitem(sys.modules, "ziamath", raising=False)
-    (tmp_path / "ziamath.py").write_text("raise RuntimeError('built for another')", "utf-8")
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setitem(doctor._EXTENSIONS, "absent-extension", "its-package")
-    kernel = tmp_path / "kernels" / "python3"
-    kernel.mkdir(parents=True)
-    (kernel / "kernel.json").write_text(
-        '{"argv": ["no-such-python"], "display_name": "", "language": "python"}', "utf-8"
-    )
-    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
-    assert main(["doctor"]) == 1
-    said = capsys.readouterr().out
-    assert said.count("FAULT") == 5 and "ziamath does not import" in said
-    for mend in ('install "numpy<1"', "--no-deps its-package", "ipykernel install"):
-        assert mend in said
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="this system pins no process")
+def test_by_default_no_more_reports_run_than_there_are_cores_to_use():
+    one_core = [min(os.sched_getaffinity(0))]
+    done = sset("report", "--help", preexec_fn=lambda: os.sched_setaffinity(0, one_core))
+    assert "(default here: 1)" in " ".join(done.stdout.split())
 
 
-def test_the_doctor_notices_a_server_in_another_environment(monkeypatch, capsys, tmp_path):
-    """That environment borrows Jupyter's code from this one, and has no extensions."""
-    venv.create(tmp_path / "other", symlinks=True)
-    python = tmp_path / "other" / "bin" / "python"
-    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(sys.path))
-    monkeypatch.setattr(doctor, "_packages", lambda: [])
-    monkeypatch.setattr(doctor, "_kernel", lambda: [])
-    with subprocess.Popen([python, "-c", "input()"], stdin=subprocess.PIPE) as server:
-        (tmp_path / "runtime").mkdir()
-        record = json.dumps({"pid": server.pid, "url": "its-address"})
-        (tmp_path / "runtime" / "jpserver-1.json").write_text(record, "utf-8")
-        assert main(["doctor"]) == 1
-        server.communicate(b"\n")
-    (fault,) = [line for line in capsys.readouterr().out.splitlines() if "FAULT" in line]
-    assert "its-address" in fault and str(python) in fault and "bqplot" in fault
+@pytest.mark.parametrize("option", ["--max-visitors=0", "--workers=two", "--port=70000"])
+def test_a_bad_number_is_refused_by_name(option, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["app", option])
+    name, _, value = option.partition("=")
+    said = capsys.readouterr().err
+    assert f"{name}: must be a whole number" in said
+    assert f"got {value}" in said
