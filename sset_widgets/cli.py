@@ -13,11 +13,9 @@ from importlib.metadata import version
 
 from .errors import complain
 from .files import at_home
+from .kernels import forking, skip_slow_import
 from .parallel.cores import usable_cores
 from .workshop import MAX_VISITORS
-
-# jsonschema takes 3 s to load this optional check of addresses, which Jupyter never uses.
-sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 _SUCCESS = 0
 _SOME_FAILED = 1
@@ -43,6 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack µ or γ
+    skip_slow_import()
     options = _parse(sys.argv[1:] if arguments is None else arguments)
     try:
         return _SUCCESS if options.run(options) else _SOME_FAILED
@@ -177,9 +176,11 @@ def _lab(options: argparse.Namespace) -> bool:
 
 
 def _app(options: argparse.Namespace) -> bool:
+    _limit_workers(options.workers)
+    forking.warm_up()  # first, so that its imports run beside the server's
+
     from .workshop import app
 
-    _limit_workers(options.workers)
     app.serve(
         options.notebooks,
         host=options.host,

@@ -2,7 +2,7 @@
 
 from jupyter_server.services.kernels.kernelmanager import ServerKernelManager
 
-from ..kernels import use_sockets
+from ..kernels.manager import use_sockets
 
 _MODULE = "ipykernel_launcher"
 # With `python -m`, a learner's operator.py hides Python's own, and the kernel dies as it starts.

@@ -93,8 +93,6 @@ class LessonPage(TornadoVoilaHandler):
             if not self._has_left:
                 self.log.error("The kernel for %s failed: %s", name, error)
                 self._call_script("failed()")
-            self._has_left = True
-        if self._has_left:
             await self.kernel_manager.shutdown_kernel(self._kernel_id)
 
     async def _renderer(self, name: str) -> NotebookRenderer:
@@ -129,16 +127,20 @@ class LessonPage(TornadoVoilaHandler):
         visitors = self.kernel_manager
         with self._giving_news():
             async with visitors.turn():
-                if self._has_left:
-                    raise ConnectionError("the visitor has left")
+                self._require_visitor()
                 await visitors.start_kernel(
                     kernel_id=self._kernel_id,
                     kernel_name=notebook.metadata.kernelspec.name,
                     path="",
                     env=self._environment(),
                 )
+                self._require_visitor()
                 await self._run_cells(notebook, visitors.get_kernel(self._kernel_id))
         return self._kernel_id
+
+    def _require_visitor(self) -> None:
+        if self._has_left:
+            raise ConnectionError("the visitor has left")
 
     def _environment(self) -> dict[str, str]:
         return dict(os.environ) | {

@@ -19,7 +19,7 @@ from tornado.ioloop import PeriodicCallback
 from traitlets import Float
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
-from ..kernels import use_sockets
+from ..kernels.manager import use_forking, use_sockets
 from ..parallel.cores import usable_cores, worker_cap
 
 _TURNS_PER_CORE = 2  # a starting kernel spends part of its time waiting for messages
@@ -30,14 +30,15 @@ _AFTER_GOING_AWAY = 4  # s, in case the page is still there
 
 
 class Kernel(ServerKernelManager):
-    """One page's kernel."""
+    """One page's kernel, which is a fork of the warm process where that is safe."""
 
     autorestart = False  # a new kernel would have none of the page's widgets
     absent_until = float("inf")  # the `time.monotonic` by which its page must have connected
 
-    def __init__(self, **traits: object) -> None:
-        super().__init__(**traits)
+    async def start_kernel(self, **options: object) -> None:
         use_sockets(self)
+        use_forking(self)
+        await super().start_kernel(**options)
 
     def _connect_control_socket(self) -> None:
         """It would take two open files, only to ask the kernel to end. A signal does that."""
