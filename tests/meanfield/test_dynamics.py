@@ -5,6 +5,7 @@ from scipy.interpolate import CubicSpline
 
 import sset_widgets as sw
 from sset_widgets.meanfield.dynamics import envelope
+from sset_widgets.meanfield.equations import flow, hessian, jacobian
 
 
 @pytest.mark.parametrize("expected", VALUES["periodic_orbits"][0]["orbits"])
@@ -64,3 +65,16 @@ def test_at_weak_coupling_a_run_follows_the_envelope():
     run = sw.evolve(sw.Model(kappa=1e-3, gamma_ext=1e-4), 30, 2000)
     assert run.amplitude[-1] > 100
     np.testing.assert_allclose(envelope(run.model, 30, run.t[::500]), run.amplitude[::500], 0.01)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_derivatives_of_the_flow_match_its_differences(seed):
+    random = np.random.default_rng(seed)
+    names = ("omega", "detuning", "kappa", "gamma_ext", "rate_21", "rate_10", "dephasing")
+    model = sw.Model(**dict(zip(names, random.uniform(0.1, 2, len(names)), strict=True)))
+    state, step = random.normal(size=(2, 6))
+
+    here, ahead, behind = (flow(model)(state + sign * step, 0) for sign in (0, 1, -1))
+    # The flow is quadratic, so central differences are exact for any step.
+    assert jacobian(model, state) @ step == pytest.approx((ahead - behind) / 2)
+    assert hessian(model) @ step @ step == pytest.approx(ahead - 2 * here + behind)

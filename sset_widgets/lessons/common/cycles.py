@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...assumptions import caveats
 from ...charts import Axis, Chart, Choose, Figure, Series, Table, broken
 from ...charts.words import count, listed
 from ...errors import SolverLimitError
 from ...formatting import format_number
 from ...inputs import Array
-from ...laboratory.assumptions import caveats
 from ...meanfield.branches import Branch
 from ...meanfield.cycles import LimitCycle, limit_cycles
 from ...meanfield.equations import fixed_points

@@ -1,6 +1,7 @@
 """A phase diagram over any two parameters: which stable states coexist."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from functools import partial
 from typing import Annotated, NamedTuple, Self
 
@@ -14,9 +15,9 @@ from ...inputs import ANY_CASE, Array, Whole
 from ...meanfield.cycles import limit_cycles
 from ...model import Model, on_axis
 from ..base import Drawing, Lesson, Range, option
-from ..common.cycles import DETUNING, FIGURE_4, about_cycles, gain_chart
+from ..common.cycles import DETUNING, FIGURE_4, Cycles, about_cycles, gain_chart
 from ..common.scans import sharpening
-from ..common.states import chosen_state, distribution_chart
+from ..common.states import Point, about_point, distribution_chart, looks_quick
 from .plane import Phases, fold_lines, hopf_lines, rows
 
 AXES = {
@@ -87,26 +88,25 @@ class PhaseDiagram(Lesson):
         yield None
         x = _Side.of(self.x_axis, self.x_range, self.resolution)
         y = _Side.of(self.y_axis, self.y_range, self.resolution)
-        cycles = limit_cycles(model)
-        point = _Point(
-            model=model,
-            gain=gain_chart(model, cycles),
-            words=about_cycles(model, cycles, "the chosen point"),
-        )
-        about_state = None
+        chosen = _MeanField.at(model)
+        point = Point(model=model)
+        if not looks_quick(model, chosen.cycles):
+            point = point.with_approximation()
 
         # The map is solved from its corner, so that a click finds it in the cache.
         corner = model.replace(**_fields_at(x.name, y.name, x.values[0], y.values[0]))
         solve = partial(rows, corner, x.name, tuple(x.values.tolist()), y.name)
         top_down = y.values[::-1].tolist()  # the slow rows first
-        for found in sharpening(solve, top_down, "phase diagram"):
-            plane = _Plane.of(corner, x, y, found[::-1])
-            yield _figure(plane, point, about_state, pending="the phase diagram")
-            if about_state is None:  # while the workers are busy
-                state, words = chosen_state(model)
-                picture = Figure(tabs={"P(n)": [distribution_chart(state, cycles)]})
-                about_state = Figure.of(answer="", parts=[picture, words])
-        yield _figure(plane, point, about_state)
+        with closing(sharpening(solve, top_down, "phase diagram")) as scan:
+            # Its first answer is what the cache holds. The workers then go on by themselves.
+            plane = _Plane.of(corner, x, y, next(scan)[::-1])
+            yield _figure(plane, chosen, point, pending="P(n)")
+            point = point.with_exact_state()
+            for found in scan:
+                plane = _Plane.of(corner, x, y, found[::-1])
+                if plane.phases is None:
+                    yield _figure(plane, chosen, point, pending="the phase diagram")
+        yield _figure(plane, chosen, point)
 
 
 def _check_side(letter: str, name: str, ends: Sequence[float]) -> None:
@@ -142,12 +142,18 @@ class _Side(NamedTuple):
         return model.kappa**0.5 if self.name == "sqrt_kappa" else getattr(model, self.name)
 
 
-class _Point(NamedTuple):
-    """The chosen point, in the mean field."""
+class _MeanField(NamedTuple):
+    """The mean field at the chosen point."""
 
-    model: Model
+    cycles: Cycles
     gain: Chart
     words: Figure
+
+    @classmethod
+    def at(cls, model: Model) -> Self:
+        cycles = limit_cycles(model)
+        words = about_cycles(model, cycles, "the chosen point")
+        return cls(cycles=cycles, gain=gain_chart(model, cycles), words=words)
 
 
 class _Plane(NamedTuple):
@@ -185,17 +191,18 @@ def _coarse_kind(corner: Model, x: _Side, y: _Side) -> Array:
     return coarse.kind[np.ix_(block_of, block_of)]
 
 
-def _figure(plane: _Plane, point: _Point, about_state: Figure | None, pending: str = "") -> Figure:
-    picture = Figure(tabs={"Map": [_map_chart(plane, point.model), point.gain], "P(n)": []})
-    parts = [picture, point.words]
-    if plane.phases is not None:
-        parts.append(_about_plane(plane))
-    if about_state is not None:
-        parts.append(about_state)
-    return Figure.of(answer=point.words.answer, parts=parts, pending=pending)
+def _figure(plane: _Plane, chosen: _MeanField, point: Point, pending: str = "") -> Figure:
+    tabs = {
+        "Map": [_map_chart(plane, point.model), chosen.gain],
+        "P(n)": [distribution_chart(point.state, chosen.cycles)],
+    }
+    parts = [Figure(tabs=tabs), chosen.words, _about_plane(plane), about_point(point)]
+    return Figure.of(answer=chosen.words.answer, parts=parts, pending=pending)
 
 
 def _about_plane(plane: _Plane) -> Figure:
+    if plane.phases is None:
+        return Figure()
     shares = {
         name: float(np.mean(plane.kind == kind))
         for kind, (name, _) in enumerate(KINDS)
