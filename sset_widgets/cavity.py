@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.constants import e, h, hbar
 
-from .device import Transistor, quantity, read_quanta
+from .device.transistor import Transistor, quantity, read_quanta
 from .inputs import Array, NumberLike
 
 

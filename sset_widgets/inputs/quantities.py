@@ -237,6 +237,8 @@ def without_units(value: object, unit: str = "") -> object:
     """
     if type(value) in _PLAIN_TYPES or isinstance(value, str):
         return value
+    if type(value) is np.ndarray and value.dtype.kind in "fiu":
+        return value
     if isinstance(value, Sequence) and not hasattr(value, "__array__") and not _label(value):
         return [without_units(item, unit) for item in value]
 

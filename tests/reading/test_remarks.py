@@ -1,5 +1,7 @@
 """Units in comments, notes and title rows. In each file, ` / ` stands for a new line."""
 
+from random import Random
+
 import pytest
 
 import sset_widgets as sw
@@ -163,3 +165,37 @@ def test_a_plausible_number_is_read_as_si_with_a_warning(tmp_path, capsys, suffi
 def test_a_remark_may_bear_out_an_implausible_number(tmp_path):
     (row,) = rows(tmp_path, "yaml", "frequency: 1e4  # a 10 kHz beam, and no MHz one")
     assert device(row).frequency == 1e4
+
+
+def test_no_remark_changes_or_refuses_a_plausible_value(tmp_path):
+    random = Random(0)
+    words = [
+        "MK's",
+        "mK",
+        "in",
+        "not",
+        "units",
+        "of",
+        "T",
+        "is",
+        "MHz",
+        "30",
+        "1e-3",
+        "K",
+        "°C",
+        "rad/s",
+        "frequency",
+        "temperature",
+        "g",
+    ]
+    places = [
+        ("yaml", f"{F} # REMARK / {T} # REMARK"),
+        ("yaml", f"{F} / {T} / notes: REMARK"),
+        ("csv", f"# REMARK / {HEADER} / # REMARK / {SI} / # REMARK"),
+        ("csv", f"REMARK,, / {HEADER},notes / {SI},REMARK"),
+    ]
+    for _ in range(100):
+        remark = " ".join(random.choices(words, k=random.randint(1, 5)))
+        for suffix, text in places:
+            (row,) = rows(tmp_path, suffix, text.replace("REMARK", remark))
+            assert device(row) == DEVICE, remark
