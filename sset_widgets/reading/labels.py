@@ -8,6 +8,7 @@ from .lines import plain_number
 
 _LONGEST_LABEL = 200  # characters
 _WITH_UNIT = re.compile(r"(.*?)(?:\((.*)\)|\[(.*)\]|/(.*))")
+_WIDE_BRACKETS = str.maketrans("（）［］／", "()[]/")  # as East Asian keyboards type them
 _DEGREES = r"[°º] ?[CF]|℃|deg(?:rees?)? ?C(?:elsius)?|celsius"
 _ONE_DEGREE = 274.15  # K. A field refuses degrees, but they do state a temperature.
 
@@ -47,7 +48,7 @@ def split_label(label: str) -> tuple[str, str]:
     (('T', 'mK'), ('f', 'MHz'), ('Q', ''))
     """
     label = label.strip().lstrip("# ").strip("\"'“”")[:_LONGEST_LABEL]
-    match = _WITH_UNIT.fullmatch(label)
+    match = _WITH_UNIT.fullmatch(label.translate(_WIDE_BRACKETS))
     if not match:
         return label.strip(), ""
     unit = match[match.lastindex or 0].strip()

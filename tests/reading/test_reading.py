@@ -130,6 +130,7 @@ HEADER, VALUES = "title,quality_factor,temperature", "A,30000,30"
         f"# {HEADER} / # ,,mK / {VALUES}",
         f"# units: ,1,mK / {HEADER} / {VALUES}",
         f"{HEADER} (mK) / ,,mK / {VALUES}",
+        f"{HEADER}（mK） / {VALUES}",
         "# temperature / # mK / 30",
         "mK / temperature / 30",
         "temperature,30,mK / Q,30000,",
