@@ -19,7 +19,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from sset_widgets.cli import main
 from sset_widgets.lessons import NOTEBOOKS
-from sset_widgets.reports import kernels, page
+from sset_widgets.reports import kernels
+from sset_widgets.reports.markdown import markdown
 from sset_widgets.reports.suite import open_notebook
 
 pytestmark = pytest.mark.usefixtures("examples", "quick_kernels")
@@ -141,19 +142,25 @@ def test_a_kernels_own_log_stays_off_the_terminal(capfd):
     assert "42" in str(done.cells[-1].outputs) and not capfd.readouterr().err
 
 
+def still_runs(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
 def test_ctrl_c_ends_the_kernels_and_keeps_the_finished_reports(monkeypatch):
-    monkeypatch.delenv("JUPYTER_PATH")  # so that the kernels are real ones
     monkeypatch.delenv("SSET_WORKERS")
     command = [sys.executable, "-m", "sset_widgets", *sleeper(100, 0, 100, 100)]
     # A shell's background job ignores Ctrl-C, and so would all that it starts.
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(command, stdout=PIPE, stderr=PIPE, preexec_fn=heed) as batch:
         assert b"002.html" in batch.stdout.readline()
-        children = psutil.Process(batch.pid).children()
+        children = psutil.Process(batch.pid).children(recursive=True)
         batch.send_signal(signal.SIGINT)
         said = batch.communicate(timeout=60)[1].decode()
         assert not said and batch.returncode == 130, said
-    assert children and not any(kernel.is_running() for kernel in children)
+    assert children and not any(map(still_runs, children))
     rows = csv.DictReader(text("out/summary.csv").splitlines())
     assert [row["error"] for row in rows] == ["interrupted", "", "interrupted", "interrupted"]
     assert '"transport": "ipc"' in html.unescape(text("out/002.html"))
@@ -174,7 +181,7 @@ def test_ctrl_c_is_heard_when_another_thread_receives_it():
 
     before, while_working = signal.signal(signal.SIGINT, interrupt), []
     try:
-        with pytest.raises(KeyboardInterrupt), kernels.started(work, [()], 1) as finished:
+        with pytest.raises(KeyboardInterrupt), kernels.side_by_side([work], 1) as finished:
             next(finished)
     finally:
         signal.signal(signal.SIGINT, before)
@@ -216,5 +223,5 @@ def test_every_equation_is_typeset(name):
     )
     equations = re.findall(r"\$\$.*?\$\$|\$.*?\$", source, re.S)
     assert (
-        page.markdown(source.replace("attachment:", "")).count('class="math"') == len(equations) > 0
+        markdown(source.replace("attachment:", "")).count('class="math"') == len(equations) > 0
     )
