@@ -41,9 +41,8 @@ class Request(NamedTuple):
 
 def _load() -> None:
     """Do the work that would be the same in every kernel. None of it starts a thread."""
-    # ipykernel would set this before matplotlib is loaded, and would end with this process.
+    # ipykernel would have set this before matplotlib was loaded.
     os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
-    os.environ.pop("JPY_PARENT_PID", None)
     for name in _NEEDED:
         importlib.import_module(name)
     for name in _LIKELY:
@@ -97,7 +96,8 @@ def _run_kernel() -> None:
     import ipywidgets
     from ipykernel.kernelapp import IPKernelApp
 
-    app = IPKernelApp.instance()
+    # A parent of 1 tells ipykernel that a program started it, and that there is no need to watch.
+    app = IPKernelApp.instance(parent_handle=1)
     app.initialize()
     ipywidgets.register_comm_target()  # as it would have done, had it been loaded in a kernel
     app.start()

@@ -58,7 +58,13 @@ def _table(units: Mapping[str, str], outcomes: Sequence[Outcome]) -> bytes:
     ]
     for outcome in outcomes:
         warnings = " ".join(outcome.findings.warnings)
-        line: list[object] = [outcome.row.line, outcome.title, outcome.file, outcome.error, warnings]
+        line: list[object] = [
+            outcome.row.line,
+            outcome.title,
+            outcome.file,
+            outcome.error,
+            warnings,
+        ]
         line += [_cell(outcome.values.get(name), unit) for name, unit in units.items()]
         line += [_cell(outcome.findings.numbers.get(name)) for name in results]
         lines.append(line)

@@ -222,6 +222,4 @@ def test_every_equation_is_typeset(name):
         c.source for c in open_notebook(name).node.cells if c.cell_type == "markdown"
     )
     equations = re.findall(r"\$\$.*?\$\$|\$.*?\$", source, re.S)
-    assert (
-        markdown(source.replace("attachment:", "")).count('class="math"') == len(equations) > 0
-    )
+    assert markdown(source.replace("attachment:", "")).count('class="math"') == len(equations) > 0
