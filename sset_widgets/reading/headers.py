@@ -74,7 +74,11 @@ def _best(tables: list[Table], known: Known) -> Table | None:
     likely = [table for table in tables if _is_ordinary(table) or _heads_values(table)]
     best = max(likely or tables, key=_merit, default=None)
     ordinary = max(filter(_is_ordinary, tables), key=_merit, default=None)
-    if best is None or ordinary is None or ordinary.header.number <= best.header.number:
+    if best is None or ordinary is None:
+        return best
+    comes_later = ordinary.header.number > best.header.number
+    has_own_columns = len(ordinary.header.cells) > 1 and _heads_values(ordinary)
+    if not (comes_later or (has_own_columns and best.delimiter == " ")):
         return best
     is_clear = _is_all_names(ordinary.header, known) or is_upright(ordinary, known)
     return ordinary if is_clear else best

@@ -45,6 +45,7 @@ PROSE = [
     ("csv", f"{HEADER} / {SI} / # ,Hz,K"),
     ("csv", f"{HEADER} / #TODO! / {SI} / # mass frequency temperature Q"),
     ("csv", "Temperature, / frequency,8e7 / temperature,0.04"),
+    ("csv", "frequency,temperature / # mass frequency temperature / 80 MHz,40 mK"),
     ("csv", "x10 amplifier, / frequency,temperature / 8e7,0.04"),
     ("csv", "80 MHz beam / frequency,8e7 / temperature,0.04"),
     ("tsv", "# 80 MHz\t40 mK / frequency\ttemperature / 8e7\t0.04"),
