@@ -11,7 +11,6 @@ from ..errors import shortened, unknown_name
 from ..inputs import read_array
 from ..model import Model, require_model
 from ..results import Entry, Result, Results
-from .equations import rest_along as rest_along
 from .folds import folds_along
 from .fraction import Method, require_method
 from .hopf import hopf_points

@@ -16,7 +16,6 @@ from .batch import Batch, read_only
 from .chebyshev import DERIVATIVE, ON_SCAN, SCAN, evaluate, scan_for_zeros, zero_between
 from .fraction import Drive, Method
 from .pieces import Pieces, cover
-from .pieces import require_damping as require_damping
 
 # The outer share of a fitted range over which |γ_SSET| is below γ_ext/2. A quarter holds a whole
 # wiggle, which rules out a further cycle. Half also covers the tail of P(n) beyond the last one.

@@ -14,10 +14,7 @@ from ..model import Model
 from ..results import Entry, Result
 from .batch import Floats, read_only
 from .fraction import DAMPING_TAIL as DAMPING_TAIL
-from .fraction import MORE_HARMONICS, WAVEFORM_TAIL, eliminate, unwrapped
-from .fraction import Drive as Drive
-from .fraction import Method as Method
-from .fraction import check_size as check_size
+from .fraction import MORE_HARMONICS, WAVEFORM_TAIL, Drive, Method, check_size, eliminate, unwrapped
 from .fraction import damping_and_current as damping_and_current
 from .fraction import drive_of as drive_of
 from .fraction import harmonics_needed as harmonics_needed
