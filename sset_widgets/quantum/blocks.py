@@ -1,230 +1,253 @@
-"""The band of ρ laid out as levels, on which the master equation is block tridiagonal.
+"""The master equation on the band, as three blocks for each level j:
 
-Level j holds the ρ[n, m] with n + m = 2j or 2j − 1. That puts the coherence ρ[j − 1, j], which
-carries probability up from j − 1, in level j; grouped the other way the blocks turn singular as
-γ_ext → 0. In a level the order is k = n − m = 0, 1, −1, 2, ..., five charge blocks each, so a
-narrower band is a leading part of a wider one. The unknowns are u = Re ρ + Im ρ, which obey real
-equations: u̇ = (Re L)u + (Im L)uᵀ.
+    u̇_j = B_j u_{j−1} + D_j u_j + A_j u_{j+1}
+
+`layout.py` says what u_j holds. The blocks are sparse, and all the levels of one width share a
+pattern of entries. So the patterns are found once, and the values only as the levels are needed.
 """
 
 import copy
 import functools
-import itertools
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import get_lapack_funcs
 
-from ..errors import SolverLimitError
 from ..inputs import Array
-from .terms import BLOCKS, TRANSPOSED, Term
+from .layout import PER_OFFSET, Layout, layout_of, offsets, slot
+from .matrices import product
+from .terms import CHARGE_STATES, TRANSPOSED, Term
 
-Order = Callable[[int], Array]  # of the entries in a level of the given size
-SINGULAR = "the master equation is singular to round-off: raise gamma_ext or kappa"
-_CHUNK = 1500  # pairs of a level and a k that are assembled at a time: they stay in the cache
-
-
-def block_size(band: Any) -> Any:
-    return 5 * (2 * band + 1)
+_LONGEST_STEP = 2  # the most by which a term changes n or m
+_CHUNK = 1500  # pairs of a level and a k whose values are found at a time: they stay in the cache
+_WIDTH_STEP = 4  # by which the band narrows towards the cutoff, so that few patterns are needed
 
 
-def _offsets(band: int) -> Array:
-    i = np.arange(2 * band + 1)
-    return (i + 1) // 2 * np.where(i % 2, 1, -1)
+class Coupling(NamedTuple):
+    """An element of the charge in u̇[n, m] depends on one in ρ[n + dn, m + dm]."""
+
+    dn: int
+    dm: int
+    imaginary: int  # 1 for a part of Im L, which acts on the transpose of u; 0 for Re L
+    row: int  # the element that changes
+    column: int  # the element on which it depends
 
 
-def _slot(k: Array) -> Array:
-    return 2 * abs(k) - (k > 0)
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Where the entries of a sparse block lie. Entries in the same place add up."""
+
+    taken: Array  # which of a level's values each entry takes
+    rows: Array
+    columns: Array
+    flat: Array  # the same places, in the flattened dense block
+    template: sparse.csr_array  # the block, but for its values
 
 
-def unpack(u: Array) -> sparse.csr_array:
-    """The operator on charge ⊗ resonator whose band is `u`, one level a row."""
-    levels = len(u)
-    j, index = np.nonzero(u)
-    k = _offsets(u.shape[1] // 10)[index // 5]
-    a, b = np.array(BLOCKS)[index % 5].T
-    n = j + k // 2
-    where = (a * levels + n, b * levels + n - k)
-    real = sparse.csr_array((u[j, index], where), shape=(3 * levels, 3 * levels))
-    return ((1 + 1j) * real + (1 - 1j) * real.T) / 2
+class Block(NamedTuple):
+    """A sparse block of one level."""
 
+    pattern: Pattern
+    values: Array
 
-def pack(operator: sparse.sparray, band: int) -> Array:
-    """The inverse of `unpack`, for any operator; Tr[AB] = Σ pack(A)·pack(B)."""
-    levels = operator.shape[0] // 3
-    entries = (((1 - 1j) * operator + (1 + 1j) * operator.T) / 2).tocoo()
-    (a, n), (b, m) = np.divmod(entries.row, levels), np.divmod(entries.col, levels)
-    block = np.where(a == b, a, 3 + a // 2)
-    keep = abs(n - m) <= band
-    u = np.zeros((levels, block_size(band)), complex)
-    u[((n + m + 1) // 2)[keep], (5 * _slot(n - m) + block)[keep]] = entries.data[keep]
-    return u
+    def add_to(self, dense: Array) -> None:
+        values = self.values.astype(dense.dtype, copy=False)
+        np.add.at(dense.reshape(-1), self.pattern.flat, values)
+
+    def dense(self) -> Array:
+        rows, columns = self.pattern.template.shape
+        return np.bincount(self.pattern.flat, self.values, rows * columns).reshape(rows, columns)
+
+    def times(self, dense: Array) -> Array:
+        matrix = copy.copy(self.pattern.template)  # far quicker than building and checking one
+        matrix.data = self.values
+        return product(matrix, dense)
 
 
 class Level(NamedTuple):
-    """The equations of level j. They are valid until the next level is drawn.
+    """The blocks that are needed to eliminate level j, all in that level's layout.
 
-    The first row, for ρ₀₀[j, j], is replaced by the sum of all population equations from j up:
-    no net probability crosses the cut below j. Round-off then cannot leak probability, which
-    would ruin the weights of peaks with a deep valley between them.
+    The equation of slot 0, for ρ₀₀[j, j], is replaced by the sum of the equations of all the
+    populations from j up. That sum is the net *flux* of probability across the cut below j, and
+    it involves only u_{j−1} and u_j. Round-off then cannot leak probability, which would ruin the
+    weights of peaks with a deep valley between them.
     """
 
     j: int
-    where: Array  # flat positions in the diagonal block ...
-    diagonal: Array  # ... and the values that add up there
-    outflow: Array  # the first row of the diagonal block
-    from_below: sparse.csr_array  # how level j − 1 enters those of j, transposed and negated
-    to_below: sparse.csr_array  # how level j enters the equations of j − 1
-    entering: Array  # the flat positions in `from_below`
-
-    def inverse(self, above: Array, shift: complex = 0, trace: Any = 0) -> Array:
-        """The inverse of this level's block, once the levels above have been folded into it."""
-        block = fitted(above, len(self.outflow), axes=2)
-        flat = block.reshape(-1)
-        np.add.at(flat, self.where, self.diagonal.astype(flat.dtype, copy=False))
-        if shift:
-            flat[:: len(block) + 1] -= shift
-        block[0] = self.outflow - shift * trace
-        # The row is tiny at weak coupling, and pivoting needs rows of like size.
-        scale = 1 / max(abs(block[0]).max(), 1e-200)
-        block[0] *= scale
-        inverse = invert(block)
-        inverse[:, 0] *= scale
-        return inverse
-
-    def fold(self, inverse: Array, step: Array) -> Array:
-        """Fill `step` with R_j of u_j = R_j u_{j−1}; give what it adds to the block of j − 1."""
-        step[:] = product(self.from_below, inverse.T).T
-        return product(self.to_below, step)
+    layout: Layout
+    own: Block  # D_j, still with the old equation of slot 0; if it is split, its even columns
+    flux: Array  # the row that replaces that equation in D_j
+    from_below: Block  # −B_j transposed, with the flux in slot 0, for the equations that are fed
+    to_below: Block  # A_{j−1}
+    # The odd columns of a split D_j. They are empty in the plain layout.
+    odd_to_even: Block  # negated and transposed, like `from_below`
+    odd_to_odd: Block
 
 
-def product(real: sparse.csr_array, dense: Array) -> Array:
-    """A complex `dense` is taken as pairs of reals, which is three times faster."""
-    return np.asarray(real @ np.ascontiguousarray(dense).view(real.dtype)).view(dense.dtype)
+class _Patterns(NamedTuple):
+    """The patterns behind a `Level`."""
+
+    own: Pattern
+    from_below: Pattern
+    to_below: Pattern
+    odd_to_even: Pattern
+    odd_to_odd: Pattern
+    outflow: Array  # which values of the level below are rates into its populations ...
+    outflow_to_flux: Array  # ... and the matrix that sums those into the row `flux`
 
 
-def fitted(values: Array, size: int, axes: int = 1) -> Array:
-    """`values` with its last axes cut or zero-padded to another band; itself if it fits."""
-    if values.shape[-1] == size:
-        return values
-    result = np.zeros(values.shape[:-axes] + (size,) * axes, values.dtype)
-    common: Any = (..., *[slice(min(size, values.shape[-1]))] * axes)
-    result[common] = values[common]
-    return result
-
-
-def invert(block: Array) -> Array:
-    """LAPACK inverts at a third of the speed at which it multiplies, so halve a large block.
-
-    The outer half is safe to take first: its coherences turn at kω, and it has no slow mode.
-    """
-    if len(block) > 70:
-        cut = len(block) - len(block) // 20 * 10  # k and −k stay together
-        inner, outer = slice(cut), slice(cut, None)
-        last = invert(block[outer, outer])
-        minus = -last
-        right, below = block[inner, outer] @ minus, minus @ block[outer, inner]
-        result = np.empty_like(block, order="F")  # as LAPACK gives it, and as `fold` wants it
-        result[inner, inner] = first = invert(block[inner, inner] + right @ block[outer, inner])
-        corner = np.matmul(right.T, first.T, out=result[inner, outer].T)
-        np.matmul(first.T, below.T, out=result[outer, inner].T)
-        np.add(last.T, corner @ below.T, out=result[outer, outer].T)
-        return result
-    getri = get_lapack_funcs("getri", dtype=block.dtype)
-    return np.asarray(getri(*factorised(block), lwork=64 * len(block), overwrite_lu=True)[0])
-
-
-def factorised(block: Array) -> tuple[Array, Array]:
-    factors, pivots, singular = get_lapack_funcs("getrf", dtype=block.dtype)(block)
-    if singular:
-        raise SolverLimitError(SINGULAR)
-    return factors, pivots
-
-
-class _Pattern(NamedTuple):
-    """Where the entries go in the diagonal block, in `from_below` or in `to_below`."""
-
-    taken: Array  # which of the values [k, entry] it takes, row by row
-    where: Array  # their flat positions, some of which coincide
-    block: sparse.csr_array  # the block itself, but for its values
+def _pattern(taken: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> Pattern:
+    by_row = np.argsort(rows, kind="stable")
+    rows = rows[by_row]
+    columns = columns[by_row]
+    row_starts = np.searchsorted(rows, np.arange(shape[0] + 1))
+    return Pattern(
+        taken=taken[by_row],
+        rows=rows,
+        columns=columns,
+        flat=rows * shape[1] + columns,
+        template=sparse.csr_array((np.ones(len(rows)), columns, row_starts), shape),
+    )
 
 
 @functools.lru_cache(maxsize=256)
-def _patterns(band: int, entries: bytes, order: Order) -> tuple[list[_Pattern], Array, Array]:
-    """The three blocks; then the values that `outflow` takes, and the matrix that adds them up."""
-    dn, dm, imaginary, row, column = np.frombuffer(entries, int).reshape(-1, 5).T
-    k, size = _offsets(band)[:, None], block_size(band)
-    source_k, place = k + dn - dm, np.argsort(order(size))
-    step = np.where(abs(source_k) <= band, (dn + dm + 1 - k % 2) // 2, np.nan).ravel()
-    swapped = 5 * _slot(-source_k) + TRANSPOSED[column]
-    columns = place.take(np.where(imaginary, swapped, 5 * _slot(source_k) + column), mode="clip")
-    slots = (5 * _slot(k) + row).ravel()
-    rows, columns = place[slots], columns.ravel()
+def _patterns(layout: Layout, couplings: tuple[Coupling, ...]) -> _Patterns:
+    """Sort a level's values, one for each k and each coupling, into its three blocks."""
+    dn, dm, imaginary, row, column = np.array(couplings).T
+    k = offsets(layout.width)[:, None]
+    source_k = k + dn - dm
+    source_slot = np.where(imaginary, slot(-source_k, TRANSPOSED[column]), slot(source_k, column))
+    levels_up = (dn + dm + 1 - k % 2) // 2  # from the equation's level to that of its source
+    in_band = abs(source_k) <= layout.width
 
-    def pattern(taken: Array, rows: Array, columns: Array) -> _Pattern:
-        taken, rows, columns = np.array([taken, rows, columns])[:, np.argsort(rows, kind="stable")]
-        layout = np.ones(len(rows)), columns, np.searchsorted(rows, np.arange(size + 1))
-        return _Pattern(taken, rows * size + columns, sparse.csr_array(layout, (size, size)))
+    changed_slot = slot(k, row).ravel()
+    rows = layout.positions[changed_slot]
+    columns = layout.positions.take(source_slot.ravel(), mode="clip")
+    in_b = np.flatnonzero(in_band & (levels_up == -1))
+    in_d = np.flatnonzero(in_band & (levels_up == 0))
+    in_a = np.flatnonzero(in_band & (levels_up == 1))
 
-    up, own, down = (np.flatnonzero(step == wanted) for wanted in (-1, 0, 1))
-    # The first row also takes what flows into ρ₁₁ and ρ₂₂ from below, and all that flows down.
-    inflow, outflow = up[(slots[up] == 1) | (slots[up] == 2)], down[slots[down] < 3]
-    entered, up = np.append(rows[up], np.full(len(inflow), place[0])), np.append(up, inflow)
-    diagonal, to_below = (pattern(part, rows[part], columns[part]) for part in (own, down))
-    total = -1.0 * (columns[outflow, None] == np.arange(size))
-    return [diagonal, pattern(up, columns[up], entered), to_below], outflow, total
+    # The flux is what enters this level's populations from below, less what it sends to theirs.
+    is_population = changed_slot < CHARGE_STATES
+    inflow = in_b[is_population[in_b] & (changed_slot[in_b] != 0)]  # slot 0 has its own already
+    outflow = in_a[is_population[in_a]]
+    feeding = np.append(in_b, inflow)
+    fed = np.append(rows[in_b], np.full(len(inflow), layout.positions[0])) - layout.first_fed
+
+    size = layout.size
+    even = layout.passed_up  # in the plain layout this is all of it, and nothing is odd
+    odd = size - even
+    own = in_d[columns[in_d] < even]
+    to_even = in_d[(columns[in_d] >= even) & (rows[in_d] < even)]
+    to_odd = in_d[(columns[in_d] >= even) & (rows[in_d] >= even)]
+    return _Patterns(
+        own=_pattern(own, rows[own], columns[own], (size, even)),
+        from_below=_pattern(feeding, columns[feeding], fed, (even, size - layout.first_fed)),
+        to_below=_pattern(in_a, rows[in_a], columns[in_a], (size, size)),
+        odd_to_even=_pattern(to_even, columns[to_even] - even, rows[to_even], (odd, even)),
+        odd_to_odd=_pattern(to_odd, rows[to_odd] - even, columns[to_odd] - even, (odd, odd)),
+        outflow=outflow,
+        outflow_to_flux=np.where(columns[outflow, None] == np.arange(layout.size), -1.0, 0.0),
+    )
+
+
+def _narrowed_near_the_cutoff(widths: Array) -> Array:
+    """In the last levels, a large |n − m| lies outside the space of states."""
+    room = 2 * np.arange(len(widths), 0, -1) + 1
+    return np.minimum(widths, room + (1 - room) % _WIDTH_STEP)
+
+
+def _padded_terms(terms: list[Term], margin: int) -> tuple[list[Term], Array, Array]:
+    """The terms, and their factors left[n, term] and right[m, term] for n, m from −margin on.
+
+    Some slots have an n or an m outside the space of states. Two more terms make those decay to
+    zero, so that every level has square blocks which can be inverted.
+    """
+    levels = len(terms[0].left)
+    decay = Term(
+        charge=-np.eye(PER_OFFSET), dn=0, dm=0, left=np.ones(levels), right=np.ones(levels)
+    )
+    terms = [*terms, decay, decay]
+    inside = slice(margin, -margin)
+    left, right = np.zeros((2, levels + 2 * margin, len(terms)))
+    left[:, -2:] = 1
+    right[:, -2:] = 1
+    left[inside] = np.transpose([term.left for term in terms])
+    right[inside] = np.transpose([term.right for term in terms])
+    left[inside, -2] = 0  # so the first acts only where n is outside, ...
+    right[inside, -1] = 0  # ... and the second where m is
+    return terms, left, right
+
+
+def _couplings(terms: list[Term]) -> tuple[tuple[Coupling, ...], Array]:
+    """The couplings to which some term adds, and how much: coefficients[term, coupling]."""
+    steps = 2 * _LONGEST_STEP + 1
+    table = np.zeros((steps, steps, 2, PER_OFFSET, PER_OFFSET, len(terms)))  # a Coupling's axes
+    for i, term in enumerate(terms):
+        parts = table[term.dn + _LONGEST_STEP, term.dm + _LONGEST_STEP]
+        parts[0, ..., i] = term.charge.real
+        parts[1, ..., i] = term.charge.imag
+    used = table.any(axis=-1)
+    found = np.argwhere(used)
+    found[:, :2] -= _LONGEST_STEP
+    return tuple(map(Coupling._make, found.tolist())), table[used].T.copy()
 
 
 class Equations:
-    """The blocks of a master equation, assembled straight from its terms as they are needed."""
+    """The blocks of a master equation, with one level for each of `widths`.
 
-    def __init__(self, terms: list[Term], bands: Array, coarse: Any = False) -> None:
-        """The levels marked `coarse` come in single precision."""
-        # Near the cutoff, a large |n − m| lies outside the space: those levels can be narrower.
-        room = 2 * np.arange(len(bands), 0, -1) + 1
-        self.bands = np.minimum(bands, room + (1 - room) % 4)
-        self._kinds = np.stack([self.bands, np.broadcast_to(coarse, len(bands))], 1).tolist()
-        self._margin = margin = int(bands.max()) + 2
-        # Two more terms make slots with n or m outside the space decay, so every block is square.
-        self._factors = np.zeros((2, len(bands) + 2 * margin, len(terms) + 2))
-        self._factors[..., -2:] = 1
-        self._factors[:, margin:-margin, :-2] = np.transpose([t[3:] for t in terms], (1, 2, 0))
-        self._factors[[0, 1], margin:-margin, [-2, -1]] = 0
-        # An entry is a (dn, dm, real or imaginary, row, column) to which some term adds.
-        parts = np.zeros((5, 5, 2, 5, 5, len(terms) + 2))
-        for i, (charge, dn, dm) in enumerate([t[:3] for t in terms] + [(-np.eye(5), 0, 0)] * 2):
-            parts[dn + 2, dm + 2, ..., i] = charge.real, charge.imag
-        used = parts.any(axis=-1)
-        self._entries = (np.argwhere(used) - [2, 2, 0, 0, 0]).tobytes()
-        self._coefficients = parts[used].T.copy()
+    With `split`, the layouts are split, but for that of level 0, which nothing feeds.
+    """
+
+    def __init__(self, terms: list[Term], widths: Array, split: bool = False) -> None:
+        self.widths = _narrowed_near_the_cutoff(widths)
+        self.layouts = [layout_of(width, split) for width in self.widths.tolist()]
+        self.layouts[0] = layout_of(int(self.widths[0]), False)
+        self._margin = int(widths.max()) + _LONGEST_STEP
+        terms, self._left, self._right = _padded_terms(terms, self._margin)
+        self._couplings, self._coefficients = _couplings(terms)
+
+    def downwards(self, top: int, bottom: int) -> Iterator[Level]:
+        """The levels from `top` down to `bottom`, both included."""
+        at_a_time = _CHUNK // (2 * self._margin) + 1
+        for high in range(top, bottom - 1, -at_a_time):
+            low = max(high - at_a_time + 1, bottom)
+            values = self._values(np.arange(high, low - 2, -1))  # with one more level below
+            for layout, alike in groupby(range(high, low - 1, -1), self.layouts.__getitem__):
+                numbers = list(alike)
+                first = high - numbers[0]
+                yield from self._levels(numbers, layout, values[first : first + len(numbers) + 1])
 
     def _values(self, levels: Array) -> Array:
-        """The entries, with a row for each level, and in it k after k."""
-        k = _offsets(int(self.bands[levels].max()))
+        """The strength of each coupling: a row for each level, and in it k after k."""
+        k = offsets(int(self.widths[levels].max()))
         n = levels[:, None] + k // 2 + self._margin
-        left, right = self._factors
-        products = left.take(n.ravel(), axis=0) * right.take((n - k).ravel(), axis=0)
-        return np.asarray(products @ self._coefficients).reshape(len(levels), -1)
+        m = n - k
+        factors = self._left.take(n.ravel(), axis=0) * self._right.take(m.ravel(), axis=0)
+        return (factors @ self._coefficients).reshape(len(levels), -1)
 
-    def downwards(self, top: int, bottom: int, order: Order = np.arange) -> Iterator[Level]:
-        """The levels from `top` down to `bottom`, both included, with entries in `order(size)`."""
-        count = _CHUNK // (2 * self._margin) + 1
-        for high in range(top, bottom - 1, -count):
-            levels = range(high, max(high - count, bottom - 1), -1)
-            values = self._values(np.arange(high, levels[-1] - 2, -1))
-            for (band, coarse), group in itertools.groupby(levels, self._kinds.__getitem__):
-                run = list(group)
-                (own, up, down), leaving, total = _patterns(band, self._entries, order)
-                exact, values = values[: len(run) + 1], values[len(run) :]
-                diagonals, ups, downs = (
-                    exact.take(part.taken, axis=1).astype("f" if coarse else "d", copy=False)
-                    for part in (own, up, down)
-                )
-                outflows = exact.take(leaving, axis=1) @ total
-                from_below, to_below = copy.copy(up.block), copy.copy(down.block)
-                for j, diagonal, outflow, from_below.data, to_below.data in zip(
-                    run, diagonals, outflows[1:], -ups, downs[1:], strict=False
-                ):
-                    yield Level(j, own.where, diagonal, outflow, from_below, to_below, up.where)
+    def _levels(self, numbers: list[int], layout: Layout, values: Array) -> Iterator[Level]:
+        """Neighbouring levels of one layout, from their values and those of the next below."""
+        patterns = _patterns(layout, self._couplings)
+        here = values[:-1]
+        below = values[1:]
+        own = here.take(patterns.own.taken, axis=1)
+        from_below = -here.take(patterns.from_below.taken, axis=1)
+        to_below = below.take(patterns.to_below.taken, axis=1)
+        odd_to_even = -here.take(patterns.odd_to_even.taken, axis=1)
+        odd_to_odd = here.take(patterns.odd_to_odd.taken, axis=1)
+        flux = below.take(patterns.outflow, axis=1) @ patterns.outflow_to_flux
+        for i, j in enumerate(numbers):
+            yield Level(
+                j=j,
+                layout=layout,
+                own=Block(patterns.own, own[i]),
+                flux=flux[i],
+                from_below=Block(patterns.from_below, from_below[i]),
+                to_below=Block(patterns.to_below, to_below[i]),
+                odd_to_even=Block(patterns.odd_to_even, odd_to_even[i]),
+                odd_to_odd=Block(patterns.odd_to_odd, odd_to_odd[i]),
+            )

@@ -1,19 +1,31 @@
 """The master equation in plain QuTiP operators. It shares no algebra with the fast solver."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..errors import SolverLimitError
 from ..inputs import read_scalar
 from ..model import Model, require_model
-from .terms import Bath, Physics
+from .terms import CHARGE_STATES, BathName, Physics
+
+if TYPE_CHECKING:  # QuTiP takes a second to load, so it waits until it is used
+    from qutip import Qobj
 
 MAX_QUTIP_LEVELS = 500
 
 
-def read_levels(levels: Any, most: int) -> int:
+class _Operators(NamedTuple):
+    """Operators on charge ⊗ resonator."""
+
+    hamiltonian: "Qobj"
+    a: "Qobj"
+    ket_bra: dict[tuple[int, ...], "Qobj"]  # the island's |i⟩⟨j|
+
+
+def read_levels(levels: float, most: int) -> int:
+    """A solver's argument `levels`, which may be from 2 to `most`."""
     value = read_scalar("levels", levels)
     complaint = f"levels must be a whole number from 2 to {most:,}; got {value:.10g}"
     if value != int(value) or value < 2:
@@ -23,30 +35,58 @@ def read_levels(levels: Any, most: int) -> int:
     return int(value)
 
 
-def _operators(model: Model, levels: int) -> tuple[Any, Any, Any]:
-    """H, the resonator's a, and a table of the island's |i⟩⟨j|."""
+def _operators(model: Model, levels: int) -> _Operators:
     require_model(model)
     levels = read_levels(levels, MAX_QUTIP_LEVELS)
     from qutip import destroy, projection, qeye
 
-    a = (qeye(3) & destroy(levels)).to("csr")
-    ket_bra = {ij: (projection(3, *ij) & qeye(levels)).to("csr") for ij in np.ndindex(3, 3)}
+    a = (qeye(CHARGE_STATES) & destroy(levels)).to("csr")
+    ket_bra = {
+        pair: (projection(CHARGE_STATES, *pair) & qeye(levels)).to("csr")
+        for pair in np.ndindex(CHARGE_STATES, CHARGE_STATES)
+    }
+    charge = ket_bra[1, 1] + 2 * ket_bra[2, 2]
     hamiltonian = (
         model.delta * ket_bra[2, 2]
         - model.e_j / 2 * (ket_bra[0, 2] + ket_bra[2, 0])
         + model.omega * a.dag() * a
-        + model.omega * model.eta * (a + a.dag()) * (ket_bra[1, 1] + 2 * ket_bra[2, 2])
+        + model.omega * model.eta * (a + a.dag()) * charge
     )
-    return hamiltonian, a, ket_bra
+    return _Operators(hamiltonian=hamiltonian, a=a, ket_bra=ket_bra)
 
 
-def lindblad(model: Model, levels: int) -> tuple[Any, list[Any]]:
-    """H and the collapse operators with the optical bath, for `qutip.mesolve` or `mcsolve`.
+def lindblad(model: Model, levels: int) -> "tuple[Qobj, list[Qobj]]":
+    """The Hamiltonian and the collapse operators, for `qutip.mesolve` or `qutip.mcsolve`.
 
-    They act on charge ⊗ resonator, with `levels` Fock states, and times are in 1/Γ. The first
-    two are the tunnelling steps 2 → 1 and 1 → 0. Loss, thermal gain and dephasing follow, each
-    only if its rate is above 0.
+        ρ̇ = −i[H, ρ] + Σ (cρc† − {c†c, ρ}/2)
+        H = δ|2⟩⟨2| − (E_J/2)(|0⟩⟨2| + |2⟩⟨0|) + ω a†a + ωη q(a + a†)
 
+    This is the master equation with the optical bath. Times are in 1/Γ.
+
+    Parameters
+    ----------
+    model : Model
+        The SSET and the resonator.
+    levels : int
+        The number of Fock states, from 2 to 500.
+
+    Returns
+    -------
+    hamiltonian : qutip.Qobj
+        H in ħΓ, on charge ⊗ resonator.
+    collapse_operators : list of qutip.Qobj
+        The first two are the tunnelling steps 2 → 1 and 1 → 0. Loss, thermal gain and dephasing
+        follow, each only if its rate is above 0.
+
+    Raises
+    ------
+    ValueError
+        If an argument is not valid.
+    SolverLimitError
+        If `levels` is above 500.
+
+    Examples
+    --------
     >>> hamiltonian, collapse_operators = lindblad(Model(), levels=10)
     >>> hamiltonian.dims[0], len(collapse_operators)
     ([3, 10], 3)
@@ -63,12 +103,43 @@ def lindblad(model: Model, levels: int) -> tuple[Any, list[Any]]:
 
 
 def liouvillian(
-    model: Model, levels: int, bath: Bath = "brownian", rate_slopes: Sequence[float] = (0, 0)
-) -> Any:
-    """The generator of ρ̇ = Lρ, as a QuTiP superoperator on charge ⊗ resonator.
+    model: Model,
+    levels: int,
+    bath: BathName = "brownian",
+    rate_slopes: Sequence[float] = (0, 0),
+) -> "Qobj":
+    """The generator L of the master equation, as a QuTiP superoperator.
 
-    It has `levels` Fock states, and times are in 1/Γ. The options are `steady_state`'s.
+        ρ̇ = Lρ = −i[H, ρ] + tunnelling + dephasing + bath
 
+    H is that of `lindblad`. With X = a + a† and Y = i(a† − a), the brownian bath is
+    −(γ_ext/4)[X, i{Y, ρ} + (2n̄ + 1)[X, ρ]].
+
+    Parameters
+    ----------
+    model : Model
+        The SSET and the resonator.
+    levels : int
+        The number of Fock states, from 2 to 500.
+    bath : {"brownian", "optical"}
+        The resonator's surroundings, as in `steady_state`.
+    rate_slopes : pair of float
+        The dependence of the two tunnel rates on position, as in `steady_state`.
+
+    Returns
+    -------
+    qutip.Qobj
+        L in Γ, on operators of charge ⊗ resonator.
+
+    Raises
+    ------
+    ValueError
+        If an argument is not valid.
+    SolverLimitError
+        If `levels` is above 500.
+
+    Examples
+    --------
     >>> liouvillian(Model(), levels=10).dims[0]
     [[3, 10], [3, 10]]
     """
@@ -76,19 +147,28 @@ def liouvillian(
     hamiltonian, a, ket_bra = _operators(model, levels)
     from qutip import lindblad_dissipator, spost, spre, sprepost
 
-    x, y = a + a.dag(), 1j * (a.dag() - a)
-    total = -1j * (spre(hamiltonian) - spost(hamiltonian))
+    def commutator(operator: "Qobj") -> "Qobj":
+        return spre(operator) - spost(operator)
+
+    def anticommutator(operator: "Qobj") -> "Qobj":
+        return spre(operator) + spost(operator)
+
+    x = a + a.dag()
+    y = 1j * (a.dag() - a)
+    total = -1j * commutator(hamiltonian)
     total += model.dephasing / 2 * lindblad_dissipator(ket_bra[2, 2] - ket_bra[0, 0])
 
     kappa_x = model.kappa / (2 * model.eta) * x if model.kappa else 0 * x
     slope_21, slope_10 = physics.rate_slopes
     for q, rate, slope in ((2, model.rate_21, slope_21), (1, model.rate_10, slope_10)):
-        g = (rate + slope * kappa_x) * ket_bra[q, q]
-        leaving = (spre(g) + spost(g)) / 2
+        leaving = anticommutator((rate + slope * kappa_x) * ket_bra[q, q]) / 2
         total += sprepost(ket_bra[q - 1, q], ket_bra[q, q - 1]) * leaving - leaving
 
-    gamma, n_th, with_x = model.gamma_ext, model.n_thermal, spre(x) - spost(x)  # [X, ρ]
+    n_bar = model.n_thermal
     if physics.bath == "brownian":
-        return total - gamma / 4 * with_x * (1j * (spre(y) + spost(y)) + (2 * n_th + 1) * with_x)
-    loss, gain = lindblad_dissipator(a), lindblad_dissipator(a.dag())
-    return total + gamma * ((n_th + 1) * loss + n_th * gain)
+        friction = 1j * anticommutator(y)
+        diffusion = (2 * n_bar + 1) * commutator(x)
+        return total - model.gamma_ext / 4 * commutator(x) * (friction + diffusion)
+    loss = (n_bar + 1) * lindblad_dissipator(a)
+    gain = n_bar * lindblad_dissipator(a.dag())
+    return total + model.gamma_ext * (loss + gain)

@@ -1,192 +1,215 @@
-"""The null vector of the block-tridiagonal master equation, in bounded memory.
+"""The solution of Lρ = 0 on a given band, in bounded memory.
 
-Eliminating from the top level down gives u_j = R_j u_{j−1}. The R_j of a large device would
-fill gigabytes, so only two windows of them are kept. A long product of R_j forgets the vector
-it started from: if two unlike vectors come out of the lower window parallel, to round-off, that
-direction is the true one, and the upper window can be run through and dropped at once. If they
-do not, it is kept while there is room, or else eliminated again on the way up.
+1. *Descend.* From the top level down, find each step u_j = R_j u_{j−1} (see `elimination.py`).
+2. *Anchor.* Level 0 has no level below it, so its equations give u_0, up to a factor.
+3. *Climb.* Apply the steps. P(n) spans more decades than a float can, so each u_j is kept as a
+   unit vector and the logarithm of its length.
+4. *Normalise,* so that Σ P(n) = 1.
+
+The steps of a large device would fill gigabytes, so the levels are taken in *windows*. A long
+product of steps forgets the vector that it started from. If two unlike vectors come out of a
+window parallel, to round-off, then that direction is the true one, and the window above can be
+climbed at once and its steps dropped. If they do not, that window's steps are kept while there is
+room, or else found again during the climb.
 """
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas
 
 from ..errors import SolverLimitError
 from ..inputs import Array
 from ..parallel.progress import one_thread, progress
-from .blocks import SINGULAR, Equations, Level, Order, block_size, factorised, fitted
+from .blocks import Equations
+from .elimination import above_next, find_step
+from .layout import PER_OFFSET, by_offset, fitted, level_size
+from .matrices import SINGULAR, invert_whole
+from .terms import POPULATIONS
 
-WINDOW_BYTES = 32e6  # up to five times this for a wide band, which takes longer to forget
-_SPARE_WINDOWS = 4  # that may be kept beside those two
+WINDOW_BYTES = 32e6  # of the steps in one window
+_WIDE_BLOCK = 3e4  # entries. A wider band takes longer to forget, so its window grows with it ...
+_MOST_GROWTH = 5  # ... by up to this factor
+_SPARE_WINDOWS = 4  # that may be kept, beside the two in hand
 _FORGETTING = 200  # the most levels over which two vectors are tried
+_PARALLEL = 1e-14  # the most by which two unit vectors with one direction differ
+_LEVELS_A_TICK = 16  # between two reports of progress
+_EDGE_OFFSETS = 4  # the outermost k that show the error of the band: ±(width − 1) and ±width
+_LEAST_LENGTH = 1e-150  # of a vector, so that an empty level has a logarithm
+_LEAST_P = 1e-300  # the same, for a P(n) that is not positive
+_LEAST_SHARE = 1e-8  # of the populations in a level's unit vector, for dividing by them
 
-
-class Elimination(NamedTuple):
-    """`fold(level, above, step)` fills `step` with R_j, and gives what it adds to level j − 1."""
-
-    order: Order  # in which it wants the entries of a level
-    columns: Callable[[Any], Any]  # how many of them, from the first on, R_j reads
-    fold: Callable[[Level, Array, Array], Array]
-
-    def refit(self, above: Array, size: int) -> Array:
-        """`above` for a level with another band."""
-        rows = fitted(above.T[:, np.argsort(self.order(len(above)))], size)[:, self.order(size)]
-        return np.ascontiguousarray(fitted(rows.T, self.columns(size)))
-
-
-@functools.cache
-def _even_first(size: int) -> Array:
-    """The even k and then the odd k, each half with its ρ₀₀ last.
-
-    The population ρ₀₀[j, j] leads the odd half instead, which carries its flux even at γ_ext = 0.
-    """
-    index = np.arange(size)
-    group = np.where(index, 2 * ((index + 5) // 10 % 2) + (index % 5 == 0), 2)
-    return np.argsort(group, kind="stable")
-
-
-def _solve(matrix: Array, known: Array, sign: int) -> Array:
-    """sign·matrix⁻¹·known. OpenBLAS solves a triangle faster from the right than LAPACK's way."""
-    factors, pivots = factorised(matrix)
-    trsm = blas.dtrsm if known.dtype == float else blas.strsm
-    rows = lapack.dlaswp(np.arange(len(known)), pivots).ravel().astype(int)
-    half = trsm(sign, factors, known[rows].T, side=1, lower=1, trans_a=1, diag=1, overwrite_b=1)
-    return np.asarray(trsm(1, factors, half, side=1, trans_a=1, overwrite_b=1).T)
-
-
-def _fold_cold(level: Level, above: Array, step: Array) -> Array:
-    """Only a warm bath moves ρ up by two in n + m. Without one, level j − 1 reaches level j only
-    from its even k to the odd k there, and not from ρ₀₀, which feels no force. So a cold R_j has
-    two fifths of the columns, and follows from two solves of half the size.
-    """
-    size, count = step.shape
-    even = count * 5 // 4 - 1
-    reads = even + 1 + (size - even) * 4 // 5  # the end of the odd entries that move the even ones
-    block, source = np.zeros((size, size), step.dtype), np.zeros((count, size), step.dtype)
-    block[:, :count] = above
-    np.add.at(block.ravel(), level.where, level.diagonal)
-    np.add.at(source.ravel(), level.entering, level.from_below.data)
-    block[even] = level.outflow / blas.dnrm2(level.outflow)  # pivoting needs rows of like size
-    to_even = _solve(block[:even, :even], block[:even, even:reads], -1)
-    block[even:, even:reads] += block[even:, :even] @ to_even
-    step[even:] = _solve(block[even:, even:], source.T[even:], 1)
-    np.matmul(to_even, step[even:reads], out=step[:even])
-    return level.to_below @ step
-
-
-def _fold_warm(level: Level, above: Array, step: Array) -> Array:
-    return level.fold(level.inverse(above), step)
-
-
-WARM = Elimination(np.arange, lambda size: size, _fold_warm)
-COLD = Elimination(_even_first, lambda size: 4 + size // 20 * 8, _fold_cold)
-
-
-@dataclass
-class _Window:
-    levels: Array
-    above: Array  # what the levels above add to the block of its top level
-    steps: list[Array] | None = None  # R_j, from the bottom up
-    shortcut: tuple[Array, list[Array], Array] | None = None  # a start, and its run
-
-
-def _eliminate(
-    equations: Equations, way: Elimination, window: _Window, tick: Callable[[int], None]
-) -> tuple[list[Array], Array]:
-    steps, above = [], window.above.copy()
-    # One allocation: many small ones would spend a fifth of the time in page faults.
-    sizes = block_size(equations.bands[window.levels])
-    free = np.empty(sizes @ way.columns(sizes))
-    for level in equations.downwards(int(window.levels[-1]), int(window.levels[0]), way.order):
-        if level.j % 16 == 0:
-            tick(level.j)
-        size, precision = len(level.outflow), level.diagonal.dtype
-        if len(above) != size or above.dtype != precision:
-            above = way.refit(above, size).astype(precision)
-        steps.append(step := np.ndarray(above.shape, precision, free))
-        above, free = way.fold(level, above, step), free[step.size :]
-    return steps[::-1], above
-
-
-def _run(way: Elimination, steps: list[Array], u: Array) -> tuple[list[Array], Array]:
-    """Unit vectors for each level, and the logarithms of their growth since `u`."""
-    vectors, norms = [], []
-    for step in steps:
-        u = step.dot(fitted(u[: way.columns(len(u))], step.shape[1]))
-        norms.append(max(blas.dnrm2(u), 1e-150))
-        u /= norms[-1]
-        vectors.append(u)
-    return vectors, np.cumsum(np.log(norms))
-
-
-def _forgotten_start(way: Elimination, steps: list[Array]) -> Array | None:
-    """The direction that any vector has after `steps`, if there is just one."""
-    trials = np.cos(np.outer([1, 2.5], np.arange(len(steps[0]))))
-    first, second = (_run(way, steps[-_FORGETTING:], trial)[0][-1] for trial in trials)
-    parallel = abs(first - (first @ second) * second).max() < 1e-14 and first @ first > 0.5
-    return first if parallel else None
+Report = Callable[[int], None]  # is told the level that has been reached
 
 
 class Band(NamedTuple):
     """A steady state on the band |n − m| ≤ widths[j]."""
 
     widths: Array
-    u: Array  # one level a row
+    u: Array  # [level, slot]
     p: Array  # P(n)
     log_p: Array  # ln P(n), which stays finite far below the least float
-    log_norm: Array  # ln of the length of each level's u
-    edge: Array  # [j, k, block]: the four outermost k, relative to their level's P
+    edge: Array  # [level, offset, element] at the outermost k, relative to the level's P
 
 
-def stationary(equations: Equations, way: Elimination) -> Band:
-    sizes = block_size(equations.bands)
-    left, width = np.cumsum(sizes**3) / np.sum(sizes**3), int(sizes.max())
-    room = WINDOW_BYTES * np.clip(width**2 / 3e4, 1, 5)
-    cuts = np.flatnonzero(np.diff(8 * np.cumsum((sizes * way.columns(sizes))[1:]) // room)) + 1
-    above, upper, spare = np.zeros((5, way.columns(5))), None, _SPARE_WINDOWS
-    windows = [_Window(levels, above) for levels in np.split(np.arange(1, len(sizes)), cuts)]
+class _Climb(NamedTuple):
+    """The state in some neighbouring levels, from the lowest up."""
+
+    directions: list[Array]  # u_j as a unit vector, in its level's layout
+    log_lengths: Array  # ln of the length of u_j, relative to that of the level below them all
+    passed_up: Array  # the part of the last direction on which the next level depends
+
+
+@dataclass
+class _Window:
+    """Neighbouring levels, and what is known of them after the descent."""
+
+    top: int
+    bottom: int
+    above: Array  # for the top level, in case the steps must be found again
+    steps: list[Array] | None  # R_j from the bottom up, unless they have been dropped
+    early_start: Array | None = None  # what the level below passes up, but for its sign ...
+    early_climb: _Climb | None = None  # ... and the climb from there
+
+
+def stationary(equations: Equations) -> Band:
+    """The steady state of `equations`."""
+    work = np.cumsum(level_size(equations.widths) ** 3)
     with one_thread(), progress("steady state") as tick:
-        for window in reversed(windows):
-            window.above = above
-            window.steps, above = _eliminate(equations, way, window, lambda j: tick(1 - left[j]))
-            if upper and upper.steps and window is not windows[0]:
-                if (start := _forgotten_start(way, window.steps)) is not None:
-                    upper.shortcut = (start, *_run(way, upper.steps, start))
-                if upper.shortcut or (spare := spare - 1) < 0:
-                    upper.steps = None
-            upper = window
-
-        # Level 0 has no cut below it, so its first row fixes the scale.
-        ground, order = next(equations.downwards(0, 0)), way.order(sizes[0])
-        block = np.zeros((len(order), len(order)))
-        block[order[:, None], order[: way.columns(len(order))]] = way.refit(above, len(order))
-        inverse = ground._replace(outflow=fitted(np.ones(3), len(order))).inverse(block)
-        vectors, logs = [inverse[order, 0]], [np.zeros(1)]
+        windows, above = _descend(equations, lambda j: tick(1 - work[j] / work[-1]))
+        climbs = [_anchor(equations, above)]
         for window in windows:
-            if window.shortcut:
-                start, run, growth = window.shortcut
-                run = run if start @ vectors[-1] > 0 else [-u for u in run]
-            else:
-                steps = window.steps or _eliminate(equations, way, window, lambda _: tick(1))[0]
-                run, growth = _run(way, steps, vectors[-1])
-            vectors += run
-            logs.append(logs[-1][-1] + growth)
+            climbs.append(_climb_window(equations, window, climbs[-1].passed_up, lambda j: tick(1)))
+    return _normalise(equations, climbs)
 
-    u = np.zeros((len(sizes), width))
-    for row, vector in zip(u, vectors, strict=True):
-        row[way.order(len(vector))] = vector
-    log_scale, p = np.concatenate(logs), u[:, :3].sum(axis=1)
-    log_scale -= log_scale.max()
-    total = p @ np.exp(log_scale)
-    if not (np.isfinite(u).all() and total):
+
+def _window_levels(equations: Equations) -> list[Array]:
+    """The levels above level 0, in runs whose steps fill a window each."""
+    step_bytes = [8 * layout.size * layout.passed_up for layout in equations.layouts[1:]]
+    widest_block = level_size(int(equations.widths.max())) ** 2
+    room = WINDOW_BYTES * min(max(widest_block / _WIDE_BLOCK, 1), _MOST_GROWTH)
+    window_of_level = np.cumsum(step_bytes) // room
+    cuts = np.flatnonzero(np.diff(window_of_level)) + 1
+    return np.split(np.arange(1, len(equations.layouts)), cuts)
+
+
+def _descend(equations: Equations, report: Report) -> tuple[list[_Window], Array]:
+    """The windows from the lowest up, and `above` for level 0."""
+    above = np.zeros((equations.layouts[-1].size, equations.layouts[-1].passed_up))
+    windows: list[_Window] = []
+    spare = _SPARE_WINDOWS
+    for levels in reversed(_window_levels(equations)):
+        window = _Window(top=int(levels[-1]), bottom=int(levels[0]), above=above, steps=None)
+        window.steps, above = _find_steps(equations, window, report)
+        is_lowest = window.bottom == 1  # the climb comes next, so no room need be made
+        if windows and not is_lowest:
+            upper = windows[-1]
+            _climb_early(upper, window.steps)
+            if upper.early_climb is None and spare > 0:
+                spare -= 1
+            else:
+                upper.steps = None
+        windows.append(window)
+    return windows[::-1], above
+
+
+def _find_steps(equations: Equations, window: _Window, report: Report) -> tuple[list[Array], Array]:
+    """A window's steps from the bottom up, and `above` for the level below it."""
+    layouts = equations.layouts
+    # One allocation: many small ones would spend a fifth of the time in page faults.
+    own_layouts = layouts[window.bottom : window.top + 1]
+    free = np.empty(sum(layout.size * layout.passed_up for layout in own_layouts))
+    above = window.above.copy()
+    steps = []
+    for level in equations.downwards(window.top, window.bottom):
+        if level.j % _LEVELS_A_TICK == 0:
+            report(level.j)
+        step = free[: above.size].reshape(above.shape)
+        free = free[above.size :]
+        find_step(level, above, step)
+        above = above_next(level, step, layouts[level.j - 1])
+        steps.append(step)
+    return steps[::-1], above
+
+
+def _climb_early(window: _Window, steps_below: list[Array]) -> None:
+    """Climb `window` already, if any vector has the same direction after `steps_below`."""
+    steps = steps_below[-_FORGETTING:]
+    slots = np.arange(steps[0].shape[1])
+    first = _climb(steps, np.cos(slots))
+    second = _climb(steps, np.cos(2.5 * slots))  # any two unlike vectors will do
+    one = first.directions[-1]
+    other = second.directions[-1]
+    is_parallel = abs(one - (one @ other) * other).max() < _PARALLEL
+    is_empty = one @ one < 0.5
+    if window.steps and is_parallel and not is_empty:
+        window.early_start = first.passed_up
+        window.early_climb = _climb(window.steps, first.passed_up)
+
+
+def _anchor(equations: Equations, above: Array) -> _Climb:
+    """u_0. No flux passes below level 0, so P(0) = 1 takes the place of that equation."""
+    level = next(equations.downwards(0, 0))
+    block = above + level.own.dense()
+    block[0] = 0
+    block[0, POPULATIONS] = 1
+    u = invert_whole(block)[:, 0]
+    next_layout = equations.layouts[1]
+    passed_up = fitted(u, next_layout.size)[next_layout.slots[: next_layout.passed_up]]
+    return _Climb(directions=[u], log_lengths=np.zeros(1), passed_up=passed_up)
+
+
+def _climb(steps: list[Array], passed_up: Array) -> _Climb:
+    """Apply u_j = R_j u_{j−1}, from what the level below them passes up."""
+    directions = []
+    lengths = []
+    for step in steps:
+        columns = step.shape[1]
+        u = step.dot(fitted(passed_up, columns))
+        length = max(blas.dnrm2(u), _LEAST_LENGTH)
+        u /= length
+        directions.append(u)
+        lengths.append(length)
+        passed_up = u[:columns]
+    return _Climb(directions, np.cumsum(np.log(lengths)), passed_up)
+
+
+def _climb_window(equations: Equations, window: _Window, start: Array, report: Report) -> _Climb:
+    """Climb through a window from `start`, with whatever the descent has kept of it."""
+    early = window.early_climb
+    if early is None:
+        steps = window.steps or _find_steps(equations, window, report)[0]
+        return _climb(steps, start)
+    if start @ window.early_start > 0:
+        return early
+    return _Climb([-u for u in early.directions], early.log_lengths, -early.passed_up)
+
+
+def _normalise(equations: Equations, climbs: list[_Climb]) -> Band:
+    """Join the climbs into one state whose P(n) sums to 1."""
+    sizes = level_size(equations.widths)
+    u = np.zeros((len(sizes), sizes.max()))
+    directions = (direction for climb in climbs for direction in climb.directions)
+    for row, layout, direction in zip(u, equations.layouts, directions, strict=True):
+        row[layout.slots] = direction
+
+    log_length = climbs[0].log_lengths
+    for climb in climbs[1:]:
+        log_length = np.append(log_length, log_length[-1] + climb.log_lengths)
+    log_length = log_length - log_length.max()
+
+    unscaled_p = u[:, POPULATIONS].sum(axis=1)
+    total = unscaled_p @ np.exp(log_length)
+    if total == 0 or not np.isfinite(u).all():
         raise SolverLimitError(SINGULAR)
-    log_p = np.log(np.maximum(p / total, 1e-300)) + log_scale
-    edge = np.take_along_axis(u, sizes[:, None] + np.arange(-20, 0), axis=1).reshape(-1, 4, 5)
-    edge = edge / np.maximum(abs(u[:, :3]).sum(axis=1), 1e-8)[:, None, None]
-    u *= (np.exp(log_scale) / total)[:, None]
-    log_norm = log_scale - np.log(abs(total))
-    return Band(equations.bands, u, u[:, :3].sum(axis=1), log_p, log_norm, edge)
+    log_p = np.log(np.maximum(unscaled_p / total, _LEAST_P)) + log_length
+
+    outermost_slots = sizes[:, None] + np.arange(-_EDGE_OFFSETS * PER_OFFSET, 0)
+    populations = np.maximum(abs(u[:, POPULATIONS]).sum(axis=1), _LEAST_SHARE)
+    edge = np.take_along_axis(u, outermost_slots, axis=1) / populations[:, None]
+
+    u *= (np.exp(log_length) / total)[:, None]
+    p = u[:, POPULATIONS].sum(axis=1)
+    return Band(widths=equations.widths, u=u, p=p, log_p=log_p, edge=by_offset(edge))

@@ -1,7 +1,14 @@
-"""The master equation as a sum of terms  C ⊗ (A ρ B),  with C acting on five charge blocks."""
+"""The master equation, written as a sum of terms.
 
-import itertools
-from typing import Annotated, Any, Literal, NamedTuple, Self
+    ρ̇ = −i[H, ρ] + tunnelling + dephasing + bath
+    H = δ|2⟩⟨2| − (E_J/2)(|0⟩⟨2| + |2⟩⟨0|) + ω a†a + ωη q X,        X = a + a†
+
+The island holds q = 0, 1 or 2 extra electrons. Every term has the form C ⊗ (A ρ B), where C acts
+on the charge, and A and B on the resonator.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
@@ -10,12 +17,21 @@ from scipy import sparse
 from ..inputs import ANY_CASE, Array, Numbers, Parameters
 from ..model import Model
 
-Bath = Annotated[Literal["brownian", "optical"], ANY_CASE]
+BathName = Literal["brownian", "optical"]
+Bath = Annotated[BathName, ANY_CASE]  # as the type of a field
 
-# The blocks ⟨a|ρ|b⟩ that are not zero in a steady state, and where transposition sends each.
-BLOCKS = ((0, 0), (1, 1), (2, 2), (0, 2), (2, 0))
-TRANSPOSED = np.array([0, 1, 2, 4, 3])
-_KET_BRA = np.eye(9).reshape(3, 3, 3, 3)  # [a, b] is |a⟩⟨b|
+CHARGE_STATES = 3
+# The elements ⟨a|ρ|b⟩ of the charge that are not zero in a steady state. Only a Cooper pair
+# tunnels coherently, so after the three populations there are just two coherences.
+ELEMENTS = ((0, 0), (1, 1), (2, 2), (0, 2), (2, 0))
+POPULATIONS = slice(None, CHARGE_STATES)
+COHERENCES = slice(CHARGE_STATES, None)
+TRANSPOSED = np.array([ELEMENTS.index((b, a)) for a, b in ELEMENTS])
+
+Diagonals = dict[int, Array]  # an operator A on the resonator, as {d: ⟨n|A|n + d⟩ for each n}
+
+_ANY_CHARGE = np.eye(CHARGE_STATES)
+_UNCHANGED = np.eye(len(ELEMENTS))
 
 
 class Physics(Parameters):
@@ -25,13 +41,29 @@ class Physics(Parameters):
     rate_slopes: Numbers = Field(default=(0.0, 0.0), min_length=2, max_length=2)
 
     @classmethod
-    def of(cls, bath: Any, rate_slopes: Any) -> Self:
+    def of(cls, bath: str, rate_slopes: Sequence[float]) -> Self:
         """From a solver's arguments, as yet unchecked."""
         return cls(bath=bath, rate_slopes=rate_slopes)
 
 
+class Junction(NamedTuple):
+    """An electron leaves the charge q at the rate G_q = rate + slope·X."""
+
+    q: int
+    rate: float
+    slope: float
+
+
+class Product(NamedTuple):
+    """Adds charge ⊗ (left · ρ · rightᵀ) to ρ̇. `charge` is a matrix on ELEMENTS."""
+
+    charge: Array
+    left: Diagonals
+    right: Diagonals
+
+
 class Term(NamedTuple):
-    """Adds charge·left[n]·right[m]·ρ[n + dn, m + dm] to ρ̇[n, m]."""
+    """One pair of diagonals of a product: ρ̇[n, m] += charge·left[n]·right[m]·ρ[n + dn, m + dm]."""
 
     charge: Array
     dn: int
@@ -40,79 +72,137 @@ class Term(NamedTuple):
     right: Array
 
 
+class _Resonator:
+    """Operators on so many Fock states.
+
+    Products are those of the truncated a and a†, so that the trace is conserved exactly.
+    """
+
+    def __init__(self, levels: int) -> None:
+        self.n = np.arange(levels, dtype=float)
+        self.n_plus_1 = np.append(self.n[1:], 0)  # a a†, which is 0 in the last state
+        n_plus_2 = np.append(self.n_plus_1[1:], 0)
+        self.one = {0: np.ones(levels)}
+        self.number = {0: self.n}
+        self.a = {1: np.sqrt(self.n_plus_1)}
+        self.a_dag = {-1: np.sqrt(self.n)}
+        self.x = self.a | self.a_dag
+        self.a_squared = {2: np.sqrt(self.n_plus_1 * n_plus_2)}
+        self.a_dag_squared = {-2: np.sqrt(self.n * abs(self.n - 1))}
+
+
+def junctions(model: Model, physics: Physics) -> list[Junction]:
+    """The two steps of tunnelling, 2 → 1 and 1 → 0."""
+    kappa_x = np.sqrt(model.kappa * model.omega / (2 * model.ev))  # κx, for X = 1
+    slope_21, slope_10 = physics.rate_slopes
+    return [
+        Junction(q=2, rate=model.rate_21, slope=slope_21 * kappa_x),
+        Junction(q=1, rate=model.rate_10, slope=slope_10 * kappa_x),
+    ]
+
+
+def _ket_bra(a: int, b: int) -> Array:
+    """|a⟩⟨b| on the charge."""
+    return np.outer(_ANY_CHARGE[a], _ANY_CHARGE[b])
+
+
 def _between(left: Array, right: Array) -> Array:
-    """ρ → left·ρ·right on the charge, as a matrix on BLOCKS."""
-    a, b = np.array(BLOCKS).T
+    """ρ → left·ρ·right on the charge, as a matrix on ELEMENTS."""
+    a, b = np.array(ELEMENTS).T
     return left[a[:, None], a] * right[b, b[:, None]]
 
 
-def junctions(model: Model, physics: Physics) -> list[tuple[int, float, float]]:
-    """For each tunnelling step: the charge it leaves, Γ_q, and the factor of X in G_q."""
-    kappa_x = np.sqrt(model.kappa * model.omega / (2 * model.ev))
-    s_2, s_1 = physics.rate_slopes
-    return [(2, model.rate_21, s_2 * kappa_x), (1, model.rate_10, s_1 * kappa_x)]
+def _sset(model: Model, physics: Physics, resonator: _Resonator) -> list[Product]:
+    """Everything but the bath: −i[H, ρ], tunnelling and dephasing."""
+    island = model.delta * _ket_bra(2, 2) - model.e_j / 2 * (_ket_bra(0, 2) + _ket_bra(2, 0))
+    force = model.omega * model.eta * np.diag(np.arange(CHARGE_STATES))
+
+    # What acts on the charge, gathered by whether it multiplies ρ, Xρ or ρX.
+    on_rho = -1j * (_between(island, _ANY_CHARGE) - _between(_ANY_CHARGE, island))
+    on_rho -= model.dephasing * np.diag([a != b for a, b in ELEMENTS])
+    on_x_rho = -1j * _between(force, _ANY_CHARGE)
+    on_rho_x = 1j * _between(_ANY_CHARGE, force)
+
+    # Tunnelling is  |q − 1⟩⟨q| Y |q⟩⟨q − 1| − Y,  with  Y = {G_q|q⟩⟨q|, ρ}/2.
+    for q, rate, slope in junctions(model, physics):
+        arrives = _between(_ket_bra(q - 1, q), _ket_bra(q, q - 1))
+        from_left = (arrives - _between(_ket_bra(q, q), _ANY_CHARGE)) / 2
+        from_right = (arrives - _between(_ANY_CHARGE, _ket_bra(q, q))) / 2
+        on_rho += rate * (from_left + from_right)
+        on_x_rho += slope * from_left
+        on_rho_x += slope * from_right
+
+    one = resonator.one
+    return [
+        Product(-1j * model.omega * _UNCHANGED, resonator.number, one),
+        Product(1j * model.omega * _UNCHANGED, one, resonator.number),
+        Product(on_rho, one, one),
+        Product(on_x_rho, resonator.x, one),
+        Product(on_rho_x, one, resonator.x),
+    ]
+
+
+def _optical_bath(model: Model, resonator: _Resonator) -> list[Product]:
+    """γ_ext(n̄ + 1) D[a]ρ + γ_ext n̄ D[a†]ρ,  with  D[c]ρ = cρc† − {c†c, ρ}/2."""
+    gamma = model.gamma_ext * _UNCHANGED
+    n_bar = model.n_thermal
+    decay = {0: -((n_bar + 1) * resonator.n + n_bar * resonator.n_plus_1) / 2}
+    return [
+        Product(gamma, decay, resonator.one),
+        Product(gamma, resonator.one, decay),
+        Product(gamma * (n_bar + 1), resonator.a, resonator.a),  # aρa†
+        Product(gamma * n_bar, resonator.a_dag, resonator.a_dag),  # a†ρa
+    ]
+
+
+def _counter_rotating(model: Model, resonator: _Resonator) -> list[Product]:
+    """What the brownian bath has beyond the optical one: the terms that turn at 2ω."""
+    gamma = model.gamma_ext * _UNCHANGED
+    n_bar = model.n_thermal
+    return [
+        Product(-gamma * (n_bar + 1) / 2, resonator.a_squared, resonator.one),  # a²ρ
+        Product(-gamma * (n_bar + 1) / 2, resonator.one, resonator.a_squared),  # ρa†²
+        Product(-gamma * n_bar / 2, resonator.a_dag_squared, resonator.one),  # a†²ρ
+        Product(-gamma * n_bar / 2, resonator.one, resonator.a_dag_squared),  # ρa²
+        Product(gamma * (n_bar + 0.5), resonator.a, resonator.a_dag),  # aρa
+        Product(gamma * (n_bar + 0.5), resonator.a_dag, resonator.a),  # a†ρa†
+    ]
 
 
 def terms(model: Model, physics: Physics, levels: int) -> list[Term]:
-    """Products are those of the truncated operators, so that the trace is conserved exactly."""
-    n = np.arange(levels, dtype=float)
-    up = np.append(n[1:], 0)  # a a†
-    # An operator is its diagonals: {d: ⟨n|A|n + d⟩}.
-    one, number = {0: n * 0 + 1}, {0: n}
-    a, a_dag = {1: np.sqrt(up)}, {-1: np.sqrt(n)}
-    x = a | a_dag
-    charge, same = np.eye(3), np.eye(5)
-    found: list[Term] = []
-
-    def add(on_charge: Array, left: dict[int, Array], right_t: dict[int, Array]) -> None:
-        """`right_t` is the transpose of the operator on the right of ρ."""
-        for (dn, f), (dm, g) in itertools.product(left.items(), right_t.items()):
-            found.append(Term(on_charge, dn, dm, f, g))
-
-    island = model.delta * _KET_BRA[2, 2] - model.e_j / 2 * (_KET_BRA[0, 2] + _KET_BRA[2, 0])
-    alone = -1j * (_between(island, charge) - _between(charge, island))
-    alone -= model.dephasing * np.diag([0, 0, 0, 1, 1])
-    force = model.omega * model.eta * np.diag([0.0, 1, 2])
-    x_left, x_right = -1j * _between(force, charge), 1j * _between(charge, force)
-    for q, rate, slope in junctions(model, physics):
-        jump = _between(_KET_BRA[q - 1, q], _KET_BRA[q, q - 1])
-        left = (jump - _between(_KET_BRA[q, q], charge)) / 2
-        right = (jump - _between(charge, _KET_BRA[q, q])) / 2
-        alone = alone + rate * (left + right)
-        x_left, x_right = x_left + slope * left, x_right + slope * right
-    add(-1j * model.omega * same, number, one)
-    add(1j * model.omega * same, one, number)
-    add(alone, one, one)
-    add(x_left, x, one)
-    add(x_right, one, x)
-
-    gamma, n_th = model.gamma_ext * same, model.n_thermal
-    decay = {0: -((n_th + 1) * n + n_th * up) / 2}
-    add(gamma, decay, one)
-    add(gamma, one, decay)
-    add(gamma * (n_th + 1), a, a)
-    add(gamma * n_th, a_dag, a_dag)
-    if physics.bath == "brownian":  # the optical bath, and the terms that its rotating wave drops
-        aa, aa_dag = np.sqrt(up * np.append(up[1:], 0)), np.sqrt(n * abs(n - 1))
-        for rate, squeeze in ((n_th + 1, {2: aa}), (n_th, {-2: aa_dag})):
-            add(-gamma * rate / 2, squeeze, one)
-            add(-gamma * rate / 2, one, squeeze)
-        add(gamma * (n_th + 0.5), a, a_dag)
-        add(gamma * (n_th + 0.5), a_dag, a)
-    return found
+    """The whole of L, on `levels` Fock states."""
+    resonator = _Resonator(levels)
+    products = _sset(model, physics, resonator) + _optical_bath(model, resonator)
+    if physics.bath == "brownian":
+        products += _counter_rotating(model, resonator)
+    return [
+        Term(charge=product.charge, dn=dn, dm=dm, left=left, right=right)
+        for product in products
+        for dn, left in product.left.items()
+        for dm, right in product.right.items()
+    ]
 
 
 def lowering(levels: int) -> sparse.csr_array:
     """The operator a on charge ⊗ resonator."""
-    root = np.sqrt(np.tile(np.arange(levels), 3)[1:])
-    return sparse.diags_array(root, offsets=1, format="csr")
+    n = np.tile(np.arange(levels), CHARGE_STATES)
+    return sparse.diags_array(np.sqrt(n[1:]), offsets=1, format="csr")
 
 
-def transfers(model: Model, physics: Physics, levels: int) -> list[tuple[sparse.csr_array, ...]]:
-    """For each tunnelling step, the operators |q − 1⟩⟨q| and G_q|q⟩⟨q|."""
-    a, identity = lowering(levels), sparse.eye_array(3 * levels)
+class Transfer(NamedTuple):
+    """A junction as operators on charge ⊗ resonator."""
+
+    step: sparse.csr_array  # |q − 1⟩⟨q|
+    rate: sparse.csr_array  # G_q|q⟩⟨q|
+
+
+def transfers(model: Model, physics: Physics, levels: int) -> list[Transfer]:
+    """The operators of both junctions."""
+    a = lowering(levels)
+    identity = sparse.eye_array(CHARGE_STATES * levels)
     found = []
     for q, rate, slope in junctions(model, physics):
-        step = sparse.kron(_KET_BRA[q - 1, q], sparse.eye_array(levels), format="csr")
-        found.append((step, step.T @ step @ (rate * identity + slope * (a + a.T))))
+        step = sparse.kron(_ket_bra(q - 1, q), sparse.eye_array(levels), format="csr")
+        occupied = step.T @ step
+        found.append(Transfer(step=step, rate=occupied @ (rate * identity + slope * (a + a.T))))
     return found
