@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..inputs import Array
-from ..meanfield.harmonics import damping_and_current, drive_of
+from ..meanfield.fraction import damping_and_current, drive_of
 from ..model import Model
 from ..parallel.progress import one_thread
 from ..results import Entry, Result

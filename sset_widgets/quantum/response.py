@@ -43,7 +43,7 @@ class Response(NamedTuple):
 
 
 def noise_response(state: SteadyState, extra_width: int = EXTRA_WIDTH) -> Response:
-    """S/2eI = 1 + 2 Re Tr[(J − I)(iν − L)⁻¹(J − I)ρ]/I, where Jρ is ρ after an electron has left."""
+    """S/2eI = 1 + 2 Re Tr[(J − I)(iν − L)⁻¹(J − I)ρ]/I, where J is an electron's tunnelling."""
     band = state._solution.band
     rho = unpack(band.u)
     junctions = transfers(state.model, state._physics, len(band.p))

@@ -209,7 +209,7 @@ def emission_of(state: SteadyState) -> Spectrum:
 
 
 def zero_frequency_noise_of(state: SteadyState) -> float:
-    """S(0)/2eI, as accurate as a picture needs. The response at ν = 0 is no wider than the state."""
+    """S(0)/2eI, as accurate as a picture needs. At ν = 0 the state's own band is wide enough."""
     return DirectSolver(noise_response(state, extra_width=0))(0).real
 
 

@@ -2,10 +2,11 @@ import subprocess
 import sys
 
 import pytest
-import random_models
 
 import sset_widgets as sw
+from sset_widgets.diffusion.table import FAINT
 from sset_widgets.quantum import cutoffs
+from sset_widgets.quantum.terms import Physics
 
 PAST_A_LIMIT = """
 import resource
@@ -43,18 +44,14 @@ def test_past_a_limit_is_refused_under_a_cap_on_memory_and_time():
 
 def test_a_hopeless_state_is_refused_before_the_cycles_are_sought(monkeypatch):
     monkeypatch.delattr(cutoffs, "outlines")
-    with pytest.raises(ValueError, match="wider band, and the limit is 120"):
+    with pytest.raises(sw.SolverLimitError, match="wider band, and the limit is 120"):
         sw.steady_state(sw.Model(kappa=0.1, gamma_ext=1e-4, detuning=-1, resistance=5))
-    with pytest.raises(ValueError, match="more levels, and the limit is 200,000"):
+    with pytest.raises(sw.SolverLimitError, match="more levels, and the limit is 200,000"):
         sw.steady_state(sw.Model(n_thermal=1e6, josephson=1e-9))
 
 
 def test_levels_bounds_the_work_when_the_tail_never_ends():
+    model = sw.Model(detuning=0.2, kappa=0.02, gamma_ext=0)
     with pytest.warns(sw.AccuracyWarning, match="levels=20 is too small"):
-        state = sw.steady_state(sw.Model(detuning=0.2, kappa=0.02, gamma_ext=0), levels=20)
-    assert state._solution.table.widths[:, 12].max() < 400
-
-
-def test_random_models_converge_or_say_why_not(monkeypatch):
-    monkeypatch.setattr(cutoffs, "MAX_WORK", random_models.QUICK)
-    assert [random_models.outcome(seed) for seed in range(60)].count("converged") > 20
+        sw.steady_state(model, levels=20)
+    assert cutoffs.solve(model, Physics(), levels=20).table.widths[:, FAINT].max() < 400

@@ -5,7 +5,9 @@ from reference import cases, denominator
 
 import sset_widgets as sw
 from sset_widgets.diffusion.wells import wells
-from sset_widgets.quantum import response, spectra
+from sset_widgets.quantum import sampling, spectra
+from sset_widgets.quantum.state import SCAN_TOLERANCE, quiet_state
+from sset_widgets.quantum.terms import Physics
 
 
 @cases("spectra")
@@ -91,8 +93,8 @@ def test_the_line_of_two_wells_against_a_fine_grid(monkeypatch):
     nu = np.linspace(0.999, 1.001, 80_001)
     spectrum = sw.emission_spectrum(model, nu)
     width = np.ptp(nu[spectrum > spectrum.max() / 2])
-    for memory in (response.MAX_BYTES, 0):  # with a projection, and from direct solves alone
-        monkeypatch.setattr(response, "MAX_BYTES", memory)
+    for memory in (sampling.MAX_BYTES, 0):  # with a projection, and from direct solves alone
+        monkeypatch.setattr(sampling, "MAX_BYTES", memory)
         line = sw.emission_line(model)
         assert line.width == pytest.approx(width, rel=1e-3)
         assert line.frequency == pytest.approx(nu[spectrum.argmax()], abs=1e-3 * width)
@@ -107,7 +109,7 @@ def test_the_line_of_two_wells_against_a_fine_grid(monkeypatch):
     ],
 )
 def test_no_line_is_refused_with_the_reason(fields, reason):
-    with pytest.raises(ValueError, match=reason):
+    with pytest.raises(sw.SolverLimitError, match=reason):
         sw.emission_line(sw.Model(**fields))
 
 
@@ -143,16 +145,44 @@ def test_one_well_lasts_for_ever_and_a_shallow_one_warns():
         sw.switching(sw.Model())
 
 
-@pytest.mark.parametrize(
-    ("gamma_ext", "centre", "width"), [(3.2e-5, 1.00008433, 2.1e-6), (2e-5, 1.000002715, 2.3e-7)]
-)
-def test_each_cycle_leaves_its_own_harmonics_in_the_noise(gamma_ext, centre, width):
-    """The inner cycle holds the resonator at the first damping, and the outer at the second.
+@pytest.mark.parametrize(("gamma_ext", "cycle"), [(3.2e-5, 0), (2e-5, 1)])
+def test_each_cycle_leaves_its_own_harmonics_in_the_noise(gamma_ext, cycle):
+    """The inner cycle holds the resonator at the first damping, and the outer at the second."""
+    model = sw.Model(kappa=0.001, gamma_ext=gamma_ext)
+    state = quiet_state(model, Physics(), tolerance=SCAN_TOLERANCE)
+    stable = [found for found in sw.limit_cycles(model) if found.stable]
+    assert state.mean == pytest.approx(stable[cycle].quanta, rel=0.05)
+    noise = spectra.noise_of(state)
+    line = spectra.line_of(state)
+    found = [spectra.harmonic_line(noise, line, k).weight for k in (1, 2)]
 
-    The emission line only says where to look, and takes longer to find than all the rest.
-    """
-    state = spectra.drawn_state(sw.Model(kappa=0.001, gamma_ext=gamma_ext))
-    noise, line = spectra.Spectrum(state, emission=False), spectra.Line(centre, width, (), None)
-    found = [spectra._harmonic(noise, line, k)[1] for k in (1, 2)]
-    expected = spectra.harmonic_weights(state, spectra.wells_of(state)).sum(axis=0)
-    np.testing.assert_allclose(found, expected[:2], 0.2)
+    # The mean field's |Iₖ|², averaged over P(n).
+    n = np.flatnonzero(state.distribution > 1e-6)
+    harmonics = sw.charge_response(model, np.sqrt(n) / model.eta).harmonics
+    current = model.rate_10 * harmonics[2, 1:3] + model.rate_21 * harmonics[3, 1:3]
+    np.testing.assert_allclose(found, abs(current) ** 2 @ state.distribution[n], 0.2)
+
+
+@pytest.mark.parametrize("detuning", [-0.46, -0.1, 0.1])
+def test_the_noise_of_a_scan_is_as_accurate_as_a_picture_needs(detuning):
+    model = sw.Model(kappa=0.01, gamma_ext=0.002, detuning=detuning)
+    state = quiet_state(model, Physics(), tolerance=SCAN_TOLERANCE)
+    exact = sw.current_noise(model, 0)
+    assert spectra.zero_frequency_noise_of(state) == pytest.approx(exact, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_line_of_a_random_model_is_at_half_height_in_direct_solves(seed):
+    rng = np.random.default_rng(seed)
+    model = sw.Model(
+        omega=10 ** rng.uniform(-0.5, 1),
+        kappa=10 ** rng.uniform(-3.5, -2.5),
+        gamma_ext=10 ** rng.uniform(-3, -2),
+        detuning=rng.uniform(-0.5, 0.2),
+        n_thermal=rng.choice([0, 0.5]),
+    )
+    line = sw.emission_line(model)
+    nu = line.frequency + line.width * np.array([-0.5, 0, 0.5])
+    low, peak, high = sw.emission_spectrum(model, nu)  # too few for a projection
+    assert (low + high) / peak == pytest.approx(1, rel=1e-3)
+    np.testing.assert_allclose(line.shape(nu), [low, peak, high], 1e-4)

@@ -71,7 +71,7 @@ def test_a_scan_of_the_cavity(case):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_scans_against_generous_cutoffs_in_double_precision(seed):
+def test_scans_against_generous_cutoffs(seed):
     model, options = random_case(seed)
     model = model.replace(kappa=0.03 * min(model.omega, 1), gamma_ext=2e-3, josephson=0.1)
     models = tuple(model.replace(detuning=detuning) for detuning in (-0.3, -0.1))
@@ -84,8 +84,8 @@ def test_scans_against_generous_cutoffs_in_double_precision(seed):
         np.testing.assert_allclose(column.distribution[seen], exact[seen], rtol=1e-2)
 
 
-def test_a_tail_that_single_precision_spoils_is_solved_again():
-    """Far out, the coherences of this slow resonator dwarf P(n), and rounding gives false peaks."""
+def test_a_tail_that_round_off_could_spoil_has_no_false_peak():
+    """Far out, the coherences of this slow resonator dwarf P(n)."""
     model = sw.Model(
         omega=0.0164, kappa=0.0093, gamma_ext=2e-4, josephson=0.3, resistance=4.32, detuning=0.083
     ).replace(n_thermal=0.9, rate_21=0.7, rate_10=3.9)
@@ -138,7 +138,7 @@ def test_automatic_cutoffs_against_generous_ones(seed):
     model, options = random_case(seed)
     model = model.replace(kappa=model.kappa * min(model.omega, 1), gamma_ext=model.gamma_ext / 3)
     state = sw.steady_state(model, **options)
-    width = state._solution.band.widths.max() + 6
+    width = cutoffs.solve(model, Physics(**options)).band.widths.max() + 6
     wide = on_a_fixed_band(model, len(state.distribution) * 3 // 2, width, Physics(**options))
     assert (state.mean, state.fano) == pytest.approx(moments(wide.p), rel=1e-6)
 
@@ -225,7 +225,7 @@ def test_negative_probabilities_are_reported():
 
 @pytest.mark.parametrize("fields", [{}, {"kappa": 0, "detuning": 0.1}])
 def test_no_steady_state_is_explained(fields):
-    with pytest.raises(ValueError, match="no unique steady state: gamma_ext is 0"):
+    with pytest.raises(sw.SolverLimitError, match="no unique steady state: gamma_ext is 0"):
         sw.steady_state(sw.Model(gamma_ext=0, **fields))
 
 
@@ -233,8 +233,9 @@ def test_no_steady_state_is_explained(fields):
     "options", [{"levels": 2.5}, {"levels": 0}, {"bath": "cold"}, {"rate_slopes": (1,)}]
 )
 def test_bad_options_are_named(options):
-    with pytest.raises(ValueError, match=next(iter(options))):
+    with pytest.raises(ValueError, match=next(iter(options))) as caught:
         sw.steady_state(sw.Model(), **options)
+    assert not isinstance(caught.value, sw.SolverLimitError)
 
 
 @cases("wigner")

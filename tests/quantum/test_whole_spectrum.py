@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import sset_widgets as sw
-from sset_widgets.quantum import poles, response
+from sset_widgets.quantum import krylov, sampling
+from sset_widgets.quantum.spectra import emission_of, noise_of
 
 SMALL = sw.Model(kappa=0.005, gamma_ext=0.004)
 GRIDS = [
@@ -13,14 +14,6 @@ GRIDS = [
     1 + 1e-3 * np.linspace(-1, 1, 41),
     np.linspace(5, 12, 50),
 ]
-
-
-@pytest.fixture
-def solved(monkeypatch):
-    """The frequencies that have been solved directly."""
-    seen, direct = set(), response.Spectrum.direct
-    monkeypatch.setattr(response.Spectrum, "direct", lambda s, nu: seen.add(nu) or direct(s, nu))
-    return seen
 
 
 def assert_as_if_direct(spectrum, model, nu, **options):
@@ -42,9 +35,10 @@ def test_random_models_agree_with_direct_solves(seed):
     assert_as_if_direct(spectrum, model, model.omega * GRIDS[seed // 4], levels=12, **options)
 
 
-def test_two_hundred_frequencies_need_only_a_check_or_two(solved):
-    sw.current_noise(SMALL, np.linspace(0, 4.5, 200))
-    assert 1 <= len(solved) <= 3
+def test_two_hundred_frequencies_need_only_a_check_or_two():
+    noise = noise_of(sw.steady_state(SMALL))
+    noise(np.linspace(0, 4.5, 200))
+    assert 1 <= len(noise.direct.solved) <= 3
 
 
 def test_switching_too_slow_for_a_projection_is_still_in_the_noise():
@@ -56,16 +50,15 @@ def test_switching_too_slow_for_a_projection_is_still_in_the_noise():
 
 
 @pytest.mark.parametrize(
-    ("module", "limit", "value"), [(response, "MAX_BYTES", 0), (poles, "MOST_STEPS", 8)]
+    ("module", "limit", "value"), [(sampling, "MAX_BYTES", 0), (krylov, "MOST_STEPS", 8)]
 )
-def test_with_no_memory_or_no_convergence_it_solves_directly(
-    module, limit, value, monkeypatch, solved
-):
+def test_with_no_memory_or_no_convergence_it_solves_directly(module, limit, value, monkeypatch):
     nu = np.linspace(0.6, 1.4, 7)
     projected = sw.emission_spectrum(SMALL, nu)
     monkeypatch.setattr(module, limit, value)
-    np.testing.assert_allclose(sw.emission_spectrum(SMALL, nu), projected, 1e-5)
-    assert solved == set(nu)
+    emission = emission_of(sw.steady_state(SMALL))
+    np.testing.assert_allclose(emission(nu).real, projected, 1e-5)
+    assert set(emission.direct.solved) == set(nu)
 
 
 def test_shapes_repeats_and_an_empty_spectrum():

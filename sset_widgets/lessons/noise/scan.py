@@ -11,7 +11,7 @@ from ...errors import SolverLimitError
 from ...inputs import Array
 from ...model import Model
 from ...parallel.cache import cached
-from ...quantum.response import Spectrum
+from ...quantum.spectra import zero_frequency_noise_of
 from ...quantum.state import SCAN_TOLERANCE, quiet_state
 from ...quantum.terms import Physics
 from ..common.approximation import Approximation, approximations
@@ -59,7 +59,7 @@ def _whole(model: Model) -> Sample:
 def _sample(model: Model) -> Sample:
     try:
         state = quiet_state(model, Physics(), tolerance=SCAN_TOLERANCE)
-        noise = float(Spectrum(state, emission=False, extra_band=0).direct(0).real)
+        noise = zero_frequency_noise_of(state)
     except SolverLimitError as error:
         return Sample(trouble=str(error))
     return Sample(noise=noise, trouble=" ".join(state.warnings), cost=cost_of(state))

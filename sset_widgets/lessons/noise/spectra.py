@@ -8,8 +8,7 @@ from ...errors import SolverLimitError
 from ...inputs import Array
 from ...model import Model
 from ...parallel.cache import cached
-from ...quantum.response import Spectrum
-from ...quantum.spectra import Line, _harmonic, line_of
+from ...quantum.spectra import Line, harmonic_line, line_of, noise_of
 from ...quantum.state import SCAN_TOLERANCE, SteadyState, quiet_state
 from ...quantum.switching import wells_of
 from ...quantum.terms import Physics
@@ -61,16 +60,16 @@ def exact_spectra(model: Model) -> Spectra:
     except SolverLimitError:  # the ground state, or an overdamped resonator, has none
         line = None
 
-    noise = Spectrum(state, emission=False)
+    noise = noise_of(state)
     grids = [_frequencies(model, wells_of(state).rate)]
     noise(grids[0])  # so that one projection is made, which then serves every line
     weights = {}
     if line:
         for k in range(1, HARMONICS + 1):
-            across, weight = _harmonic(noise, line, k)
-            if weight:
-                grids.append(across)
-                weights[k] = weight
+            harmonic = harmonic_line(noise, line, k)
+            if harmonic:
+                grids.append(harmonic.frequencies)
+                weights[k] = harmonic.weight
     frequency = np.sort(np.concatenate(grids))
     return Spectra(
         frequency=frequency,
@@ -84,7 +83,7 @@ def exact_spectra(model: Model) -> Spectra:
 
 def _emission(line: Line) -> Emission:
     offsets = line.width * _ACROSS_A_LINE
-    values = line._shape(line.frequency + offsets).real
+    values = line.shape(line.frequency + offsets)
     shape = values / values.max()
     return Emission(centre=line.frequency, width=line.width, offsets=offsets, shape=shape)
 
