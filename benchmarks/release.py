@@ -2,10 +2,12 @@
 
 Both trees run the same public calls, in turn, each in a process of its own. A shared machine slows
 down for seconds at a time, so each of three rounds gives its own ratio. A row shows the medians of
-the times and of the ratios, and the least and greatest ratio.
+the times and of the ratios, and the least and greatest ratio. Set ROUNDS for another number.
 """
 
+import compileall
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -16,7 +18,9 @@ from pathlib import Path
 
 import numpy as np
 
-ROOT, RELEASE, ROUNDS = Path(__file__).parents[1], "888d8c7", 3
+ROOT = Path(__file__).parents[1]
+RELEASE = "86e3bb3"
+ROUNDS = int(os.environ.get("ROUNDS", "3"))
 
 
 def timed(work):
@@ -64,7 +68,19 @@ def weak(sw, loss):
     return sw.Model(kappa=0.01, gamma_ext=loss)
 
 
-NU, SWINGS, ROOTS = np.linspace(0, 4, 200), np.linspace(0.09, 45, 500), np.linspace(0.02, 0.3, 57)
+def command(words, sw):
+    """The time of a whole `sset` command, in a folder with one device and a table of twelve."""
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(ROOT / "examples" / "device.yaml", folder)
+        qualities = [str(quality) for quality in range(10_000, 34_000, 2_000)]
+        Path(folder, "twelve.csv").write_text("\n".join(["quality_factor", *qualities]), "utf-8")
+        line = [sys.executable, "-m", sw.__name__, *words.split()]
+        return timed(partial(subprocess.run, line, cwd=folder, check=True, capture_output=True))
+
+
+NU = np.linspace(0, 4, 200)
+SWINGS = np.linspace(0.09, 45, 500)
+ROOTS = np.linspace(0.02, 0.3, 57)
 first = partial(step, whole=False)
 ROWS = {
     "`KappaSweep`, finished": partial(step, "KappaSweep", "gamma_ext"),
@@ -93,24 +109,22 @@ ROWS = {
     "`EffectiveDamping`, first picture": partial(first, "EffectiveDamping", "kappa", count=41),
     "`KappaSweep`, first picture": partial(first, "KappaSweep", "gamma_ext"),
     "`Feasibility`, first picture": partial(first, "Feasibility", "detuning_energy", count=21),
-}
-# The release has no such panel, or showed no picture of it before the last.
-NEW_ROWS = {
-    f"`{name}`, {'finished' if whole else 'first picture'}": partial(step, name, field, whole=whole)
-    for name, field, whole in [
-        ("DetuningSweep", "gamma_ext", False),
-        ("Noise", "gamma_ext", False),
-        ("PhaseDiagram", "gamma_ext", False),
-        ("Feasibility", "quality_factor", True),
-        ("GateSweep", "gate_voltage", True),
-        ("CavityLaser", "quality_factor", True),
-    ]
+    "`DetuningSweep`, first picture": partial(first, "DetuningSweep", "gamma_ext"),
+    "`Noise`, first picture": partial(first, "Noise", "gamma_ext"),
+    "`PhaseDiagram`, first picture": partial(first, "PhaseDiagram", "gamma_ext"),
+    "`Feasibility`, finished": partial(step, "Feasibility", "quality_factor"),
+    "`GateSweep`, finished": partial(step, "GateSweep", "gate_voltage"),
+    "`CavityLaser`, finished": partial(step, "CavityLaser", "quality_factor"),
+    "one report": partial(command, "report feasibility -f device.yaml"),
+    "twelve reports": partial(command, "report feasibility -f twelve.csv"),
+    "`report --check`": partial(command, "report feasibility -f device.yaml --check"),
 }
 
 
 def measure(tree, name):
     command = [sys.executable, Path(__file__).resolve(), "--row", name]
     environment = os.environ | {"PYTHONPATH": str(tree), "TQDM_DISABLE": "1"}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     return float(subprocess.check_output(command, cwd=tree, env=environment))
 
 
@@ -124,21 +138,21 @@ def main(commit=RELEASE, *words):
         subprocess.run(["git", "archive", commit, "-o", f"{old}/tree.tar"], cwd=ROOT, check=True)
         with tarfile.open(f"{old}/tree.tar") as archive:
             archive.extractall(old, filter="data")
-        for name in ROWS | NEW_ROWS:
+        compileall.compile_dir(old, quiet=1)  # as an installation would be
+        for name in ROWS:
             if words and not any(word in name for word in words):
                 continue
-            trees = (ROOT, old) if name in ROWS else (ROOT,)
-            times = np.array([[measure(tree, name) for tree in trees] for _ in range(ROUNDS)])
-            now, *then = map(shown, np.median(times, axis=0))
-            low, middle, high = np.quantile(times[:, -1] / times[:, 0], [0, 0.5, 1])
-            beside = f"{then[0]} | {middle:.2f}× ({low:.2f} to {high:.2f})" if then else " |"
-            print(f"| {name} | {now} | {beside} |", flush=True)
+            times = np.array([[measure(ROOT, name), measure(old, name)] for _ in range(ROUNDS)])
+            now, then = map(shown, np.median(times, axis=0))
+            low, middle, high = np.quantile(times[:, 1] / times[:, 0], [0, 0.5, 1])
+            ratio = f"{middle:.2f}× ({low:.2f} to {high:.2f})"
+            print(f"| {name} | {now} | {then} | {ratio} |", flush=True)
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--row"]:
         import sset_widgets
 
-        print((ROWS | NEW_ROWS)[sys.argv[2]](sw=sset_widgets))
+        print(ROWS[sys.argv[2]](sw=sset_widgets))
     else:
         main(*sys.argv[1:])
