@@ -34,7 +34,8 @@ def offline_page(browser, allowed):
     """A page at laptop width. Requests for anything but `allowed` are recorded."""
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     page = context.new_page()
-    page.blocked, page.errors = [], []
+    page.blocked = []
+    page.errors = []
 
     def hear(said):
         """JupyterLab itself asks for a cell's attached image once before it resolves the name."""
@@ -76,7 +77,8 @@ def served(folder, *arguments):
     }
     environment = os.environ | {name: str(folder / place) for name, place in places.items()}
     command = [sys.executable, "-m", "sset_widgets", *arguments, f"--port={port}", "--no-browser"]
-    url, log = f"http://127.0.0.1:{port}", folder / "server.log"
+    url = f"http://127.0.0.1:{port}"
+    log = folder / "server.log"
     with log.open("wb") as output:
         server = subprocess.Popen(
             command, env=environment, cwd=folder, stdout=output, stderr=output

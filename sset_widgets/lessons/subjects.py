@@ -93,6 +93,6 @@ def about_units(lesson: type[Lesson], given: object) -> str:
     current = format_number(e * given.tunnel_rate, "A")
     energy = format_number(e * given.bias, "J")
     return (
-        f"Answers are in scaled units. The {type(given).__name__.lower()} that was given has "
-        f"x_s = {length}, Γ = {rate}, eΓ = {current} and eV_ds = {energy}."
+        f"Answers are in scaled units. Your {type(given).__name__.lower()} has "
+        f"x_s = {length}, Γ = {rate}, eΓ = {current}, eV_ds = {energy}."
     )

@@ -67,7 +67,8 @@ def page(window):
     # This one comes from the debugger of JupyterLab 4.6, which no test uses.
     errors = [error for error in window.errors if error != "No active debugger session"]
     browsing.close_notebook(window)
-    assert not window.blocked and not errors
+    assert window.blocked == []
+    assert errors == []
 
 
 def slide_and_see(page, panel):
@@ -162,10 +163,11 @@ def test_the_pointer_a_zoom_a_click_a_pin_an_error_and_a_download(page, lab):
     lines = plot.locator("path.line").count()
     panel.get_by_role("button", name="Pin").click()
     browsing.until(page, lambda: plot.locator("path.line").count() == 2 * lines)
-    panel.get_by_role("button", name="CSV").click()
-    with page.expect_download() as download:
-        panel.get_by_role("link").click()
-    assert b"gain, Fourier" in download.value.path().read_bytes()
+    for kind, words in [("CSV", b"gain, Fourier"), ("SVG", b"pinned")]:
+        panel.get_by_role("button", name=kind).click()
+        with page.expect_download() as download:
+            panel.get_by_role("link", name=kind.lower()).click()
+        assert words in download.value.path().read_bytes()
     panel.locator(".sset-kappa input").fill("-1")
     page.keyboard.press("Enter")
     expect(panel.locator(".sset-error")).to_contain_text("kappa must be")

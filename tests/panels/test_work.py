@@ -6,13 +6,18 @@ import subprocess
 import sys
 import threading
 import time
+from types import SimpleNamespace
 
 import ipywidgets
 import pytest
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.display import display
+from IPython.utils.capture import capture_output
 from panelling import canvases, find, having, send, sliders
 
 import sset_widgets as sw
 from sset_widgets.charts import Axis, Chart, Figure, Series
+from sset_widgets.charts.figure import NUMBERS, SVG
 from sset_widgets.lessons import Lesson
 from sset_widgets.parallel.progress import progress
 
@@ -129,6 +134,24 @@ def test_in_the_app_the_folded_controls_are_made_when_they_are_opened(monkeypatc
     assert find(panel, "kappa", ipywidgets.Text).value == "0.02"
     sliders(panel)["kappa"].value = 0.01
     assert panel.model.kappa == 0.01
+
+
+def test_under_papermill_a_panel_is_finished_when_it_is_made_and_has_no_plots():
+    shell = InteractiveShell.instance()
+    shell.kernel = SimpleNamespace(get_parent=lambda: {"content": {"allow_stdin": False}})
+    try:
+        with pytest.raises(ZeroDivisionError):
+            SlowPanel(omega=BROKEN)
+        panel = SlowPanel()
+        assert panel.children == ()
+        panel.update(omega=0.5)
+        with capture_output() as captured:
+            display(panel)
+    finally:
+        InteractiveShell.clear_instance()
+    opening, picture = (output.data for output in captured.outputs)
+    assert opening[NUMBERS]["numbers"] == {"omega": 0.5}
+    assert "<!-- Line -->" in picture[SVG]
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork here")
