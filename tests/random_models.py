@@ -28,7 +28,8 @@ LOGARITHMIC = {
 
 def random_model(seed):
     """A third of the values lie at an end of their range."""
-    rng, fields = np.random.default_rng(seed), {}
+    rng = np.random.default_rng(seed)
+    fields = {}
     for name, (low, high) in (EVEN | LOGARITHMIC).items():
         share = np.clip(rng.uniform(-0.25, 1.25), 0, 1)
         fields[name] = low + (high - low) * share if name in EVEN else low * (high / low) ** share
@@ -47,18 +48,19 @@ def outcome(seed):
             warnings.simplefilter("error")
             warnings.simplefilter("ignore", sw.AccuracyWarning)
             state = sw.steady_state(model, bath=["brownian", "optical"][seed % 2])
-    except ValueError as error:
+    except sw.SolverLimitError as error:
         assert re.search("the limit is|the limits are", str(error)), error
         return "refused"
     assert np.isfinite([state.mean, state.fano, state.current, *state.distribution]).all()
     assert abs(state.distribution.sum() - 1) < 1e-9
-    assert state.warnings or state.errors.band + state.errors.levels <= 2e-6
+    assert state.warnings or state.errors.band + state.errors.levels <= 1e-6
     return f"warned: {state.warnings[0][:24]}" if state.warnings else "converged"
 
 
 if __name__ == "__main__":
     cutoffs.MAX_WORK = QUICK
-    tally, slowest = collections.Counter(), 0
+    tally = collections.Counter()
+    slowest = 0
     for seed in range(*map(int, sys.argv[1:])):
         start = time.perf_counter()
         try:

@@ -1,7 +1,9 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+import random_models
 
 import sset_widgets as sw
 from sset_widgets.diffusion.table import FAINT
@@ -55,3 +57,28 @@ def test_levels_bounds_the_work_when_the_tail_never_ends():
     with pytest.warns(sw.AccuracyWarning, match="levels=20 is too small"):
         sw.steady_state(model, levels=20)
     assert cutoffs.solve(model, Physics(), levels=20).table.widths[:, FAINT].max() < 400
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_every_random_model_of_modest_size_converges_to_the_state_on_a_larger_space(seed):
+    wild = random_models.random_model(seed)
+    model = wild.replace(
+        kappa=min(wild.kappa, 0.01 * wild.omega),
+        gamma_ext=max(wild.gamma_ext, 0.003),
+        n_thermal=wild.n_thermal / 10,
+    )
+    state = sw.steady_state(model, bath="optical")
+    assert not state.warnings
+
+    physics = Physics(bath="optical")
+    widths = cutoffs.solve(model, physics).band.widths
+    p = cutoffs.solve_on(model, physics, np.full(len(widths) * 3 // 2, widths.max() + 4)).p
+    n = np.arange(len(p))
+    assert state.mean == pytest.approx(p @ n, rel=1e-6, abs=1e-14)
+    assert state.fano == pytest.approx(p @ (n - p @ n) ** 2 / (p @ n), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_random_model_converges_unless_it_is_past_a_limit(seed, monkeypatch):
+    monkeypatch.setattr(cutoffs, "MAX_WORK", random_models.QUICK)
+    assert random_models.outcome(seed) in ("converged", "refused")
