@@ -6,7 +6,6 @@
 pattern of entries. So the patterns are found once, and the values only as the levels are needed.
 """
 
-import copy
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -58,12 +57,15 @@ class Block(NamedTuple):
         np.add.at(dense.reshape(-1), self.pattern.flat, values)
 
     def dense(self) -> Array:
-        rows, columns = self.pattern.template.shape
-        return np.bincount(self.pattern.flat, self.values, rows * columns).reshape(rows, columns)
+        dense = np.zeros(self.pattern.template.shape)
+        np.add.at(dense.ravel(), self.pattern.flat, self.values)
+        return dense
 
     def times(self, dense: Array) -> Array:
-        matrix = copy.copy(self.pattern.template)  # far quicker than building and checking one
-        matrix.data = self.values
+        # A copy of the template with these values. SciPy's constructor would check the pattern
+        # again, which takes longer than the product.
+        matrix = object.__new__(sparse.csr_array)
+        vars(matrix).update(vars(self.pattern.template), data=self.values)
         return product(matrix, dense)
 
 

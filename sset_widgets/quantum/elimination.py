@@ -9,6 +9,7 @@ All that level j needs of the levels above is the matrix A_j R_{j+1}, which is c
 """
 
 import numpy as np
+from scipy.linalg import blas
 
 from ..inputs import Array
 from .blocks import Block, Level
@@ -43,8 +44,9 @@ def _find_split_step(level: Level, even_columns: Array, step: Array) -> None:
     follows = _solve_sparse(even_columns[even], level.odd_to_even)
     odd_alone = even_columns[odd] @ follows
     level.odd_to_odd.add_to(odd_alone)
-    odd_alone[0] = level.flux[odd] + level.flux[even] @ follows
-    _scale_flux(odd_alone)  # B needs no scaling, since a cold bath puts nothing in this row
+    flux = level.flux[odd] + level.flux[even].dot(follows)
+    # Pivoting needs rows of like size. A cold bath puts nothing in this row of B to scale with it.
+    odd_alone[0] = flux / max(blas.dnrm2(flux), _LEAST_FLUX)
     step[odd] = _solve_sparse(odd_alone, level.from_below)
     np.matmul(follows, step[odd], out=step[even])
 
@@ -56,16 +58,11 @@ def _solve_sparse(block: Array, known: Block) -> Array:
     return known.times(invert(block).T).T
 
 
-def _scale_flux(block: Array) -> float:
-    """The flux in the first row is tiny at weak coupling, and pivoting needs rows of like size."""
-    scale = 1 / max(abs(block[0]).max(), _LEAST_FLUX)
-    block[0] *= scale
-    return scale
-
-
 def invert_with_flux(block: Array) -> Array:
     """The inverse of a block whose first row is the flux. That row is overwritten."""
-    scale = _scale_flux(block)
+    # The flux is tiny at weak coupling, and pivoting needs rows of like size.
+    scale = 1 / max(abs(block[0]).max(), _LEAST_FLUX)
+    block[0] *= scale
     inverse = invert(block)
     inverse[:, 0] *= scale
     return inverse

@@ -29,7 +29,7 @@ _BATH_JUMP = 2  # the most by which the bath changes n or m
 # A steep tail is fed by the longest jumps, which also make ρ at the band's edge large beside P.
 # Steepness is the diffusion's fall of ln P across the longest jump. All are fitted to exact tails.
 _TYPICAL_JUMP = (1 / 3, 0.85)
-_STEEPNESS = (6, 9.5)
+_STEEPNESS = (7.5, 9.5)
 _STEEP_DECADES = 1  # by which the squared coherence at the edge must then be smaller
 
 # The shares of the tolerance at which a proposal aims: a second solve costs more than these do.
@@ -108,8 +108,8 @@ def _with_longer_tails(slope: Array, step: Array) -> Array:
 def moment_weights(p: Array, n: Array) -> tuple[Array, Array]:
     """The relative changes of ⟨n⟩ and of Var(n), per unit of probability that is put at `n`."""
     quanta = np.arange(len(p))
-    mean = p @ quanta
-    variance = p @ (quanta - mean) ** 2
+    mean = float(p @ quanta)
+    variance = float(p @ (quanta - mean) ** 2)
     on_mean = (n - mean) / max(mean, EMPTY)
     on_variance = ((n - mean) ** 2 - variance) / max(variance, EMPTY)
     return on_mean, on_variance

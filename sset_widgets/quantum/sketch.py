@@ -33,7 +33,7 @@ def _text(x: float, y: float, words: str, anchor: str = "middle") -> str:
 
 def sketch(p: Array) -> str:
     """P(n) as touching bars, with labelled axes in the colour of the page's text."""
-    occupied = np.count_nonzero(np.cumsum(p) < 1 - _LEFT_OUT) + 2
+    occupied = int(np.count_nonzero(np.cumsum(p) < 1 - _LEFT_OUT)) + 2
     levels = max(occupied, _FEWEST_LEVELS)
     shown = np.pad(np.maximum(p, 0), (0, levels))[:levels]
     highest = 1.05 * shown.max()

@@ -11,6 +11,7 @@ from scipy import sparse
 from ..diffusion.table import Outline
 from ..diffusion.wells import maxima
 from ..errors import warn
+from ..formatting import format_number
 from ..inputs import Array, read_array
 from ..model import Model
 from ..parallel.cache import lazy
@@ -145,6 +146,7 @@ class SteadyState(Result):
         return unpack(band.u)
 
     def _entries(self) -> list[Entry]:
+        error = format_number(self.errors.band + self.errors.levels, digits=1)
         return [
             Entry("mean", self.mean, "quanta"),
             Entry("fano", self.fano),
@@ -152,7 +154,7 @@ class SteadyState(Result):
             Entry("peaks", self.peaks),
             Entry("populations", self.populations),
             Entry("distribution", f"P(n) for n = 0 to {len(self.distribution) - 1}"),
-            Entry("errors", f"about {self.errors.band + self.errors.levels:.0e}, relative"),
+            Entry("errors", f"about {error}, relative"),
         ]
 
     def _repr_html_(self) -> str:

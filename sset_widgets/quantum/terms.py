@@ -8,7 +8,7 @@ on the charge, and A and B on the resonator.
 """
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self, cast
 
 import numpy as np
 from pydantic import Field
@@ -41,9 +41,9 @@ class Physics(Parameters):
     rate_slopes: Numbers = Field(default=(0.0, 0.0), min_length=2, max_length=2)
 
     @classmethod
-    def of(cls, bath: str, rate_slopes: Sequence[float]) -> Self:
+    def of(cls, bath: BathName, rate_slopes: Sequence[float]) -> Self:
         """From a solver's arguments, as yet unchecked."""
-        return cls(bath=bath, rate_slopes=rate_slopes)
+        return cls(bath=bath, rate_slopes=cast(tuple[float, ...], rate_slopes))
 
 
 class Junction(NamedTuple):
