@@ -37,6 +37,8 @@ class Lesson(Parameters):
         Labelled changes from the present values.
     resets
         Options that go back to their defaults when a person changes one of the listed fields.
+    files
+        Options that name a file. A report looks for it beside the parameter file that names it.
     parallel
         Whether it uses the worker processes, which then start with the panel.
     has_verdict
@@ -49,6 +51,7 @@ class Lesson(Parameters):
     presets: ClassVar[dict[str, dict[str, Any]]]
     buttons: ClassVar[dict[str, dict[str, Any]]] = {}
     resets: ClassVar[dict[str, list[str]]] = {}
+    files: ClassVar[Sequence[str]] = ()
     parallel: ClassVar[bool] = False
     has_verdict: ClassVar[bool] = True
 
