@@ -186,10 +186,6 @@ class ChargeResponse(Result, Generic[Values]):
         values = np.polynomial.polynomial.polyval(phase, one_sided).real
         return values.reshape(np.shape(self.amplitude) + times.shape)[()]
 
-    @property
-    def _harmonics(self) -> Array:
-        return self.harmonics
-
     def _entries(self) -> list[Entry]:
         return [
             Entry("amplitude", self.amplitude, "x_s"),
