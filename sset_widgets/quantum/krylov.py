@@ -55,18 +55,18 @@ def projections(response: Response, shifts: Array) -> Iterator[Poles]:
         new = slice(size - len(shifts), size)
         both = slice(None, size)
 
+        v, w = factors.solve(v, w)
         # The steady state has no part in a response, so it is kept out of both bases.
-        v = factors.solve(v)
-        w = factors.solve(w, transposed=True)
         v = _orthonormal(v.T - np.outer(identity @ v, steady), v_rows[old])
         w = _orthonormal(w.T - np.outer(steady @ w, identity), w_rows[old])
         v_rows[new] = v.T
         w_rows[new] = w.T
 
-        overlap[both, new] = w_rows[both] @ v
-        overlap[new, old] = (v_rows[old] @ w).T
-        projected[both, new] = w_rows[both] @ product(generator, v)
-        projected[new, old] = (v_rows[old] @ product(generator.T, w)).T
+        # The new columns and rows of both small matrices, with one pass over each basis.
+        columns = w_rows[both] @ np.hstack([v, product(generator, v)])
+        rows = (v_rows[old] @ np.hstack([w, product(generator.T, w)])).T
+        overlap[both, new], projected[both, new] = np.hsplit(columns, 2)
+        overlap[new, old], projected[new, old] = np.vsplit(rows, 2)
         if step >= _FEWEST_STEPS and step % 2 == 0:
             yield Poles.of(
                 shift=shifts[0],
@@ -140,19 +140,27 @@ class _Factors:
                         step = product(self._transposed_links[j - 1].down, inverse.T).T
                         above[i] = product(self._links[j - 1].down, step)
 
-    def solve(self, known: Array, transposed: bool = False) -> Array:
-        """(s − L)⁻¹, or its transpose, on `known`, which has a column for each s."""
-        links = self._transposed_links if transposed else self._links
-        inverses = [inverse.mT for inverse in self._inverses] if transposed else self._inverses
-        x = known.astype(np.complex64, order="C")
-        levels = [x[level] for level in self._levels]
-        for j in reversed(range(len(levels))):
-            levels[j][:] = _each_by_its_own(inverses[j], levels[j])
+    def solve(self, v: Array, w: Array) -> tuple[Array, Array]:
+        """(s − L)⁻¹ on `v`, and its transpose on `w`. Each has a column for each s.
+
+        The two go through the levels together, so that an inverse is fetched from memory once.
+        """
+        v = v.astype(np.complex64, order="C")
+        w = w.astype(np.complex64, order="C")
+        v_at = [v[level] for level in self._levels]
+        w_at = [w[level] for level in self._levels]
+        for j in reversed(range(len(self._levels))):
+            v_at[j][:] = _each_by_its_own(self._inverses[j], v_at[j])
+            w_at[j][:] = _each_by_its_own(self._inverses[j].mT, w_at[j])
             if j > 0:
-                levels[j - 1] += product(links[j - 1].down, levels[j])
-        for j in range(1, len(levels)):
-            levels[j] += _each_by_its_own(inverses[j], product(links[j - 1].up, levels[j - 1]))
-        return x.astype(complex)
+                v_at[j - 1] += product(self._links[j - 1].down, v_at[j])
+                w_at[j - 1] += product(self._transposed_links[j - 1].down, w_at[j])
+        for j in range(1, len(self._levels)):
+            v_fed = product(self._links[j - 1].up, v_at[j - 1])
+            w_fed = product(self._transposed_links[j - 1].up, w_at[j - 1])
+            v_at[j] += _each_by_its_own(self._inverses[j], v_fed)
+            w_at[j] += _each_by_its_own(self._inverses[j].mT, w_fed)
+        return v.astype(complex), w.astype(complex)
 
 
 def _each_by_its_own(matrices: Array, columns: Array) -> Array:
