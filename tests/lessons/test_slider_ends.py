@@ -1,44 +1,60 @@
+"""Each end of each main slider gives a real picture, and none is refused."""
+
+import re
+from contextlib import closing
+
+import numpy as np
 import pytest
-from panelling import drawn, made, sliders
+from reference import COARSE
 
-import sset_widgets as sw
-from sset_widgets.laboratory import verdict
-from sset_widgets.lessons import cavity
-from sset_widgets.lessons.dynamics import motion
-from sset_widgets.meanfield import cycles
-from sset_widgets.quantum import cutoffs
+from sset_widgets import lessons
+from sset_widgets.lessons.base import Slider
 
-every_panel = pytest.mark.parametrize("name", sw.panels.__all__)
+ENDS = {
+    f"{lesson.__name__}.{field}.{end}": (lesson, field, getattr(slider, end) * slider.unit)
+    for notebook in lessons.NOTEBOOKS.values()
+    for lesson in notebook
+    for field in lesson.main
+    if isinstance(slider := lesson.control(field), Slider)
+    for end in ("low", "high")
+}
+# These take seconds to finish even when coarse, so only their first whole picture is checked.
+SLOW = {
+    "DetuningSweep.kappa.high",
+    "Noise.kappa.high",
+}
 
 
 @pytest.fixture(autouse=True)
-def small_and_in_one_process(monkeypatch):
-    """Coarse scans where no option sets them, and no workers, which would miss a lowered limit."""
+def in_one_process(monkeypatch):
     monkeypatch.setenv("SSET_WORKERS", "1")
-    for module, name, value in [
-        (cavity, "_POINTS", 3),
-        (cavity, "_LINES", 2),
-        (motion, "_STEPS", 9),
-        (motion, "_MOST_ORBITS", 2),
-    ]:
-        monkeypatch.setattr(module, name, value, raising=False)
 
 
-@every_panel
-def test_both_ends_of_each_slider_draw_or_meet_a_limit(name, monkeypatch, own_cache):
-    monkeypatch.setattr(cutoffs, "MAX_WORK", 2e7 if name == "Noise" else 3e8)  # keep the test short
-    monkeypatch.setattr(verdict, "_MOST_WORK", 3e5)
-    monkeypatch.setattr(verdict, "_POINTS", 13)
-    monkeypatch.setattr(cycles, "_HALVINGS", 1)
-    panel = made(name)
-    for field, slider in sliders(panel).items():
-        kind, first = panel._lesson.control(field), panel._values[field]
-        for end in (kind.low, kind.high):
-            slider.value = end
-            assert panel._values[field] == pytest.approx(end * kind.unit, rel=1e-9, abs=0)
-            try:
-                drawn(panel)
-            except ValueError as error:
-                assert "cubed block sizes" in str(error), (field, end)
-        panel._values[field] = first
-    panel.close()
+def has_data(chart):
+    """Whether it shows a map, or something wider than an upright line."""
+    parts = [part for series in chart.series for part in series.branches() if len(part)]
+    return chart.map is not None or any(np.ptp(part[:, 0]) for part in parts)
+
+
+def picture_at(name):
+    lesson, field, value = ENDS[name]
+    subject, options = lesson.read(COARSE.get(lesson.__name__, {}) | {field: value})
+    options.check(subject)
+    with closing(options.draw(subject)) as drawing:
+        for figure in filter(None, drawing):
+            if name in SLOW and all(map(has_data, figure.charts)):
+                break
+    return figure
+
+
+@pytest.mark.parametrize("name", ENDS)
+def test_an_end_gives_a_real_picture(name):
+    figure = picture_at(name)
+    assert name in SLOW or not figure.pending
+    assert figure.answer
+    assert not re.search(r"\bnan\b", " ".join([*figure.findings, *figure.headline.values()]))
+    assert [chart.title for chart in figure.charts if not has_data(chart)] == []
+    for chart in figure.charts:
+        assert np.isfinite([*chart.x.ends(), *chart.y.ends()]).all()
+        assert chart.x.low < chart.x.high
+        assert chart.y.low < chart.y.high

@@ -23,7 +23,8 @@ Value = TypeVar("Value")
 Solver = Callable[[tuple[Item, ...]], Sequence[Value]]  # gives a result for each item of a run
 Wanted = Callable[[Sequence[Item], Sequence[Value | None]], list[range]]  # gives the next runs
 
-STRAIGHT = 0.01  # how far a curve may stray from a line, as a share of its height
+STRAIGHT = 0.01  # how far a curve may stray from a line, as a share of its chart's height
+_MARGIN = 1.25  # on a curvature, which may be greater inside a gap than beside it
 _PAUSE = 0.4  # seconds between partial results, since drawing one takes a core from the scan
 
 
@@ -181,7 +182,7 @@ def bends(curve: Array, gap: Gap, allowed: float) -> bool:
     for third in beside:
         off_the_line = curve[third] - curve[gap.left] - slope * (third - gap.left)
         half_curvature = off_the_line / ((third - gap.left) * (third - gap.right))
-        if not abs(half_curvature) * width**2 / 4 <= allowed:
+        if not abs(half_curvature) * width**2 / 4 <= allowed / _MARGIN:
             return True
     return not beside
 

@@ -4,21 +4,30 @@ A cheap state is always solved. The points between two costly ones are left out 
 figure shows changes there: the shading, the largest mean, or the slope of a curve.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ...diffusion.wells import maxima
 from ...inputs import Array
 from ...model import Model
 from ..common.approximation import Approximation, approximations
-from ..common.columns import Column
+from ..common.columns import FAINTEST_PEAK, Column
 from ..common.scans import STRAIGHT, Gap, bends, beside_a_maximum, runs_to_solve, strays
 
 Quantity = Literal["mean", "current"]
 _QUANTITIES: tuple[Quantity, ...] = ("mean", "current")
-_MANY_PEAKS = 3  # with so many, P(n) may lose one and still be shaded as bistable
+_INTERFERENCE = 0.01  # the coherence left after half a period, above which resonances show
+_BLENDS = np.linspace(-0.25, 1.25, 31)  # from one end of a gap to the other, and a margin beyond
+_LEAST_P = 1e-300  # keeps a logarithm finite
+
+
+class _Shading(NamedTuple):
+    one_cycle: bool
+    bistable: bool
 
 
 def curve(states: Sequence[Column | Approximation | None], quantity: Quantity) -> Array:
@@ -33,7 +42,9 @@ def wanted(models: Sequence[Model], found: Sequence[Column | None]) -> list[rang
 
 
 def _changes(models: Sequence[Model], found: Sequence[Column | None], gap: Gap) -> bool:
-    if _kind(found[gap.left]) != _kind(found[gap.right]):
+    left, right = found[gap.left], found[gap.right]
+    assert left and right  # a gap lies between solved points
+    if _has_resonances(models[0]) or _shading_may_change(left, right):
         return True
     if beside_a_maximum(curve(found, "mean"), gap):
         return True
@@ -41,16 +52,36 @@ def _changes(models: Sequence[Model], found: Sequence[Column | None], gap: Gap) 
     if any(bends(curve(found, name), gap, allowed[name]) for name in _QUANTITIES):
         return True
 
-    # A narrow resonance could hide between the solved points, but not from the approximation.
+    # A narrow feature could hide between the solved points, but not from the approximation.
     rough = approximations(tuple(models[gap.with_ends]))
-    if {_kind(state) for state in rough} != {_kind(rough[0]), _kind(rough[-1])}:
-        return True
     return any(strays(curve(rough, name), allowed[name]) for name in _QUANTITIES)
 
 
-def _kind(state: Column | Approximation | None) -> tuple[int, bool] | None:
-    """What decides the shading: how many peaks P(n) has, and whether its only one is at rest."""
-    if state is None:
-        return None
-    peaks = len(state.peaks) + state.peaks_at_zero
-    return min(peaks, _MANY_PEAKS), peaks == 1 and state.peaks_at_zero
+def _has_resonances(model: Model) -> bool:
+    """Whether P(n) ripples with the period ħω in ΔE, so that any one point may gain a peak."""
+    return math.exp(-math.pi * model.rate_02 / model.omega) > _INTERFERENCE
+
+
+def _shading_may_change(left: Column, right: Column) -> bool:
+    """Whether the ends differ in their peaks, or any blend of their ln P(n) is shaded otherwise.
+
+    A broad P(n) that slides over the ripples of the gain may have two peaks for a while, though it
+    has one at both ends. A blend slides in the same way.
+    """
+    if len(left.peaks) != len(right.peaks) or left.peaks_at_zero != right.peaks_at_zero:
+        return True
+    levels = max(len(left.distribution), len(right.distribution))
+    start, end = (_log_p(column, levels) for column in (left, right))
+    return len({_shading(start + blend * (end - start)) for blend in _BLENDS}) > 1
+
+
+def _log_p(column: Column, levels: int) -> Array:
+    """ln P(n) on so many levels, with its last value beyond its own cutoff."""
+    log_p = np.log(np.maximum(column.distribution, _LEAST_P))
+    return np.pad(log_p, (0, levels - len(log_p)), mode="edge")
+
+
+def _shading(log_p: Array) -> _Shading:
+    log_p = log_p - np.logaddexp.reduce(log_p)
+    peaks = [n for n in maxima(log_p) if log_p[n] > math.log(FAINTEST_PEAK)]
+    return _Shading(one_cycle=len(peaks) == 1 and peaks[0] > 0, bistable=len(peaks) > 1)
