@@ -22,7 +22,8 @@ class DetuningSweep(Panel):
     detuning_range : sequence of float, default ()
         The lowest and highest ΔE/eV_ds of the scan. If it is empty, the panel chooses them.
     points : int, default 61
-        The number of steady states in the scan at each ω.
+        The number of detunings in the scan at each ω. A costly steady state is left out where
+        the picture does not change, and the findings then say so.
     **fields
         Any field of `Model`, and a `title` for saved pictures.
 

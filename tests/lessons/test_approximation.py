@@ -17,6 +17,7 @@ SMALL = {
     "QuantumState": {},
     "Noise": {"scan_points": 2},
 }
+WEAK = {"KappaSweep": {"sqrt_kappa_min": 1e-5, "sqrt_kappa_max": 1e-4}}
 # A thermal state of a million quanta, which has more levels than the master equation may have.
 HOT = {"kappa": 1e-8, "n_thermal": 1e6, "gamma_ext": 1e-3}
 
@@ -45,7 +46,9 @@ def test_every_chart_is_drawn_approximately_before_anything_is_solved(name, own_
 
 @pytest.mark.parametrize("name", SMALL)
 def test_exact_results_replace_it(name, own_cache):
-    *early, last = filter(None, drawing(name, kappa=0.02, gamma_ext=2e-3, n_thermal=4))
+    *early, last = filter(
+        None, drawing(name, kappa=3e-4, gamma_ext=1e-3, n_thermal=30, **WEAK.get(name, {}))
+    )
     assert any(is_marked(chart) for figure in early for chart in figure.charts)
     assert all(figure.pending and figure.tabs.keys() == last.tabs.keys() for figure in early)
     assert not last.pending
@@ -54,8 +57,7 @@ def test_exact_results_replace_it(name, own_cache):
 
 @pytest.mark.parametrize("name", SMALL)
 def test_past_the_limits_it_stays_and_is_kept_out_of_the_numbers(name):
-    weak = {"sqrt_kappa_min": 1e-5, "sqrt_kappa_max": 1e-4} if name == "KappaSweep" else {}
-    *_, figure = drawing(name, **HOT, **weak)
+    *_, figure = drawing(name, **HOT, **WEAK.get(name, {}))
     assert not figure.pending
     assert all(map(is_marked, figure.charts))
     assert any("diffusion approximation" in warning for warning in figure.warnings)

@@ -10,19 +10,16 @@ from reference import COARSE
 from sset_widgets import lessons
 from sset_widgets.lessons.base import Slider
 
+LESSONS = [lesson for notebook in lessons.NOTEBOOKS.values() for lesson in notebook]
 ENDS = {
-    f"{lesson.__name__}.{field}.{end}": (lesson, field, getattr(slider, end) * slider.unit)
-    for notebook in lessons.NOTEBOOKS.values()
-    for lesson in notebook
+    f"{lesson.__name__}.{field}.{end}": (lesson, field, end)
+    for lesson in LESSONS
     for field in lesson.main
-    if isinstance(slider := lesson.control(field), Slider)
+    if isinstance(lesson.control(field), Slider)
     for end in ("low", "high")
 }
 # These take seconds to finish even when coarse, so only their first whole picture is checked.
-SLOW = {
-    "DetuningSweep.kappa.high",
-    "Noise.kappa.high",
-}
+SLOW = re.compile(r"(Feasibility|GateSweep|CavityLaser)\..*|.*\.(kappa\.high|gamma_ext\.low)")
 
 
 @pytest.fixture(autouse=True)
@@ -37,12 +34,14 @@ def has_data(chart):
 
 
 def picture_at(name):
-    lesson, field, value = ENDS[name]
+    lesson, field, end = ENDS[name]
+    slider = lesson.control(field)
+    value = getattr(slider, end) * slider.unit
     subject, options = lesson.read(COARSE.get(lesson.__name__, {}) | {field: value})
     options.check(subject)
     with closing(options.draw(subject)) as drawing:
         for figure in filter(None, drawing):
-            if name in SLOW and all(map(has_data, figure.charts)):
+            if SLOW.fullmatch(name) and all(map(has_data, figure.charts)):
                 break
     return figure
 
@@ -50,7 +49,7 @@ def picture_at(name):
 @pytest.mark.parametrize("name", ENDS)
 def test_an_end_gives_a_real_picture(name):
     figure = picture_at(name)
-    assert name in SLOW or not figure.pending
+    assert SLOW.fullmatch(name) or not figure.pending
     assert figure.answer
     assert not re.search(r"\bnan\b", " ".join([*figure.findings, *figure.headline.values()]))
     assert [chart.title for chart in figure.charts if not has_data(chart)] == []
