@@ -160,6 +160,9 @@ def _port(text: str) -> int:
 
 
 def _report(options: argparse.Namespace) -> bool:
+    if not options.check:
+        forking.warm_up()  # first, so that its imports run beside ours
+
     from .reports import command
 
     return command.run(options)

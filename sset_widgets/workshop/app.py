@@ -9,7 +9,9 @@ import nbformat
 
 from ..lessons import NOTEBOOKS
 from ..parallel.cores import worker_cap
+from ..reports.markdown import markdown
 from ..reports.suite import THEORY_TAG, Notebook, open_notebook, tags
+from .server import Server
 from .settings import serving_from
 
 
@@ -47,8 +49,6 @@ def serve(
     notebooks = [open_notebook(name) for name in names or NOTEBOOKS]
     alone = len(notebooks) == 1
     with tempfile.TemporaryDirectory() as folder, serving_from(Path(folder)):
-        from .server import Server
-
         entries = [_publish(notebook, Path(folder), alone) for notebook in notebooks]
         server = Server.instance(lessons=entries, max_visitors=max_visitors)
         target = entries[0].file if alone else "."
@@ -58,8 +58,6 @@ def serve(
 
 def _publish(notebook: Notebook, folder: Path, alone: bool) -> Entry:
     """Write a notebook to the folder, with its panels ahead of its theory."""
-    from ..reports.page import markdown
-
     node = notebook.node
     opening = next((cell.source for cell in node.cells if cell.cell_type == "markdown"), "")
     heading, _, text = opening.strip("# \n").partition("\n")

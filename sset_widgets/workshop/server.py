@@ -6,6 +6,7 @@ import sys
 from contextlib import suppress
 from http import HTTPStatus
 
+from jupyter_server.utils import url_path_join
 from tornado.httputil import HTTPHeaders
 from tornado.routing import HostMatches, Rule
 from tornado.web import ErrorHandler, OutputTransform
@@ -16,6 +17,7 @@ from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from ..errors import complain
 from .pages import LessonPage
+from .scripts import KnownScript, Script
 from .visitors import PageSocket
 
 _OUR_HANDLERS = {TornadoVoilaHandler: LessonPage, VoilaKernelWebsocketHandler: PageSocket}
@@ -49,6 +51,7 @@ class Server(Voila):
             # Or any web site could reach the app, by making its own name point at this machine.
             # Jupyter's check of the Host header does not cover Voilà's files.
             routes.append(Rule(HostMatches(_FOREIGN_HOST), ErrorHandler, {"status_code": 403}))
+        routes.append(Rule(KnownScript(self._script_folders()), Script))
         for pattern, handler, *options in super().init_handlers():
             routes.append((pattern, _OUR_HANDLERS.get(handler, handler), *options))
         return routes
@@ -57,6 +60,14 @@ class Server(Voila):
         self._fit_open_files()
         self.kernel_manager.open(self.max_visitors)
         super().listen()
+
+    def _script_folders(self) -> dict[str, list[str]]:
+        root = url_path_join(self.server_url, "voila")
+        return {
+            f"{root}/static": self.static_paths,
+            f"{root}/templates/{self.voila_configuration.template}/static": self.static_paths,
+            f"{root}/labextensions": self.labextensions_path,
+        }
 
     def _fit_open_files(self) -> None:
         """Get the files that a full server needs, or else make do with fewer."""

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gzip
 import os
 import socket
 import subprocess
@@ -217,6 +218,14 @@ def test_on_loopback_a_foreign_host_is_refused(tmp_path):
                 assert request(app.url + path, Host=host).status == 403
         for host in ("localhost:1234", "127.0.0.1", "[::1]:8866"):
             assert request(app.url, Host=host).status == 200
+
+
+def test_a_compressed_script_is_the_installed_one(tmp_path):
+    with running(tmp_path, "own.ipynb") as app:
+        for path in ("static/voila.js", "templates/sset/static/voila-style.js"):
+            address = f"{app.url}voila/{path}"
+            compressed = request(address, **{"Accept-Encoding": "gzip"})
+            assert gzip.decompress(compressed.read()) == request(address).read()
 
 
 def test_a_server_that_is_open_to_the_room_answers_to_any_name(tmp_path):
