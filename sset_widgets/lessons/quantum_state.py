@@ -76,7 +76,7 @@ class QuantumState(Lesson):
             distribution_chart(point.state, cycles, self.log_scale),
             wigner_chart(point.wigner, cycles),
         ]
-        notes = []
+        notes: list[str] = []
         if cycles:
             notes += about_cycles(point.model, cycles).findings
         tables = []

@@ -99,7 +99,7 @@ def looks_quick(model: Model, cycles: Cycles) -> bool:
 def reach(quanta: Array, p: Array, left_out: float) -> float:
     """The n below which all but `left_out` of the probability lies."""
     below = np.cumsum(p * np.gradient(quanta))
-    return float(quanta[min(np.count_nonzero(below < 1 - left_out), len(quanta) - 1)])
+    return float(quanta[min(int(np.count_nonzero(below < 1 - left_out)), len(quanta) - 1)])
 
 
 def _wigner_grid(quanta: Array, p: Array) -> Array:
@@ -129,7 +129,8 @@ def _approximate_wigner(state: Approximation) -> Wigner:
 
 def distribution_chart(state: State, cycles: Cycles, log: bool = False, where: str = "") -> Chart:
     """P(n) with the mean field's cycles across it; empty axes while there is no state."""
-    quanta = p = np.zeros(0)
+    quanta: Array = np.zeros(0)
+    p: Array = np.zeros(0)
     if isinstance(state, SteadyState):
         p = state.distribution
         quanta = np.arange(len(p))
