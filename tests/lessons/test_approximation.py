@@ -46,8 +46,8 @@ def test_every_chart_is_drawn_approximately_before_anything_is_solved(name, own_
 
 @pytest.mark.parametrize("name", SMALL)
 def test_exact_results_replace_it(name, own_cache):
-    kappa = 0.06 if name == "QuantumState" else 0.001
-    *early, last = filter(None, drawing(name, kappa=kappa, gamma_ext=5e-3))
+    kappa = 0.1 if name == "QuantumState" else 0.001
+    *early, last = filter(None, drawing(name, kappa=kappa, gamma_ext=2e-3))
     assert any(is_marked(chart) for figure in early for chart in figure.charts)
     assert all(figure.pending and figure.tabs.keys() == last.tabs.keys() for figure in early)
     assert not last.pending

@@ -80,7 +80,7 @@ def test_a_costly_scan_keeps_its_maximum_and_its_shape_with_fewer_points(seed):
 
 
 def test_a_costly_sweep_says_what_it_left_out_and_agrees_with_a_full_one():
-    model = sw.Model(omega=0.3, kappa=3e-4, gamma_ext=1e-4)
+    model = sw.Model(omega=0.3, kappa=1e-3, gamma_ext=1e-4)
     detuning = np.linspace(-0.2, -0.14, 13)
     panel = sw.panels.DetuningSweep(model, other_omegas=(), detuning_range=(-0.2, -0.14), points=13)
     figure = panel.figure

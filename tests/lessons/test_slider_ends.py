@@ -18,6 +18,8 @@ ENDS = {
     if isinstance(lesson.control(field), Slider)
     for end in ("low", "high")
 }
+# Less damping than the lowest ω, or the resonator would have no line to draw there.
+SETTINGS = COARSE | {"Noise": COARSE["Noise"] | {"gamma_ext": 0.004}}
 # These take seconds to finish even when coarse, so only their first whole picture is checked.
 SLOW = re.compile(r"(Feasibility|GateSweep|CavityLaser)\..*|.*\.(kappa\.high|gamma_ext\.low)")
 
@@ -37,7 +39,7 @@ def picture_at(name):
     lesson, field, end = ENDS[name]
     slider = lesson.control(field)
     value = getattr(slider, end) * slider.unit
-    subject, options = lesson.read(COARSE.get(lesson.__name__, {}) | {field: value})
+    subject, options = lesson.read(SETTINGS.get(lesson.__name__, {}) | {field: value})
     options.check(subject)
     with closing(options.draw(subject)) as drawing:
         for figure in filter(None, drawing):
