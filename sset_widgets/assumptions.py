@@ -60,8 +60,20 @@ def resonator_capacitance(device: Transistor) -> float:
     return device.gate_capacitance
 
 
+def _circuit_ratios(device: Transistor) -> tuple[float, float]:
+    """The bias over the end of the JQP range, and the resonator's capacitance over the island's."""
+    capacitance = resonator_capacitance(device) / device.island_capacitance
+    return device.bias / device.bias_range[1], capacitance
+
+
+def circuit_holds(device: Transistor) -> bool:
+    """Whether both of `circuit_assumptions` hold. It is quick enough for each point of a grid."""
+    return max(_circuit_ratios(device)) < 1
+
+
 def circuit_assumptions(device: Transistor) -> list[Assumption]:
     """The two without which the model describes no circuit at all."""
+    bias_ratio, capacitance_ratio = _circuit_ratios(device)
     highest_bias = format_number(device.bias_range[1], "V")
     island = format_number(device.island_capacitance, "F")
     kind, symbol = ("coupling", "C_c") if isinstance(device, Cavity) else ("gate", "C_g")
@@ -69,7 +81,7 @@ def circuit_assumptions(device: Transistor) -> list[Assumption]:
         Assumption(
             name="a bias in the JQP range",
             measure="eV_ds/(2Δ + 3E_C)",
-            value=device.bias / device.bias_range[1],
+            value=bias_ratio,
             limit=1,
             meaning=f"the bias lies in the JQP range, which ends at {highest_bias}",
             effect="Above that range quasiparticles also tunnel out of the empty state, so the "
@@ -78,7 +90,7 @@ def circuit_assumptions(device: Transistor) -> list[Assumption]:
         Assumption(
             name="capacitances that add up",
             measure=f"{symbol}/(e²/2E_C)",
-            value=resonator_capacitance(device) / device.island_capacitance,
+            value=capacitance_ratio,
             limit=1,
             meaning=f"the {kind} capacitance is part of the island's capacitance of {island}",
             effect=f"No such island can be built, and the coupling is overstated: lower the {kind} "

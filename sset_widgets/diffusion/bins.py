@@ -17,6 +17,9 @@ from ..model import Model
 from .rates import RateTable
 
 MAX_BINS = 20_000
+FIRST_BINS = 64
+_GROWTH = 1.15
+_LEAST_GROWTH = 24
 _RELATIVE_WIDTH = 0.01  # ε
 _CORE = 5  # a, in radii of the coldest state
 _PER_FEATURE = 4  # bins for each ħω or ħΓ_c/2 of the swing
@@ -24,6 +27,11 @@ _NEWTON_STEPS = 100
 _FEWEST = 256  # bins that are laid out at a time
 _NARROWEST_WELL = 0.7  # its standard deviation, in bins
 _LEAST_NOISE = 1e-100
+
+
+def more_bins(count: int) -> int:
+    """How many bins to try when `count` were too few."""
+    return int(_GROWTH * count) + _LEAST_GROWTH
 
 
 class Bins(NamedTuple):

@@ -18,13 +18,11 @@ import numpy as np
 import scipy
 
 from ..inputs import Array
-from .bins import Slopes, Terrain
+from .bins import FIRST_BINS, Slopes, Terrain, more_bins
 from .wells import peaks_and_valleys
 
 _BLOCK = 48  # steps whose rates are read together
-_FIRST_BINS = 64
-_MORE_BINS = 24  # the least that are added when the probability reaches the last one
-_GROWTH = 1.15
+_SPARE_BINS = 24  # beyond those in use, with which a block starts
 _LEAK = 1e-10  # the probability that one step may lose by the lack of further bins
 _SETTLED_DEPTH = 40  # how far ln P falls, from the first peak to the last bin of a settled state
 _MOST_HOPS = 1e10  # out of a bin in one step. With more, round-off would move probability
@@ -54,7 +52,7 @@ class History(NamedTuple):
 
 def settled(terrain: Terrain, delta_0: float) -> Array:
     """The steady state of the innermost well alone, as one column."""
-    count = _FIRST_BINS
+    count = FIRST_BINS
     while True:
         slopes = terrain.slopes(np.array([delta_0]), count)
         (log_p,) = slopes.log_p
@@ -63,13 +61,9 @@ def settled(terrain: Terrain, delta_0: float) -> Array:
             log_p[valleys[0] + 1 :] = -np.inf
         if log_p[-1] < log_p.max() - _SETTLED_DEPTH:
             break
-        count = _more(count)
+        count = more_bins(count)
     weight = np.exp(log_p - log_p.max()) * slopes.bins.width
     return (weight / weight.sum())[:, None]
-
-
-def _more(count: int) -> int:
-    return int(_GROWTH * count) + _MORE_BINS
 
 
 def _resized(state: Array, count: int) -> Array:
@@ -125,10 +119,10 @@ def _block(
         states = _stepped(state, up, down, shares)
         if (states[:, -1].max(axis=1) * (1 + up[:, -1])).max() < _LEAK:
             break
-        state = _resized(state, _more(len(state)))
+        state = _resized(state, more_bins(len(state)))
 
     in_use = states[-1, 1:].max(axis=1) * (1 + up[-1]) > _LEAK
-    return states, slopes, int(np.flatnonzero(in_use).max(initial=0)) + _MORE_BINS
+    return states, slopes, int(np.flatnonzero(in_use).max(initial=0)) + _SPARE_BINS
 
 
 def carry(terrain: Terrain, state: Array, path: Path, tick: Callable[[float], None]) -> History:

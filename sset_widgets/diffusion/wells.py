@@ -4,8 +4,10 @@ Escape over the valley between two peaks meets the resistance R = Σ 2 dn/(V P).
 w, with one neighbour, lives for wR. Logarithms keep deep valleys finite.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +25,15 @@ _PER_ROW = 4  # points for each row of the table
 _FEWEST_POINTS = 1200
 _MAX_POINTS = 400_000
 _CHUNK = 1_000_000  # points × values of γ_ext that are held at once
+
+
+class Profile(NamedTuple):
+    """ln P, up to a constant, at rising points `n`, each of width dn and with the noise V."""
+
+    n: Array
+    log_dn: Array
+    log_p: Array
+    log_variance: Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -156,8 +167,8 @@ def _points_needed(table: Diffusion, gamma_ext: Array) -> int:
     return count
 
 
-def diffusion_wells(table: Diffusion, gamma_ext: Array) -> list[Switching]:
-    """The wells in the diffusion approximation, at each γ_ext no smaller than the table's."""
+def profiles(table: Diffusion, gamma_ext: Array) -> Iterator[Profile]:
+    """ln P in the diffusion approximation, at each γ_ext no smaller than the table's."""
     count = _points_needed(table, gamma_ext)
     step = table.radius[-1] / count
     radius = step * (np.arange(count) + 0.5)
@@ -165,10 +176,13 @@ def diffusion_wells(table: Diffusion, gamma_ext: Array) -> list[Switching]:
     n = radius**2
     n[0] = 0  # a peak in the first cell is rest
 
-    found = []
     for column in np.array_split(gamma_ext[:, None], len(gamma_ext) * count // _CHUNK + 1):
         _, noise = table.rates(radius, column)
         log_variances = np.log(noise * radius**2)
         for log_p, log_variance in zip(table.log_p(radius, column), log_variances, strict=True):
-            found.append(wells(n, log_dn, log_p, log_variance))
-    return found
+            yield Profile(n=n, log_dn=log_dn, log_p=log_p, log_variance=log_variance)
+
+
+def diffusion_wells(table: Diffusion, gamma_ext: Array) -> list[Switching]:
+    """The wells of those profiles."""
+    return [wells(*profile) for profile in profiles(table, gamma_ext)]

@@ -18,7 +18,7 @@ from ..parallel.progress import one_thread, progress
 OF_THE_WALK = ("current", "quanta", "amplitude", "mode_temperature")
 OF_A_SMALL_SWING = ("frequency", "linewidth")
 VARIABLES = OF_THE_WALK + OF_A_SMALL_SWING
-_ZERO_POINT = 0.5
+ZERO_POINT = 0.5
 
 
 def energy_unit(device: Transistor) -> float:
@@ -48,7 +48,7 @@ def _of_the_walk(
     times = np.linspace(0, duration * device.tunnel_rate, len(detuning))
     with progress("gate sweep") as tick:
         means = swept(terrain, detuning / unit, times, detuning_noise(device) / unit, tick)
-    quanta = np.maximum(means.energy - _ZERO_POINT, 0)
+    quanta = np.maximum(means.energy - ZERO_POINT, 0)
     return {
         "current": means.current * e * device.tunnel_rate,
         "quanta": quanta,

@@ -1,111 +1,172 @@
-"""How a device shares its time between its states, and whether it could be seen to switch."""
+"""A device's states at one setting of its gate, and what it does if left there for an hour."""
 
+import math
 from dataclasses import dataclass
-from typing import Self
+from itertools import combinations
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from scipy.constants import e
 
-from ..device import Device
-from ..diffusion.table import Diffusion
-from ..diffusion.wells import Switching, diffusion_wells
+from ..device import Transistor
+from ..diffusion.bins import Terrain
+from ..diffusion.first_passage import Landscape, Reachable, landscape, reachable
+from ..diffusion.passage import rest_detunings
+from ..diffusion.wells import log_sum
 from ..inputs import Array
-from ..parallel.cache import cached
-from .outlook import Outlook, rung
+from ..parallel.cache import lazy
+from .recording import energy_unit
 
-# Switching counts as visible if two neighbouring states each hold this share, stay long enough
-# for their currents to differ by this many standard deviations of shot noise, and no longer
-# than an experimenter would wait, in seconds.
-LEAST_SHARE, SIGNAL_TO_NOISE, LONGEST_WAIT = 0.01, 5, 3600
-OBSTACLES = ("uneven", "slow", "faint")  # the three ways to fail that test
-NEVER = -690.0  # the margin where there is nothing to switch between
+Behaviour = Literal["switches", "wanders", "oscillates", "needs a kick", "rest"]
+
+HOUR = 3600  # s: as long as an experimenter would wait
+LEAST_SHARE = 0.01  # of the time, that a state must hold to count
+LEAST_DEPTH = 2  # of a valley in ln P, for jumps over it to be clean
+SIGNAL_TO_NOISE = 5  # of a jump in the current, beside the shot noise in one stay
+NEVER = -1e4  # the margin where there are no two states to switch between
 _SHOT_FANO = 2  # charge crosses in pairs
-_SAMPLES, _FINE = 28, 400  # values of Q in a scan: those solved, and those interpolated
-_table = cached(Diffusion.of)
+_FULLEST = 6  # states among which a pair that switches is looked for
+_PATIENCE = 100 * HOUR  # the walk is followed this far, so that what an hour reaches is whole
+_ROWS = 64  # detunings that are read together
+
+
+class Pair(NamedTuple):
+    """Two states, and by how much they pass each test of switching. A margin below 0 fails."""
+
+    inner: int
+    outer: int
+    uneven: float  # each holds its share of the time
+    shallow: float  # the valley between them is deep
+    slow: float  # neither lasts longer than one would wait
+    faint: float  # the step in current stands out of the shot noise
+
+    @property
+    def switches(self) -> float:
+        return min(self.uneven, self.shallow)
+
+    @property
+    def shares_the_hour(self) -> float:
+        return min(self.uneven, self.slow)
+
+    @property
+    def shows(self) -> float:
+        return min(self.switches, self.slow, self.faint)
+
+
+Test = Literal["switches", "shares_the_hour", "shows"]
 
 
 @dataclass(frozen=True, eq=False)
 class States:
-    """A row for each well of P(n), and in a scan a column for each Q, with NaN where it is absent.
+    """The wells of P(n) in SI, with an entry for each, innermost first. Rest has 0 quanta."""
 
-    labels: 0 for rest, or the cycle's number.  lifetimes: in s.  current: in A.
-    """
-
-    q: Array
-    labels: Array
-    occupation: Array
-    lifetimes: Array
-    current: Array
-    exact: bool = False  # whether P(n) is the master equation's, and not the diffusion's
-    rough: bool = False  # whether a well is too shallow for the lifetimes to be good
+    wells: Landscape
+    lifetimes: Array  # s
+    arrivals: Array  # s: the mean time in which each is reached from rest
+    current: Array  # A
 
     @classmethod
-    def of(cls, device: Device, outlook: Outlook, wells: Switching, exact: bool = False) -> Self:
-        q, rate = np.array(device.quality_factor), device.tunnel_rate
-        current = outlook.currents(wells.quanta) * e * rate
-        labels, rough = outlook.label(wells.quanta), bool(wells.warnings)
-        return cls(q, labels, wells.occupation, wells.lifetimes / rate, current, exact, rough)
+    def of(cls, device: Transistor, wells: Landscape, current: Array) -> Self:
+        """`current` is that of each well, in eΓ."""
+        rate = device.tunnel_rate
+        return cls(
+            wells=wells,
+            lifetimes=wells.lifetimes / rate,
+            arrivals=wells.arrivals / rate,
+            current=current * e * rate,
+        )
 
-    def _margins(self) -> Array:
-        """For each of OBSTACLES and each pair of neighbours, ln of the factor to spare."""
-        share, life, current = self.occupation, self.lifetimes, self.current
-        step = np.maximum(abs(np.diff(current, axis=0)), 1e-100)
-        resolving = SIGNAL_TO_NOISE**2 * _SHOT_FANO * e * (current[1:] + current[:-1]) / step**2
-        factors = [
-            np.minimum(share[1:], share[:-1]) / LEAST_SHARE,
-            LONGEST_WAIT / np.maximum(life[1:], life[:-1]),
-            np.minimum(life[1:], life[:-1]).clip(0, 1e100) / resolving,
-        ]
-        return np.log(np.fmax(factors, 1e-300))  # NaN is a well that is absent, or lasts for ever
-
-    def margin(self, in_current: bool = True) -> Array:
-        """Above 0 where some two neighbours switch, and, if asked, the current shows it."""
-        margins = self._margins()[: None if in_current else -1]
-        return np.asarray(margins.min(axis=0).max(axis=0, initial=NEVER))
+    @classmethod
+    def within_reach(cls, device: Transistor, part: Reachable) -> Self:
+        wells = landscape(part.profile)
+        return cls.of(device, wells, part.current[wells.peaks])
 
     @property
-    def obstacles(self) -> list[str]:
-        """Which of OBSTACLES hide the two neighbours that share the time most evenly."""
-        margins = self._margins().reshape(len(OBSTACLES), -1)
-        best = margins[:, margins[0].argmax()] if margins.size else np.ones(len(OBSTACLES))
-        return [name for name, margin in zip(OBSTACLES, best, strict=True) if margin <= 0]
+    def quanta(self) -> Array:
+        return self.wells.quanta
+
+    @property
+    def occupation(self) -> Array:
+        """Each state's share of the time in the long run."""
+        return np.exp(self.wells.log_weight)
+
+    @lazy
+    def _log_shares(self) -> Array:
+        reached = max(int(np.count_nonzero(self.arrivals <= HOUR)), 1)
+        log_weight = self.wells.log_weight[:reached]
+        return log_weight - log_sum(log_weight)
+
+    @property
+    def shares(self) -> Array:
+        """The shares of those states alone that are reached from rest within an hour."""
+        return np.exp(self._log_shares)
+
+    @property
+    def main(self) -> int:
+        """The index of the state in which an hour from rest most likely ends."""
+        return int(self._log_shares.argmax())
+
+    def _pair(self, inner: int, outer: int) -> Pair:
+        both = [inner, outer]
+        depth = self.wells.heights[both].min() - self.wells.passes[inner:outer].min()
+        shorter, longer = np.sort(np.clip(self.lifetimes[both], 1e-100, 1e100))
+        step = max(abs(self.current[outer] - self.current[inner]), 1e-100)
+        resolving = SIGNAL_TO_NOISE**2 * _SHOT_FANO * e * self.current[both].sum() / step**2  # s
+        return Pair(
+            inner=inner,
+            outer=outer,
+            uneven=self._log_shares[both].min() - math.log(LEAST_SHARE),
+            shallow=depth - LEAST_DEPTH,
+            slow=math.log(HOUR / longer),
+            faint=math.log(shorter / max(resolving, 1e-100)),
+        )
+
+    @lazy
+    def pairs(self) -> list[Pair]:
+        fullest = np.sort(np.argsort(-self._log_shares)[:_FULLEST]).tolist()
+        return [self._pair(inner, outer) for inner, outer in combinations(fullest, 2)]
+
+    def margin(self, test: Test) -> float:
+        """Above 0 if some pair of states passes the test."""
+        return max([NEVER, *(getattr(pair, test) for pair in self.pairs)])
+
+    @property
+    def best_pair(self) -> Pair | None:
+        """The two states that come nearest to switching, or None if only one is reached."""
+
+        def tests_passed(pair: Pair) -> tuple[bool, bool, float]:
+            return pair.shows > 0, pair.switches > 0, pair.uneven
+
+        return max(self.pairs, key=tests_passed, default=None)
+
+    @property
+    def lasting_cycles(self) -> Array:
+        """The indices of the cycles that an hour from rest does not reach, but which would last."""
+        lasting = np.flatnonzero(self.lifetimes > HOUR)
+        return lasting[lasting >= len(self._log_shares)]
+
+    @property
+    def behaviour(self) -> Behaviour:
+        if self.margin("switches") > 0:
+            return "switches"
+        if any(pair.uneven > 0 for pair in self.pairs):
+            return "wanders"
+        if self.quanta[self.main] > 0:
+            return "oscillates"
+        if self.lasting_cycles.size:
+            return "needs a kick"
+        return "rest"
 
 
-@cached
-def _wells(table: Diffusion, low: float, high: float) -> list[Switching]:
-    return diffusion_wells(table, table.model.omega / np.geomspace(low, high, _SAMPLES))
+def reachable_at(device: Transistor, terrain: Terrain, detuning: Array) -> list[Reachable]:
+    """What the walk from rest reaches at each ΔE, in J."""
+    delta_0 = rest_detunings(terrain.model, detuning / energy_unit(device))
+    found = []
+    for start in range(0, len(delta_0), _ROWS):
+        found += reachable(terrain, delta_0[start : start + _ROWS], _PATIENCE * device.tunnel_rate)
+    return found
 
 
-def against_q(device: Device, outlook: Outlook) -> tuple[Switching, list[States]]:
-    """By diffusion: the wells at the device's own Q, and scans of the focus and then below it."""
-    model, focus = outlook.model, outlook.focus()
-    if not outlook.ranges(2, with_rest=True):  # one state takes all the time, at every Q
-        quanta, endless = sum(cycle.quanta for cycle in outlook.cycles), np.array([np.inf])
-        return Switching(np.array([quanta]), np.ones(1), endless, endless, 0.0), []
-    highest = max(rung(model.omega / model.gamma_ext), focus[1])
-    table = _table(model.replace(gamma_ext=model.omega / highest), outlook.curves)
-    (here,) = diffusion_wells(table, np.array([model.gamma_ext]))
-    spans = (focus, *outlook.beside_focus()[0])
-    return here, [_scan(device, outlook, table, *span) for span in spans]
-
-
-def _scan(device: Device, outlook: Outlook, table: Diffusion, low: float, high: float) -> States:
-    coarse, q = np.geomspace(low, high, _SAMPLES), np.geomspace(low, high, _FINE)
-    found = _wells(table, low, high)
-    column = np.repeat(np.arange(_SAMPLES), [len(wells.quanta) for wells in found])
-    quanta, weight, life = np.hstack([[w.quanta, w.occupation, w.lifetimes] for w in found])
-    labels, row = np.unique(outlook.label(quanta), return_inverse=True)
-    # The logarithms are nearly straight in Q, so few samples place a sharp crossover well.
-    logs = np.full((3, len(labels), _SAMPLES), np.nan)
-    logs[:, row, column] = np.log(np.clip([weight, life, outlook.currents(quanta)], 1e-300, 1e300))
-    # A well that is absent holds nothing, and one that is alone lives for ever: neither is drawn.
-    logs[1][logs[1] > 690] = np.nan
-    fine = np.array([[np.interp(q, coarse, line) for line in plane] for plane in logs])
-    occupation, lifetimes, current = np.exp(fine)
-    total = np.nansum(occupation, axis=0)
-    # Between two samples across which the main well comes or goes, the shares are unknown.
-    held = np.array([np.interp(q, coarse, np.nan_to_num(np.exp(line))) for line in logs[0]])
-    lost = np.isnan(occupation) & (held > 1e-3)
-    occupation /= np.where(lost.any(axis=0) | (total == 0), np.nan, total)
-    rate = device.tunnel_rate
-    return States(q, labels, occupation, lifetimes / rate, current * e * rate)
+def states_at(device: Transistor, terrain: Terrain, detuning: Array) -> list[States]:
+    """The states within reach of rest, at each ΔE in J."""
+    return [States.within_reach(device, part) for part in reachable_at(device, terrain, detuning)]

@@ -1,196 +1,190 @@
-"""Will this device oscillate by itself, will it switch, and could it be seen to?
+"""All that is known of a beam: its cycles, its states, and where to set its gate."""
 
-Each happens only in a window of ΔE, which says how still the offset charge must be.
-A drift δq of the island's offset charge, in e, moves ΔE by −4E_C δq. So does eδq/C_g on the gate,
-or eδq/C_J on the bias, where 2C_J + C_g = e²/2E_C.
-"""
-
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal
 
 import numpy as np
-from scipy.constants import e
-from scipy.optimize import brentq, minimize_scalar
 
-from .. import Device, fixed_points
-from ..diffusion.table import Diffusion
-from ..diffusion.wells import diffusion_wells
-from ..meanfield.cycles import LimitCycle
+from ..assumptions import Assumption, assumptions
+from ..device import Device
+from ..diffusion.bins import Terrain
+from ..diffusion.wells import Profile
+from ..errors import SolverLimitError
 from ..parallel.cache import cached
-from ..parallel.progress import progress
+from ..parallel.progress import one_thread
 from ..quantum.state import quiet_state
-from ..quantum.switching import wells_of
+from ..quantum.switching import walk_of
 from ..quantum.terms import Physics
-from .assumptions import Assumption, assumptions, widest_scale
-from .outlook import Outlook, Spans, joined
-from .states import NEVER, States, against_q
+from .against_q import AgainstQ, QScan, states_of
+from .outlook import Outlook
+from .settings import Cooling, Survey, cooling, survey, unstable_ranges
+from .spans import Span, distance
+from .states import Behaviour, States, reachable_at
 
-_MANY_QUANTA = 1000  # with fewer in a cycle, the diffusion approximation is not to be trusted
-_SLOW = 1e5  # harmonics, past which the lifetimes take seconds
-_POINTS = 49  # in the search for a window, which covers three times the transistor's widest scale
-_FIRST_STEP, _GROWTH = 1e-3, 1.4  # of the walk to a window's edge; the step is in that scale
-_MOST_WORK, _DIFFUSION_COST = 3e6, 8  # harmonics in a search (some seconds), and V(n)'s weight
+Part = Literal["far cycles", "lifetimes", "switching window", "cooling"]
 
-
-class Window(NamedTuple):
-    """A range of ΔE, in J, and its full width in e, in V on the gate and in V on the bias."""
-
-    low: float
-    high: float
-    charge: float
-    gate: float
-    bias: float  # NaN if C_g leaves no capacitance for the junctions
-    clear: float  # the width, in e, of the part in which the current shows what happens
-
-
-def _nearest_window(device: Device, margins_of: Callable[[Device], list[float]]) -> Window | None:
-    """The first margin says where a thing shows in the current, and the last where it happens.
-
-    The window is where it happens, about the place nearest the device's ΔE at which it shows.
-    """
-    scale, known = widest_scale(device), dict[float, list[float]]()
-
-    def margin(x: float, which: int = 0) -> float:
-        if x not in known:
-            tick(len(known) / (len(known) + _POINTS))
-            known[x] = margins_of(device.replace(detuning_energy=x * scale))
-        return known[x][which]
-
-    def edge(x: float, step: float, which: int) -> float:
-        while margin(x + step, which) > 0:
-            x, step = x + step, _GROWTH * step
-        return float(scale * brentq(margin, x, x + step, (which,), xtol=1e-3 * abs(step)))
-
-    here = device.detuning_energy / scale
-    grid = np.union1d(np.linspace(-3, 0, _POINTS), [here])
-    with progress("charge noise") as tick:
-        for i in np.argsort(abs(grid - here)):
-            x, around = grid[i], tuple(grid[np.clip([i - 1, i, i + 1], 0, len(grid) - 1)])
-            # A narrow window shows between the points only as a peak of the margin.
-            if 0 >= margin(x) > max(margin(around[0]), margin(around[2])):
-                x = minimize_scalar(lambda x: -margin(x), around, method="golden", tol=1e-4).x
-            if margin(x) > 0:
-                ends = [[edge(x, side * _FIRST_STEP, k) for side in (-1, 1)] for k in (0, -1)]
-                break
-        else:
-            return None
-    clear, charge = (np.diff(ends).ravel() / (4 * device.charging_energy)).tolist()
-    junction = (e**2 / (2 * device.charging_energy) - device.gate_capacitance) / 2
-    volts = e * charge / device.gate_capacitance, e * charge / junction if junction > 0 else np.nan
-    return Window(ends[1][0], ends[1][1], charge, *volts, clear)
-
-
-@cached
-def oscillation_window(device: Device) -> Window | None:
-    """Where rest is unstable, so that the resonator starts to oscillate by itself."""
-    return _nearest_window(device, lambda d: [fixed_points(d.model)[0].eigenvalues.real.max()])
-
-
-@cached
-def switching_window(device: Device) -> Window | None:
-    """Where switching could be seen at the device's Q, in the diffusion approximation."""
-    work = 0.0
-
-    def margins(tuned: Device) -> list[float]:
-        nonlocal work
-        model = tuned.model
-        outlook = Outlook.up_to(model, model.omega / model.gamma_ext)
-        work += outlook.harmonics() * (1 if outlook.one_state else _DIFFUSION_COST)
-        if work > _MOST_WORK:
-            raise ValueError("the cycles reach too far for a search over the detuning")
-        if outlook.one_state:
-            return [NEVER]
-        (wells,) = diffusion_wells(Diffusion.of(model, outlook.curves), np.array([model.gamma_ext]))
-        states = States.of(tuned, outlook, wells)
-        return [float(states.margin()), float(states.margin(in_current=False))]
-
-    return _nearest_window(device, margins)
+_MOST_HARMONICS = 3e5  # of an outlook's curve, with which the whole of P(n) takes some seconds
+_QUICK_HARMONICS = 3e4
+_NOISE_WIDTHS = 2  # a range must be so many times the charge noise wide, for the gate to stay in it
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """What is known of a device, in SI units.
-
-    cycles: with amplitudes in m and currents in A.  starts: whether rest is unstable.
-    states: at its own Q, by diffusion and then, if asked for, by the master equation.
-    scans: the states against Q, the nearest range first.
-    left_out: what passes a solver's limits, of "far cycles", "lifetimes" and "switching window".
-    oscillation, switching: the nearest windows of ΔE, or None if none was found or asked for.
-    """
+    """What is known of a device. All is in SI, except within `outlook` and `profile`."""
 
     device: Device
     outlook: Outlook
-    cycles: list[LimitCycle]
-    starts: bool
-    states: list[States]
-    scans: list[States]
+    unstable: list[Span]  # the ranges of ΔE in which rest is unstable
     assumptions: list[Assumption]
-    warnings: list[str]
-    left_out: list[str]
-    oscillation: Window | None = None
-    switching: Window | None = None
+    left_out: list[Part]  # what passes a solver's limits
+    profile: Profile | None = None  # P(n) at its own ΔE and Q, in the diffusion approximation
+    approximate: States | None = None
+    exact: States | None = None  # by the master equation, if that was asked for
+    exact_warnings: tuple[str, ...] = ()
+    scans: tuple[QScan, ...] = ()  # the states against Q, the nearest range first
+    survey: Survey | None = None
+    cooling: Cooling | None = None
 
     @property
-    def stable(self) -> list[LimitCycle]:
-        return [cycle for cycle in self.cycles if cycle.stable]
+    def states(self) -> States | None:
+        return self.exact or self.approximate
 
     @property
-    def q_for_switching(self) -> Spans:
-        """The ranges of Q in which switching could be seen at this ΔE, were the gate still."""
-        cells = []
-        for scan in self.scans:
-            edges = np.concatenate([scan.q[:1], (scan.q[1:] + scan.q[:-1]) / 2, scan.q[-1:]])
-            cells += [(edges[i], edges[i + 1]) for i in np.flatnonzero(scan.margin() > 0)]
-        return [(float(low), float(high)) for low, high in joined(cells)]
+    def behaviour(self) -> Behaviour:
+        """If the lifetimes are left out, it is the mean field's."""
+        all_wells_known = not {"far cycles", "lifetimes"} & set(self.left_out)
+        if self.states and (all_wells_known or self.states.behaviour != "rest"):
+            return self.states.behaviour
+        if self.outlook.gain_at_rest > self.outlook.model.gamma_ext:
+            return "oscillates"
+        return "needs a kick" if self.outlook.stable else "rest"
 
     @property
-    def obstacle(self) -> str:
-        """What hides the switching: "alone", one of `OBSTACLES`, "drift", "unknown", or ""."""
-        if self.outlook.one_state:
-            return "alone"
-        if self.states and self.states[-1].margin() <= 0:
-            return [*self.states[-1].obstacles, "alone"][0]
-        if not self.states or not self.switching:
-            return "unknown"
-        return "" if self.switching.charge >= 2 * self.device.charge_noise else "drift"
+    def q_to_sustain(self) -> float | None:
+        """The least Q at which there is a stable cycle."""
+        ranges = self.outlook.ranges(1)
+        return ranges[0][0] if ranges else self.q_to_start
+
+    @property
+    def q_to_start(self) -> float | None:
+        """The Q above which rest is unstable."""
+        if self.outlook.gain_at_rest <= 0:
+            return None
+        q = self.outlook.model.omega / self.outlook.gain_at_rest
+        # Where the gain is greatest at rest the two are one, and only round-off parts them.
+        return max([q, *(window.low for window in self.outlook.windows[:1])])
+
+    @property
+    def nearest_unstable(self) -> Span | None:
+        here = self.device.detuning_energy
+        return min(self.unstable, key=lambda span: distance(span, here), default=None)
+
+    def in_electrons(self, energy: float) -> float:
+        """The change of the offset charge, in e, that moves ΔE by so much."""
+        return abs(energy / self.device.detuning_per_electron)
+
+    @property
+    def oscillation_margin(self) -> float:
+        """The distance to the nearest edge of the range where rest is unstable; 0 outside it."""
+        if not self.nearest_unstable:
+            return 0.0
+        low, high = self.nearest_unstable
+        here = self.device.detuning_energy
+        return self.in_electrons(max(min(here - low, high - here), 0))
+
+    @property
+    def switching_window(self) -> float | None:
+        """The width, in e, of the nearest range in which switching shows. None if unknown."""
+        if not self.survey or not self.survey.complete:
+            return None
+        if not self.survey.switching or not self.survey.seen:
+            return 0.0
+        low, high = self.survey.switching.span
+        return self.in_electrons(high - low)
+
+    @property
+    def noise_for_switching(self) -> float:
+        """The most charge noise, in e, with which the gate stays in that range."""
+        return (self.switching_window or 0) / _NOISE_WIDTHS
+
+    @property
+    def switching_visible(self) -> bool:
+        shows = self.states is not None and self.states.margin("shows") > 0
+        quiet_enough = self.device.charge_noise <= self.noise_for_switching
+        return shows and bool(self.switching_window) and quiet_enough
+
+
+def _with_every_well(found: Verdict) -> Verdict:
+    against_q = AgainstQ.of(found.device, found.outlook)
+    (profile,) = against_q.profiles(np.array([found.device.quality_factor]))
+    states = states_of(found.device, found.outlook, profile)
+    return replace(found, profile=profile, approximate=states, scans=tuple(against_q.scans()))
+
+
+def _with_wells_within_reach(found: Verdict) -> Verdict:
+    device = found.device
+    (part,) = reachable_at(device, Terrain(device.model), np.array([device.detuning_energy]))
+    return replace(found, profile=part.profile, approximate=States.within_reach(device, part))
 
 
 @cached
-def without_drift(device: Device, exact: bool = False, hurry: bool = False) -> Verdict:
-    """All of the verdict but its windows. In a `hurry`, lifetimes that are slow are left out."""
-    model, outlook = device.model, Outlook.of(device.model)
-    wells, scans, warnings = {}, list[States](), []
-    largest = max([0, *(cycle.amplitude for cycle in outlook.cycles)])
-    if outlook.complete and not (hurry and outlook.harmonics() > _SLOW):
-        with suppress(ValueError):
-            wells[False], scans = against_q(device, outlook)
-    left_out = ["far cycles"] * (not outlook.complete)
-    left_out += ["lifetimes"] * (not wells and not exact and not outlook.one_state)
-    if exact:
-        state = quiet_state(model, Physics(), every_well=True)
-        wells[True], warnings = wells_of(state), [*state.warnings]
-    elif wells and len(n := wells[False].quanta) > 1 and n[n > 0].min() < _MANY_QUANTA:
-        warnings.append(
-            f"With under {_MANY_QUANTA} quanta in a cycle, the diffusion approximation can "
-            "misjudge a share many times over: use the exact master equation."
-        )
-    states = [States.of(device, outlook, found, method) for method, found in wells.items()]
-    ampere, starts = e * device.tunnel_rate, not fixed_points(model)[0].stable
-    cycles = [
-        replace(cycle, amplitude=cycle.amplitude * device.x_s, current=cycle.current * ampere)
-        for cycle in outlook.cycles
-    ]
-    checks = assumptions(device, largest, abs(outlook.curves.gamma).sum(axis=0).max(initial=0))
-    return Verdict(device, outlook, cycles, starts, states, scans, checks, warnings, left_out)
+@one_thread()
+def _at_own_setting(still: Device, hurry: bool) -> Verdict:
+    outlook = Outlook.of(still.model)
+    largest = max((cycle.amplitude for cycle in outlook.cycles), default=0)
+    found = Verdict(
+        device=still,
+        outlook=outlook,
+        unstable=unstable_ranges(still),
+        assumptions=assumptions(still, largest, outlook.largest_damping),
+        left_out=[] if outlook.complete else ["far cycles"],
+    )
+    if outlook.harmonics() > _QUICK_HARMONICS:
+        if hurry:
+            return replace(found, left_out=[*found.left_out, "lifetimes"])
+    elif hurry:
+        return _at_own_setting(still, hurry=False)
+
+    if outlook.complete and outlook.harmonics() < _MOST_HARMONICS:
+        with suppress(SolverLimitError):
+            return _with_every_well(found)
+    with suppress(SolverLimitError):
+        found = _with_wells_within_reach(found)
+    known = len(found.approximate.quanta) if found.approximate else 0
+    if known > len(outlook.stable) or (known == 1 and len(outlook.cycles) <= 1):
+        return found
+    return replace(found, left_out=[*found.left_out, "lifetimes"])
+
+
+def at_own_setting(device: Device, hurry: bool = False) -> Verdict:
+    """The verdict at the device's own ΔE alone. In a `hurry`, slow lifetimes are left out."""
+    return replace(_at_own_setting(device.replace(charge_noise=0), hurry), device=device)
+
+
+@cached
+def _by_the_master_equation(still: Device) -> tuple[States, tuple[str, ...]]:
+    state = quiet_state(still.model, Physics(), every_well=True)
+    outlook = at_own_setting(still).outlook
+    return states_of(still, outlook, Profile(*walk_of(state))), state.warnings
 
 
 def verdict(device: Device, exact: bool = False) -> Verdict:
-    """It takes about a second. With `exact` the master equation is solved too, in a few more."""
-    still = device.replace(charge_noise=0)  # so that the windows are cached for any noise
-    found = replace(without_drift(device, exact), oscillation=oscillation_window(still))
-    with suppress(ValueError):
-        if found.outlook.complete:
-            return replace(found, switching=switching_window(still))
-    return replace(found, left_out=[*found.left_out, "switching window"])
+    """The whole verdict, with no warning. With `exact` the master equation is solved too."""
+    still = device.replace(charge_noise=0)  # so that what is cached serves any noise
+    found = at_own_setting(device)
+    left_out = list(found.left_out)
+    if exact:
+        states, doubts = _by_the_master_equation(still)
+        found = replace(found, exact=states, exact_warnings=doubts)
+        left_out = [part for part in left_out if part != "lifetimes"]
+
+    settings = survey(still)
+    if not settings.complete:
+        left_out.append("switching window")
+    try:
+        coldest = cooling(device.replace(detuning_energy=0))
+    except SolverLimitError:
+        coldest = None
+        left_out.append("cooling")
+    return replace(found, survey=settings, cooling=coldest, left_out=left_out)

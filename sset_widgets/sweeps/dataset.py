@@ -145,7 +145,7 @@ _OF_DEVICE: list[_Variable[_AtRest]] = [
     ),
     _Variable(
         name="near_threshold",
-        meaning="whether the motion is too large for the linear theory",
+        meaning="whether the motion is too large for the linear theory, or a cycle takes over",
         read=lambda rest: rest.swing.near_threshold,
         absent=False,
     ),

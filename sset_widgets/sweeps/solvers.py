@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..diffusion.bath import baths, nonlinear
+from ..diffusion.far_cycles import held_farther_out
 from ..errors import SolverLimitError
 from ..inputs import Array
 from ..meanfield.batch import Batch
@@ -28,7 +29,7 @@ class Rest:
 
 @dataclass(frozen=True, slots=True)
 class SmallSwing:
-    """What `effective_bath` gives, and whether it would warn."""
+    """What `effective_bath` gives, and whether it would warn or a cycle holds the probability."""
 
     damping: float
     frequency_shift: float
@@ -61,7 +62,7 @@ def solve_mean_field(method: Method, with_swing: bool, models: Sequence[Model]) 
     """The mean field of many models, which is much quicker together than one by one."""
     rests = _rests(models)
     cycles = cycles_of_each(models, method)
-    swings = _small_swings(models) if with_swing else None
+    swings = _small_swings(models, cycles) if with_swing else None
     return [
         MeanField(rest=rests[i], cycles=cycles[i], swing=swings[i] if swings else None)
         for i in range(len(models))
@@ -77,9 +78,11 @@ def _rests(models: Sequence[Model]) -> list[Rest]:
     ]
 
 
-def _small_swings(models: Sequence[Model]) -> list[SmallSwing]:
+def _small_swings(
+    models: Sequence[Model], cycles: Sequence[Sequence[LimitCycle] | SolverLimitError]
+) -> list[SmallSwing]:
     bath = baths(models)
-    near_threshold = nonlinear(models, bath)
+    near_threshold = nonlinear(models, bath) | held_farther_out(models, bath, cycles)
     return [
         SmallSwing(
             damping=bath.damping[i],

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..assumptions import circuit_holds, circuit_assumptions, warnings_of
 from ..device import Transistor
 from ..errors import SolverLimitError, shortened, warn
 from ..files import check_writable
@@ -87,7 +88,9 @@ def sweep(
         - `failure`, which says why a point has NaN, and is otherwise empty.
         - With `quantum`: `distribution` along `n`, `mean`, `fano`, `current`, `error`, `warning`.
         - For a device or a cavity, at rest: `damping` (1/s), `frequency_shift` (Hz),
-          `mode_temperature` (K) and `near_threshold`. A cavity also has `power` (W).
+          `mode_temperature` (K) and `near_threshold`, which is True where that temperature is not
+          to be trusted: the swing is not small, or a cycle farther out holds the probability.
+          A cavity also has `power` (W).
 
     Raises
     ------
@@ -101,7 +104,8 @@ def sweep(
     -----
     AccuracyWarning
         If a point is past a solver's limits, has values that do not go together, or cannot be
-        trusted. The other points are kept.
+        trusted. The other points are kept. Also if a device's bias is above the JQP range, or its
+        gate or coupling capacitance is larger than the island's.
     UserWarning
         If an argument has no effect, as `levels`, `bath`, `rate_slopes` and `checkpoint` have none
         without `quantum`.
@@ -150,6 +154,7 @@ def sweep(
     for name in _idle_axes(grid, data):
         warnings.warn(f"the axis {name} has no effect on any variable of a sweep", stacklevel=2)
     warn(_doubts(data))
+    warn(_impossible_circuits(grid))
     return data
 
 
@@ -212,3 +217,12 @@ def _doubts(data: "xarray.Dataset") -> Iterator[str]:
         if reasons.size:
             count = f"{reasons.size} of {texts.size} points {verb}"
             yield f"{count}; `{name}` says why. The first: {reasons[0]}"
+
+
+def _impossible_circuits(grid: Grid) -> Iterator[str]:
+    """A sentence on the points whose circuit the model does not describe."""
+    devices = [point.device for point in grid.valid if point.device]
+    outside = [device for device in devices if not circuit_holds(device)]
+    if outside:
+        reasons = " ".join(warnings_of(circuit_assumptions(outside[0])))
+        yield f"{len(outside)} of {len(grid.points)} points are outside the model. {reasons}"

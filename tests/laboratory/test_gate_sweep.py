@@ -114,8 +114,9 @@ def test_jitter_in_the_gate_is_no_turn():
 def test_a_parked_gate_starts_at_rest_and_then_rings_up():
     data = swept(STILL, [-1.45] * 3, duration="1 s")
     assert data.quanta[0] < 100 and data.quanta[1:].values == pytest.approx(5904, rel=0.01)
-    one = swept(sw.Device(), 0.5).quanta.item()
-    assert one == pytest.approx(swept(sw.Device(), [1, 0.5]).quanta.values[1], rel=0.01)
+    noisy = sw.Device(charge_noise=4e-4)
+    waited = swept(noisy, [0.5, 0.5]).quanta.values[1]
+    assert waited == pytest.approx(swept(noisy, [1, 0.5]).quanta.values[1], rel=0.01)
 
 
 @pytest.mark.parametrize("field", ["josephson_energy", "resistance", "quality_factor", "mass"])
