@@ -15,7 +15,6 @@ Detunings are ΔE in ħΓ, and times are in 1/Γ.
 import math
 from collections.abc import Callable
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -28,7 +27,7 @@ from ..model import Model
 from .bins import Terrain
 from .drift import OFFSETS, TAILS, WEIGHTS, averaged
 from .rates import Island
-from .walk import History, Path, carry, settled
+from .walk import Means, Path, carry, settled
 
 MAX_LEGS = 40
 MAX_STEPS = 50_000  # on one leg
@@ -50,13 +49,6 @@ _PARKED_STEPS = 120
 _PARKED_DECADES = 9  # of time, below the duration, in which a parked gate is followed
 
 Tick = Callable[[float], None]
-
-
-class Means(NamedTuple):
-    """What the resonator does at each point of a sweep, on average."""
-
-    current: Array  # in eΓ
-    energy: Array  # ⟨n⟩, with the zero-point half
 
 
 def at_detunings(model: Model, detuning: Array) -> Batch:
@@ -150,15 +142,15 @@ class _Leg:
         )
 
     def mean(self, nodes: Array, values: Array) -> Array:
-        """At each point, the mean over the offsets of a column of a `History`."""
+        """At each point, the mean over the offsets of one of a walk's `Means`."""
         curves = values[:, :: self.direction] if values.shape[1] > 1 else values[:, 0]
         return averaged(nodes, curves, self.points, self.deviation)
 
 
-def _extra_steps(history: History, path: Path, gamma_ext: float) -> Array:
+def _extra_steps(energy: Array, path: Path, gamma_ext: float) -> Array:
     """For each step but the first and the last, how many more it needs."""
-    weights = WEIGHTS if history.energy.shape[1] > 1 else np.ones(1)
-    before, here, after = history.energy[:-2], history.energy[1:-1], history.energy[2:]
+    weights = WEIGHTS if energy.shape[1] > 1 else np.ones(1)
+    before, here, after = energy[:-2], energy[1:-1], energy[2:]
     bend = (3 * abs(before - 2 * here + after) / (before + here + after)) @ weights
     for_jumps = _PER_ROOT_BEND * (np.sqrt(bend) - math.sqrt(_SMOOTH_BEND))
 
@@ -192,12 +184,11 @@ def _walk(terrain: Terrain, leg: _Leg, state: Array | None, tick: Tick) -> tuple
         state = settled(terrain, path.delta_0[0])
     history = carry(terrain, state, path, _part(tick, 0, 2))
 
-    extra = _extra_steps(history, path, model.gamma_ext)
+    extra = _extra_steps(history.means.energy, path, model.gamma_ext)
     if extra.any():
         nodes = _refined(nodes, extra)
         history = carry(terrain, state, leg.path(model, nodes, state.shape[1]), _part(tick, 1, 2))
-    means = Means(current=leg.mean(nodes, history.current), energy=leg.mean(nodes, history.energy))
-    return means, history.final
+    return Means(*(leg.mean(nodes, values) for values in history.means)), history.final
 
 
 def _parked(terrain: Terrain, detuning: float, times: Array, deviation: float, tick: Tick) -> Means:
@@ -215,7 +206,7 @@ def _parked(terrain: Terrain, detuning: float, times: Array, deviation: float, t
         still = np.full(len(moments), delta_0)
         path = Path(delta_0=still, times=moments, joins=np.zeros(1), leaves=np.zeros(0))
         history = carry(terrain, settled(terrain, delta_0), path, _part(tick, index, len(nodes)))
-        values[:, :, index] = history.current[:, 0], history.energy[:, 0]
+        values[:, :, index] = [column[:, 0] for column in history.means]
 
     def mean(curve: Array) -> float:
         if len(nodes) == 1:
@@ -236,13 +227,12 @@ def swept(terrain: Terrain, detuning: Array, times: Array, deviation: float, tic
         return _parked(terrain, detuning[0], times, deviation, tick)
 
     turns = _turns(detuning, least=min(step, _JITTER * span))
-    means = Means(current=np.empty(len(times)), energy=np.empty(len(times)))
+    means = np.empty((len(Means._fields), len(times)))
     state = None
     for number, (first, last) in enumerate(pairwise(turns)):
         stretch = slice(first, last + 1)
         leg = _Leg(detuning[stretch], times[stretch], deviation, is_last=last == turns[-1])
         found, state = _walk(terrain, leg, state, _part(tick, number, len(turns) - 1))
         shared = 1 if number else 0  # a turning point belongs to the leg that ends there
-        means.current[first + shared : last + 1] = found.current[shared:]
-        means.energy[first + shared : last + 1] = found.energy[shared:]
-    return means
+        means[:, first + shared : last + 1] = np.array(found)[:, shared:]
+    return Means(*means)

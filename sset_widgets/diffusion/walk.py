@@ -42,12 +42,19 @@ class Path(NamedTuple):
     leaves: Array
 
 
-class History(NamedTuple):
-    """Means with a row for each time and a column for each resonator, and the states that left."""
+class Means(NamedTuple):
+    """What the resonator does on average."""
 
     current: Array  # in eΓ
     energy: Array  # ⟨n⟩, with the zero-point half
-    final: Array
+    oscillating: Array  # the probability that it is on a cycle
+
+
+class History(NamedTuple):
+    """The result of a walk."""
+
+    means: Means  # with a row for each time, and a column for each resonator
+    final: Array  # the states that left
 
 
 def settled(terrain: Terrain, delta_0: float) -> Array:
@@ -125,12 +132,24 @@ def _block(
     return states, slopes, int(np.flatnonzero(in_use).max(initial=0)) + _SPARE_BINS
 
 
+def _on_a_cycle(slopes: Slopes) -> Array:
+    """1 in each bin that is out of rest's well, and over halfway to the first cycle; else 0."""
+    radius = slopes.bins.radius
+    rising = slopes.rise > 0
+    out_of_rest = np.logical_or.accumulate(rising, axis=1)
+    past_a_peak = out_of_rest & ~rising
+    past_a_peak[:, -1] = True
+    first_cycle = radius[past_a_peak.argmax(axis=1)]
+    on_a_cycle = np.zeros(slopes.noise.shape)
+    on_a_cycle[:, 1:] = out_of_rest & (radius[1:] > first_cycle[:, None] / 2)
+    return on_a_cycle
+
+
 def carry(terrain: Terrain, state: Array, path: Path, tick: Callable[[float], None]) -> History:
     """Carry `state` along a path, and call `tick` with the fraction that is done."""
     count = len(path.times)
     durations = np.diff(path.times, prepend=path.times[0])
-    current = np.empty((count, state.shape[1]))
-    energy = np.empty((count, state.shape[1]))
+    means = Means(*np.empty((len(Means._fields), count, state.shape[1])))
     final = np.zeros((1, len(path.leaves)))
 
     for first in range(0, count, _BLOCK):
@@ -142,8 +161,9 @@ def carry(terrain: Terrain, state: Array, path: Path, tick: Callable[[float], No
         states, slopes, needed = _block(
             terrain, state, path.delta_0[steps], durations[steps], shares
         )
-        current[steps] = (slopes.current[:, None, :] @ states)[:, 0]
-        energy[steps] = slopes.bins.radius**2 @ states
+        means.current[steps] = (slopes.current[:, None, :] @ states)[:, 0]
+        means.energy[steps] = slopes.bins.radius**2 @ states
+        means.oscillating[steps] = (_on_a_cycle(slopes)[:, None, :] @ states)[:, 0]
 
         # A resonator that leaves between two steps takes some of the state after each.
         nearness = np.clip(1 - abs(steps[:, None] - path.leaves), 0, 1)
@@ -151,4 +171,4 @@ def carry(terrain: Terrain, state: Array, path: Path, tick: Callable[[float], No
             final = _resized(final, max(len(final), states.shape[1]))
             final[: states.shape[1]] += nearness[step] * states[step]
         state = _resized(states[-1], needed)
-    return History(current=current, energy=energy, final=final)
+    return History(means=means, final=final)

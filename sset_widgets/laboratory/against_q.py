@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.constants import e
 
 from ..device import Transistor
 from ..diffusion.first_passage import landscape
@@ -12,11 +13,14 @@ from ..diffusion.wells import Profile, profiles
 from ..inputs import Array
 from ..model import Model
 from ..parallel.cache import cached
+from ..quantum.switching import trace
 from .outlook import Outlook, rung
 from .spans import Span, joined, spans_where
-from .states import States
+from .states import HOUR, States
 
 _SAMPLES = 28  # values of Q in a scan
+_STAYS = 10  # in each state, that a record of the current shows on average
+_RECORD_POINTS = 1200
 
 
 class QScan(NamedTuple):
@@ -78,6 +82,23 @@ class AgainstQ:
 def states_of(device: Transistor, outlook: Outlook, profile: Profile) -> States:
     wells = landscape(profile)
     return States.of(device, wells, outlook.currents(wells.quanta))
+
+
+def current_in_time(device: Transistor, profile: Profile, states: States) -> tuple[Array, Array]:
+    """One simulated record of a device that switches: the times in s, and the current in A."""
+    pair = states.best_pair
+    assert pair is not None
+    seconds = _STAYS * min(states.lifetimes[[pair.inner, pair.outer]].sum(), 100 * HOUR)
+    times = np.linspace(0, seconds, _RECORD_POINTS)
+
+    # The record starts from P(n), so the wells that are out of reach are cut off.
+    reached = len(states.shares)
+    if reached < len(states.quanta):
+        inside, outside = profile.n.searchsorted(states.quanta[reached - 1 : reached + 1])
+        valley = inside + int(profile.log_p[inside : outside + 1].argmin())
+        profile = Profile(*(column[: valley + 1] for column in profile))
+    record = trace(device.model, profile, times * device.tunnel_rate)
+    return times, record.current * e * device.tunnel_rate
 
 
 def visible_in(scans: list[QScan]) -> list[Span]:

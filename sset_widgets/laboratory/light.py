@@ -18,7 +18,7 @@ from ..meanfield.fraction import Drive, respond
 from ..parallel.cache import cached
 from ..parallel.progress import one_thread
 from .recording import ZERO_POINT, detuning_noise, energy_unit
-from .settings import search_grid
+from .settings import gain_over_loss, search_grid, sideband
 from .spans import Span
 from .states import reachable_at
 
@@ -27,6 +27,7 @@ _WEAKEST_COUPLING = 1e-6  # of the island's capacitance, where the search for a 
 _COUPLINGS = 60
 _FEWEST_OFFSETS = 61  # of the charge, at which the line is found
 _SEGMENTS = 400  # and into which the Gaussian is then cut
+_LEAST_HALF_WIDTH = 6  # of a scan over ΔE, in ħΓ_c
 _BESIDE_PEAK = np.sinh(np.linspace(-16, 16, 321)) / 10  # frequencies, in the narrowest line's width
 
 
@@ -88,6 +89,15 @@ def threshold(cavity: Cavity) -> float | None:
         return float(gain_against_coupling(cavity, np.array([capacitance]))[0] - 1)
 
     return float(scipy.optimize.brentq(excess, grid[first - 1], grid[first], xtol=1e-30))
+
+
+def detuning_range(cavity: Cavity) -> Span:
+    """About the resonance, in J: it holds the cavity's ΔE, and all that is above threshold."""
+    centre = -sideband(cavity)
+    half = _LEAST_HALF_WIDTH * cavity.model.rate_02 * energy_unit(cavity)
+    while gain_over_loss(cavity, centre + half * np.array([-0.5, 0.5])).max() > 1:
+        half *= 1.5
+    return min(centre - half, cavity.detuning_energy), max(centre + half, cavity.detuning_energy)
 
 
 def _averaged_spectrum(frequency: Array, centre: Array, width: Array, weight: Array) -> Array:

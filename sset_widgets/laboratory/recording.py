@@ -12,6 +12,7 @@ from ..diffusion.bath import baths_of
 from ..diffusion.bins import Terrain
 from ..diffusion.drift import TAILS, averaged
 from ..diffusion.passage import at_detunings, steps_between, swept
+from ..diffusion.walk import Means
 from ..inputs import Array
 from ..parallel.progress import one_thread, progress
 
@@ -40,14 +41,20 @@ def amplitude_of(device: Transistor, quanta: Array) -> Array:
     return 2 * zero_point * np.sqrt(quanta)
 
 
-def _of_the_walk(
-    device: Transistor, detuning: Array, duration: float, resolution: float
-) -> dict[str, Array]:
+def walk(device: Transistor, detuning: Array, seconds: Array, resolution: float = 1) -> Means:
+    """The walk's means, in the model's units, as ΔE in J passes `detuning` at rising `seconds`."""
     unit = energy_unit(device)
     terrain = Terrain(device.model, resolution=resolution)
-    times = np.linspace(0, duration * device.tunnel_rate, len(detuning))
+    times = seconds * device.tunnel_rate
     with progress("gate sweep") as tick:
-        means = swept(terrain, detuning / unit, times, detuning_noise(device) / unit, tick)
+        return swept(terrain, detuning / unit, times, detuning_noise(device) / unit, tick)
+
+
+def _of_the_walk(
+    device: Transistor, detuning: Array, duration: float | Array, resolution: float
+) -> dict[str, Array]:
+    seconds = np.asarray(duration) if np.ndim(duration) else np.linspace(0, duration, len(detuning))
+    means = walk(device, detuning, seconds, resolution)
     quanta = np.maximum(means.energy - ZERO_POINT, 0)
     return {
         "current": means.current * e * device.tunnel_rate,
@@ -77,15 +84,15 @@ def _of_a_small_swing(device: Transistor, detuning: Array, resolution: float) ->
 def record(
     device: Transistor,
     detuning: Array,
-    duration: float,
+    duration: float | Array,
     variables: Collection[str] = VARIABLES,
     resolution: float = 1,
 ) -> dict[str, Array]:
     """The `variables` of `gate_sweep`, at the values `detuning` of ΔE, in J.
 
-    They are passed in the order given, evenly in time, in `duration` seconds. `resolution`
-    multiplies the numbers of bins and of steps. It reports progress, and so can be cancelled.
-    Past the solver's limits it raises `SolverLimitError`.
+    They are passed in the order given, evenly in time, in `duration` seconds; or `duration` is the
+    rising time of each point. `resolution` multiplies the numbers of bins and of steps. It reports
+    progress, and so can be cancelled. Past the solver's limits it raises `SolverLimitError`.
     """
     found: dict[str, Array] = {}
     with one_thread():

@@ -10,13 +10,13 @@ from ..device import Transistor
 from ..diffusion.bath import baths_of
 from ..diffusion.bins import Terrain
 from ..diffusion.drift import TAILS
-from ..diffusion.passage import MAX_STEPS, at_detunings, steps_between, swept
+from ..diffusion.passage import MAX_STEPS, at_detunings, steps_between
 from ..diffusion.rates import Island
 from ..errors import SolverLimitError
 from ..inputs import Array
 from ..parallel.cache import cached
 from ..parallel.progress import one_thread, progress
-from .recording import ZERO_POINT, detuning_noise, energy_unit
+from .recording import detuning_noise, energy_unit, record
 from .spans import Span, distance, spans_where
 from .states import States, Test, states_at
 
@@ -219,16 +219,10 @@ class Cooling(NamedTuple):
 
 def _quanta_on_the_cooling_side(device: Transistor, low: float, high: float) -> tuple[Array, Array]:
     """A grid of ΔE, and the mean quanta of a slow sweep towards the resonance."""
-    unit = energy_unit(device)
-    grid = search_grid(device, low, high)
-    falling = np.linspace(high, low, _MOST_POINTS)
-    falling = np.union1d(grid, falling)[::-1]
-    times = _COOLING_SWEEP * device.tunnel_rate * (high - falling) / (high - low)
-    with progress("cooling") as tick:
-        means = swept(
-            Terrain(device.model), falling / unit, times, detuning_noise(device) / unit, tick
-        )
-    return falling[::-1], np.maximum(means.energy[::-1] - ZERO_POINT, 0)
+    grid = np.union1d(search_grid(device, low, high), np.linspace(low, high, _MOST_POINTS))
+    falling = grid[::-1]
+    seconds = _COOLING_SWEEP * (high - falling) / (high - low)
+    return grid, record(device, falling, seconds, ["quanta"])["quanta"][::-1]
 
 
 @cached

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..assumptions import assumptions
+from ..assumptions import Assumption, assumptions
 from ..device import Transistor
 from ..diffusion.bins import Terrain
 from ..diffusion.passage import rest_detunings
@@ -73,18 +73,23 @@ def walk_warnings(model: Model, detuning: Array, quanta: Array) -> dict[str, str
     return found
 
 
-def sweep_warnings(device: Transistor, detuning: Array, quanta: Array) -> dict[str, str]:
-    """Those, and the failed assumptions, for a device swept through values of ΔE in J."""
+def sweep_assumptions(device: Transistor, detuning: Array, quanta: Array) -> list[Assumption]:
+    """The model's assumptions, for a device that holds `quanta` at values of ΔE in J."""
     model = device.model
     scaled = detuning / energy_unit(device)
     delta_0 = rest_detunings(model, scaled[:: len(scaled) // _MOST_SAMPLES + 1])
     damping = model.g * Terrain(model).table(delta_0, np.zeros(1)).damping
-    oscillates = damping.min() < -model.gamma_ext
+    oscillates = damping.min() < -model.gamma_ext and quanta.max() > 0
 
     # The assumptions are hardest to meet where the swing is largest.
     largest = int(np.argmax(quanta))
     tuned = device.replace(detuning_energy=detuning[largest] if oscillates else 0)
     amplitude = math.sqrt(quanta[largest]) / model.eta if oscillates else 0
-    checks = assumptions(tuned, amplitude, abs(damping).max())
+    return assumptions(tuned, amplitude, abs(damping).max())
+
+
+def sweep_warnings(device: Transistor, detuning: Array, quanta: Array) -> dict[str, str]:
+    """Warnings by kind: of those assumptions that fail, and of a poor approximation."""
+    checks = sweep_assumptions(device, detuning, quanta)
     failed = {check.name: check.warning for check in checks if not check.holds}
-    return failed | walk_warnings(model, scaled, quanta)
+    return failed | walk_warnings(device.model, detuning / energy_unit(device), quanta)

@@ -18,6 +18,10 @@ class GateSweep(Panel):
         What to start from.
     axis : str, default "energy"
         How the gate is measured: "energy" for ΔE, "charge" or "voltage".
+    duration : float, default 60.0
+        The time that one sweep takes, in s, or as text such as "2 min".
+    every_bias : bool, default False
+        Whether to map the current over the whole JQP range of the bias, which takes seconds.
     **fields
         Any field of `Device`, and a `title` for saved pictures.
 
@@ -42,9 +46,11 @@ class GateSweep(Panel):
         device: Device | None = None,
         *,
         axis: str = "energy",
+        duration: float | str = 60.0,
+        every_bias: bool = False,
         **fields: Unpack[DeviceFields],
     ) -> None:
-        super().__init__(device, axis=axis, **fields)
+        super().__init__(device, axis=axis, duration=duration, every_bias=every_bias, **fields)
 
     @property
     def device(self) -> Device:

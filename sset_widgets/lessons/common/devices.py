@@ -1,17 +1,16 @@
-"""The controls, preset, charts and words that the lessons in laboratory units share."""
+"""The controls, the preset and the charts that the lessons in laboratory units share."""
 
+import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.constants import e
 
-from ...charts import Axis, Chart, Series, Shade, figures, upright
-from ...charts.words import listed
-from ...formatting import prefixed
+from ...charts import Axis, Chart, Series, Shade, upright
+from ...charts.spec import Click
 from ...inputs import Array
-from ...laboratory.assumptions import Assumption
-from ..base import Control, Slider
+from ..controls import Control, Slider
 
 MICRO_EV = 1e-6 * e
 CONTROLS: dict[str, Control] = {
@@ -49,45 +48,36 @@ NAIK = {
 
 
 class Scan(NamedTuple):
-    """An x axis that several charts share. A click at x sets `field` to `size` times x."""
+    """An x axis that several charts share, with the chosen point on it."""
 
-    label: str
+    axis: Axis
     x: Array
     chosen: float
-    field: str
-    size: float
+    click: Click
     shades: Sequence[Shade] = ()
 
+    def line(
+        self, label: str, values: Array | float, colour: str = "blue", style: str = "solid"
+    ) -> Series:
+        """A curve along the scan, or a level line."""
+        return Series(label, self.x, values + np.zeros(len(self.x)), colour, style)
+
     def chart(
-        self, title: str, label: str, unit: str, lines: list[Any], caption: str, top: float = np.inf
+        self,
+        title: str,
+        label: str,
+        unit: str,
+        series: Sequence[Series],
+        caption: str,
+        top: float = math.inf,
     ) -> Chart:
-        """Each line is a label, values in SI, and a look. The y axis ends at `top` at most."""
-        values = np.fmin(np.nan_to_num([line[1] + 0 * self.x for line in lines]), top)
-        size, symbol = prefixed(abs(values).max(), unit)
-        name = f"{label}, in {symbol}".replace(" /", " 1/") if unit else label
-        y = Axis.around(name, 0, values / size)
-        x = Axis(self.label, self.x.min(), self.x.max())
-        series = [Series(text, self.x, v / size + 0 * self.x, *look) for text, v, *look in lines]
-        series.append(upright("chosen", [self.chosen] * bool(x.low <= self.chosen <= x.high)))
-        more = {"shades": self.shades, "click": lambda x, _: {self.field: x * self.size}}
-        return Chart.of(title, x, y, series, caption, **more)
+        """A chart whose y axis holds 0 and the series, which are in SI, but ends at `top`."""
+        y = Axis.around(label, 0, *(np.minimum(each.y, top) for each in series), unit=unit)
+        in_view = [self.chosen] if self.axis.low <= self.chosen <= self.axis.high else []
+        drawn = [*series, upright("chosen", in_view)]
+        return Chart.of(title, self.axis, y, drawn, caption, shades=self.shades, click=self.click)
 
 
-def si(value: float, unit: str, digits: int = 3) -> str:
-    """An SI value for a sentence or a table. A time beyond the age of the world is for ever."""
-    if unit == "s" and value > 1e18:
-        return "for ever"
-    size, symbol = prefixed(value, unit)
-    return f"{figures(value / size, digits)} {symbol}".strip() if np.isfinite(value) else "unknown"
-
-
-def finite(**values: float) -> dict[str, Any]:
+def known(value: float) -> float | None:
     """For a figure's numbers, in which what is unknown is None."""
-    return {name: float(value) if np.isfinite(value) else None for name, value in values.items()}
-
-
-def failures(checks: list[Assumption]) -> list[str]:
-    """A warning that names the assumptions that fail, if any do."""
-    failing = [f"{a.name} ({a.measure} = {figures(a.value, 2)})" for a in checks if not a.holds]
-    text = "Take this only as a guide. The model assumes what this device does not give"
-    return [f"{text}: {listed(failing, 9)}."] * bool(failing)
+    return float(value) if math.isfinite(value) else None
