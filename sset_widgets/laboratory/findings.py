@@ -104,7 +104,9 @@ def _motion(found: Verdict) -> str:
 
 
 def answer(found: Verdict) -> str:
-    return f"At Q = {quality(found.device.quality_factor, digits=5)} this resonator {_motion(found)}."
+    return (
+        f"At Q = {quality(found.device.quality_factor, digits=5)} this resonator {_motion(found)}."
+    )
 
 
 def _thresholds(found: Verdict) -> str:

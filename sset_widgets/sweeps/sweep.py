@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..assumptions import circuit_holds, circuit_assumptions, warnings_of
+from ..assumptions import circuit_assumptions, circuit_holds, warnings_of
 from ..device import Transistor
 from ..errors import SolverLimitError, shortened, warn
 from ..files import check_writable

@@ -69,7 +69,7 @@ def _emission_charts(cavity: Cavity, x: devices.Scan, scans: Scans) -> list[Char
     power = [_line(x, "power", cavity.power(scan.curve("photons")), scan.is_exact)]
     hertz = cavity.tunnel_rate / (2 * math.pi)
     widths = [
-        _line(x, "line", scans.widths * hertz, bool(np.isfinite(scans.exact_widths).any())),
+        _line(x, "line", scans.widths * hertz, scans.widths_are_exact),
         x.line("exact", scans.exact_widths * hertz, style="filled"),
         x.line("empty cavity", cavity.frequency / cavity.quality_factor, "grey", "dashed"),
     ]

@@ -90,7 +90,9 @@ class Scans:
     @classmethod
     def approximate(cls, cavity: Cavity) -> Self:
         detunings = np.linspace(*detuning_range(cavity), _POINTS)
-        most = max(_PAST_THRESHOLD * (threshold(cavity) or 0), _PAST_OWN * cavity.coupling_capacitance)
+        most = max(
+            _PAST_THRESHOLD * (threshold(cavity) or 0), _PAST_OWN * cavity.coupling_capacitance
+        )
         couplings = np.linspace(most / _POINTS, most, _POINTS)
         return cls(
             detuning=_approximate_scan(cavity, DETUNING, detunings),
@@ -100,10 +102,14 @@ class Scans:
 
     @property
     def widths(self) -> Array:
-        """The walk's linewidths, scaled to pass through the exact ones."""
-        approximate = self.detuning.approximate.width
-        scaled = approximate * np.exp(_filled(np.log(self.exact_widths / approximate)))
-        return np.where(np.isfinite(self.exact_widths), self.exact_widths, scaled)
+        """A curve through the exact linewidths, or the walk's until both ends are in."""
+        if not self.widths_are_exact:
+            return self.detuning.approximate.width
+        return np.exp(_filled(np.log(self.exact_widths)))
+
+    @property
+    def widths_are_exact(self) -> bool:
+        return bool(np.isfinite(self.exact_widths[[0, -1]]).all())
 
 
 @cached
@@ -118,7 +124,9 @@ def _lights(models: tuple[Model, ...], with_line: bool) -> list[Light]:
     return found
 
 
-def _next_runs(scans: list[Scan], models: Sequence[Model], exact: Sequence[Light | None]) -> list[range]:
+def _next_runs(
+    scans: list[Scan], models: Sequence[Model], exact: Sequence[Light | None]
+) -> list[range]:
     """The points at which the difference from the walk may not be straight."""
     scan = replace(next(each for each in scans if each.models is models), exact=exact)
 

@@ -93,7 +93,8 @@ def _motion(found: Swept, scale: GateScale) -> str:
     if not up.oscillates and not down.oscillates:
         return "stays at rest"
     if not _has_a_loop(found):
-        return f"oscillates {_ranges(found, scale, up.oscillates or down.oscillates)}, with no hysteresis"
+        ranges = _ranges(found, scale, up.oscillates or down.oscillates)
+        return f"oscillates {ranges}, with no hysteresis"
     going_up, going_down = (
         _ranges(found, scale, sweep.oscillates) if sweep.oscillates else "not at all"
         for sweep in found.sweeps
@@ -116,7 +117,9 @@ def _about_cooling(found: Swept, scale: GateScale) -> str:
         return ""
     if not device.model.kappa * device.model.josephson:
         return "The transistor neither cools nor heats the resonator, since nothing couples them."
-    return f"The transistor only heats the resonator: no gate setting cools it below {surroundings}."
+    return (
+        f"The transistor only heats the resonator: no gate setting cools it below {surroundings}."
+    )
 
 
 def _about_chosen(found: Swept, scale: GateScale, damping: float, shift: float) -> str:
