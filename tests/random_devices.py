@@ -1,14 +1,20 @@
 """Seeded random devices, from nanotubes to drums: python tests/random_devices.py [count] [first]"""
 
+import re
 import sys
 import time
 import traceback
+import warnings
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 from scipy.constants import e
 
 import sset_widgets as sw
+from sset_widgets.laboratory.overview import parked
+from sset_widgets.laboratory.verdict import verdict
+from sset_widgets.parallel.progress import watched
 
 
 def random_device(seed):
@@ -41,33 +47,110 @@ def random_device(seed):
     )
 
 
-def outcome(seed):
-    """Whether the verdict on a device is whole or partial, and what it says."""
-    figure = sw.panels.Feasibility(random_device(seed)).figure
-    numbers = figure.numbers
+def check_the_words(found):
+    text = " ".join([found.summary, *found.warnings])
+    assert not re.search(r"\b(nan|unknown|None|inf)\b|∞", text), text
+    assert bool(found.left_out) == any("left out" in warning for warning in found.warnings)
+    assert found.assumptions_hold != any("The model assumes" in text for text in found.warnings)
+
+
+def check_the_numbers(device, found):
+    """The thresholds, the margins and the states must tell one story."""
+    q = device.quality_factor
+    starts = found.q_to_start is not None and q > found.q_to_start
+    assert starts == (found.oscillation_margin > 0)
+    assert found.oscillation_margin <= found.oscillation_charge_window / 2 * (1 + 1e-9)
+    if starts:
+        assert found.behaviour in ("oscillates", "switches", "wanders")
+    if found.q_to_start:
+        assert found.q_for_one_cycle <= found.q_to_start
+    if found.left_out:
+        return
+    assert bool(found.stable_cycles) == (q > (found.q_for_one_cycle or np.inf))
+    assert found.stable_cycles or found.behaviour == "rest"
+    assert len(found.occupation) <= found.stable_cycles + (not starts)
+    assert abs(sum(found.occupation) - 1) < 1e-9
+    if found.behaviour == "switches":
+        assert found.best_detuning_J["switching"] is not None
+    if found.switching_visible:
+        assert found.behaviour == "switches"
+        assert found.gate_charge_window >= 2 * device.charge_noise
+
+
+def check_the_advice(device, found):
+    """The device must do at each best setting what the verdict promises."""
+    moving = ("oscillates", "switches", "wanders")
+    for purpose, wanted in {"oscillation": moving, "switching": ("switches",)}.items():
+        best = found.best_detuning_J[purpose]
+        if best is not None:
+            behaviour = parked(device.replace(detuning_energy=best)).behaviour
+            assert behaviour in (*wanted, None), (purpose, behaviour)
+
+
+def check_the_sweep(device, found):
+    """A gate that is parked for an hour must record the current of the state that is named."""
+    states = verdict(device).states
+    if states is None or found.left_out or len(states.shares) > 1:
+        return
+    still = device.replace(charge_noise=0)
+    parked_gate = [device.detuning_energy] * 2
+    quanta = sw.gate_sweep(still, detuning_energy=parked_gate, duration=3600).quanta.values[-1]
+    if found.behaviour == "oscillates":
+        assert quanta > 0.8 * states.quanta[0] - 1, (quanta, states.quanta)
+    if len(states.quanta) > 1 and states.arrivals[1] > 100 * 3600:
+        assert quanta < states.quanta[1], (quanta, states.quanta)
+
+
+def check_the_cooling(device, found):
+    best = found.best_detuning_J["cooling"]
+    if best is not None:
+        data = sw.gate_sweep(device, detuning_energy=[2 * best, best])
+        assert data.mode_temperature[-1] < device.temperature
+
+
+def check_the_tables(device, found):
+    figure = sw.panels.Feasibility(device).figure
+    assert figure.numbers == found.numbers and list(figure.warnings) == found.warnings
     assert len(figure.findings) >= 3 and all(chart.caption for chart in figure.charts)
-    assert not any("nan" in text.split() for text in [*figure.findings, *figure.headline.values()])
-    assert bool(numbers["left_out"]) == any("left out" in text for text in figure.warnings)
-    return [
-        f"left out: {', '.join(numbers['left_out'])}" if numbers["left_out"] else "whole",
-        *["has a stable cycle"] * (numbers["stable_cycles"] > 0),
-        *["has a window for switching"] * bool(numbers["gate_charge_window"]),
-        *["all assumptions hold"] * numbers["assumptions_hold"],
-    ]
+    cycles, states = figure.tables[:2]
+    assert sum(row[0].startswith("stable") for row in cycles.rows) == found.stable_cycles
+    assert len(states.rows) == len(found.occupation)
+    if not found.left_out:
+        named = {row[0].removeprefix("stable: ") for row in cycles.rows} | {"rest"}
+        assert {row[1] for row in states.rows} <= named
+
+
+def outcome(seed):
+    """The verdict on a device, and its seconds of CPU, once all that is said of it agrees."""
+    device = random_device(seed)
+    with warnings.catch_warnings(), watched():
+        warnings.simplefilter("ignore", sw.AccuracyWarning)
+        start = time.process_time()
+        found = sw.feasibility(device)
+        seconds = time.process_time() - start
+        check_the_words(found)
+        check_the_numbers(device, found)
+        check_the_advice(device, found)
+        check_the_tables(device, found)
+        with suppress(sw.SolverLimitError):
+            check_the_sweep(device, found)
+            check_the_cooling(device, found)
+    return found, seconds
 
 
 if __name__ == "__main__":
     count, first = [*map(int, sys.argv[1:]), *[300, 0][len(sys.argv) - 1 :]]
-    counts, seconds = Counter(), []
+    counts, times = Counter(), []
     for seed in range(first, first + count):
-        start = time.process_time()
         try:
-            found = outcome(seed)
+            found, seconds = outcome(seed)
         except Exception:
-            found = ["traceback"]
-            traceback.print_exc()
-        counts.update(found)
-        seconds.append(time.process_time() - start)
-        print(f"{seed}: {seconds[-1]:.1f} s, {'; '.join(found)}", flush=True)
-    print(dict(counts), f"median {np.median(seconds):.2f} s, longest {max(seconds):.1f} s")
-    sys.exit(bool(counts["traceback"]))
+            counts["failed"] += 1
+            print(f"{seed}: FAILED", traceback.format_exc(), flush=True)
+            continue
+        kinds = ["partial" if found.left_out else "whole", found.behaviour, *found.left_out]
+        counts.update(kinds)
+        times.append(seconds)
+        print(f"{seed}: {seconds:.1f} s, {'; '.join(kinds)}", flush=True)
+    print(dict(counts), f"median {np.median(times):.2f} s, longest {max(times):.1f} s")
+    sys.exit(bool(counts["failed"]))

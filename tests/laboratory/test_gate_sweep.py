@@ -9,7 +9,6 @@ from scipy.constants import e, hbar
 from scipy.special import ndtri, voigt_profile
 
 import sset_widgets as sw
-from sset_widgets.laboratory.gate_sweep import gate_sweep
 from sset_widgets.laboratory.recording import record
 from sset_widgets.parallel.progress import watched
 
@@ -18,7 +17,7 @@ STILL = sw.Device(charge_noise=0)
 
 
 def swept(device, micro_ev, **options):
-    return gate_sweep(device, detuning_energy=np.asarray(micro_ev) * MICRO_EV, **options)
+    return sw.gate_sweep(device, detuning_energy=np.asarray(micro_ev) * MICRO_EV, **options)
 
 
 def with_warnings(device, micro_ev, **options):
@@ -133,13 +132,13 @@ def test_gate_and_bias_set_the_detuning():
     device = STILL.replace(quality_factor=1000)
     gate = 0.25 + np.linspace(-4e-5, 4e-5, 5)
     biases = ["560 uV", "700 uV", "701 uV", "930 uV"]
-    data = gate_sweep(device, gate, period="-8 mV", resonance="250 mV", bias=biases)
+    data = sw.gate_sweep(device, gate, period="-8 mV", resonance="250 mV", bias=biases)
     junction = (e**2 / (2 * 175 * MICRO_EV) - 34e-18) / 2
     wanted = -700 * MICRO_EV * ((gate - 0.25) / -8e-3 + junction * 1e-6 / e)
     assert data.current.dims == ("bias", "gate")
     assert data.detuning_energy[2].values == pytest.approx(wanted, rel=1e-9, abs=0)
     assert data.current.isnull().all("gate").values.tolist() == [True, False, False, True]
-    alone = gate_sweep(device.replace(bias="701 uV"), detuning_energy=wanted)
+    alone = sw.gate_sweep(device.replace(bias="701 uV"), detuning_energy=wanted)
     assert data.current[2].values == pytest.approx(alone.current.values, rel=1e-6, abs=0)
 
 
@@ -166,7 +165,7 @@ def test_a_dataset_can_be_saved(tmp_path):
 )
 def test_a_bad_argument_is_named(options, words):
     with pytest.raises(ValueError, match=words):
-        gate_sweep(STILL, **options)
+        sw.gate_sweep(STILL, **options)
 
 
 def test_a_circuit_outside_the_model_is_warned_of():

@@ -37,11 +37,12 @@ class CavityLaser(Lesson):
         first = [f"{answer.findings[0]} That is approximate.", *answer.findings[1:]]
         yield figure(cavity, replace(answer, findings=first), scans, pending="the exact light")
 
-        answer = Lasing.of(cavity, best_light(cavity))
+        light = best_light(cavity)
+        answer = Lasing.of(cavity, light)
         for sharper in with_exact_states(scans):
             scans = sharper
             yield figure(cavity, answer, scans, pending="the exact light")
-        for sharper in with_exact_lines(scans):
+        for sharper in with_exact_lines(scans, light.width):
             scans = sharper
             yield figure(cavity, answer, scans, pending="the linewidth")
         yield figure(cavity, answer, scans)

@@ -86,10 +86,13 @@ class Scans:
     detuning: Scan
     coupling: Scan
     exact_widths: Array  # along the detuning, in Γ, with NaN where none is known
+    own: int  # the index of the cavity's own ΔE
 
     @classmethod
     def approximate(cls, cavity: Cavity) -> Self:
         detunings = np.linspace(*detuning_range(cavity), _POINTS)
+        own = int(abs(detunings - cavity.detuning_energy).argmin())
+        detunings[own] = cavity.detuning_energy  # which is solved first anyway
         most = max(
             _PAST_THRESHOLD * (threshold(cavity) or 0), _PAST_OWN * cavity.coupling_capacitance
         )
@@ -98,6 +101,7 @@ class Scans:
             detuning=_approximate_scan(cavity, DETUNING, detunings),
             coupling=_approximate_scan(cavity, COUPLING, couplings),
             exact_widths=np.full(_POINTS, np.nan),
+            own=own,
         )
 
     @property
@@ -174,10 +178,13 @@ def _points_for_lines(photons: Array) -> Array:
     return np.concatenate([costly[np.argsort(-photons[costly])], cheap])
 
 
-def with_exact_lines(scans: Scans) -> Iterator[Scans]:
+def with_exact_lines(scans: Scans, own_width: float) -> Iterator[Scans]:
     points = _points_for_lines(scans.detuning.curve("photons"))
+    at_an_end = np.isin(points, [0, _POINTS - 1])
+    points = points[at_an_end | (abs(points - scans.own) >= _LINE_STRIDE / 2)]
     models = [scans.detuning.models[point] for point in points]
     for lights in sharpening(partial(_lights, with_line=True), models, "linewidth", stride=1):
         widths = np.full(_POINTS, np.nan)
         widths[points] = [light.width if light else np.nan for light in lights]
+        widths[scans.own] = own_width
         yield replace(scans, exact_widths=widths)
