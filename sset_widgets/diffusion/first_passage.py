@@ -12,6 +12,7 @@ from ..inputs import Array
 from .bins import FIRST_BINS, Terrain, more_bins
 from .wells import Profile, log_sum, peaks_and_valleys
 
+_QUANTILES = (np.arange(16) + 0.5) / 16
 _LARGEST_LOG = 700  # a longer time would overflow
 _LEAST_FALL = 20  # of ln P, from the highest peak to where a reachable profile may end
 
@@ -19,8 +20,8 @@ _LEAST_FALL = 20  # of ln P, from the highest peak to where a reachable profile 
 class Landscape(NamedTuple):
     """The wells of a profile, with an entry for each, innermost first. Rest may be the first."""
 
-    peaks: Array  # their indices in the profile
     quanta: Array  # at the peak
+    samples: Array  # for each well, a row of equally likely n
     log_weight: Array  # of the share in the long run
     heights: Array  # ln P at the peak
     passes: Array  # ln P in the valley after each well but the last
@@ -39,12 +40,19 @@ def _exp(logs: Array) -> Array:
     return np.where(logs > _LARGEST_LOG, np.inf, np.exp(np.minimum(logs, _LARGEST_LOG)))
 
 
+def _samples(n: Array, log_mass: Array) -> Array:
+    mass = np.exp(log_mass - log_mass.max())
+    below = np.cumsum(mass)
+    return np.interp(_QUANTILES * below[-1], below - mass / 2, n)
+
+
 def landscape(profile: Profile) -> Landscape:
     """The wells of ln P, with their weights and times."""
     peaks, valleys, _ = peaks_and_valleys(profile.log_p)
     borders = [0, *valleys, len(profile.n) - 1]
-    log_mass = profile.log_p + profile.log_dn
-    log_weight = np.array([log_sum(well) for well in np.split(log_mass, valleys)])
+    ranges = np.split(profile.n, valleys)
+    log_masses = np.split(profile.log_p + profile.log_dn, valleys)
+    log_weight = np.array([log_sum(logs) for logs in log_masses])
 
     # The way out of a well starts at its peak, with the rest of that well behind it.
     log_rates = np.full(len(peaks), -np.inf)
@@ -59,8 +67,8 @@ def landscape(profile: Profile) -> Landscape:
 
     from_rest = _log_times(_part(profile, 0, peaks[-1]), slice(None))
     return Landscape(
-        peaks=np.array(peaks),
         quanta=profile.n[peaks],
+        samples=np.array([_samples(n, logs) for n, logs in zip(ranges, log_masses, strict=True)]),
         log_weight=log_weight - log_sum(log_weight),
         heights=profile.log_p[peaks],
         passes=profile.log_p[valleys],

@@ -81,7 +81,8 @@ class AgainstQ:
 
 def states_of(device: Transistor, outlook: Outlook, profile: Profile) -> States:
     wells = landscape(profile)
-    return States.of(device, wells, outlook.currents(wells.quanta))
+    current = outlook.currents(wells.samples.ravel())
+    return States.of(device, wells, current.reshape(wells.samples.shape))
 
 
 def current_in_time(device: Transistor, profile: Profile, states: States) -> tuple[Array, Array]:

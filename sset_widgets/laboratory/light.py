@@ -38,7 +38,7 @@ class Glow(NamedTuple):
     fano: Array
     current: Array
     shift: Array  # of the line's centre from ω
-    width: Array  # of the line. Above threshold it is right only to within a factor of a few
+    width: Array  # of the line, roughly
 
 
 def _glow_of(drive: Drive, eta: float, part: Reachable) -> Glow:
@@ -46,17 +46,25 @@ def _glow_of(drive: Drive, eta: float, part: Reachable) -> Glow:
     p = scipy.special.softmax(log_p + log_dn)
     energy = p @ n
     photons = max(energy - ZERO_POINT, 0)
-    variance = p @ (n - energy) ** 2 - ZERO_POINT**2  # the vacuum's own spread is no photon
 
     # Each swing pulls the line by ω Re χ, and counts by the light that it holds.
     swings = np.interp(_QUANTILES, np.cumsum(p * n) / energy - p * n / energy / 2, np.sqrt(n))
-    chi = respond(drive, swings / eta).susceptibility
+    pulls = drive.omega * respond(drive, swings / eta).susceptibility.real
+
+    # The noise that changes n also turns the phase: for a thermal field that gives the total
+    # damping, and for a laser half as much (Schawlow and Townes). The pull's jitter adds to it.
+    noise = p @ np.exp(log_variance)
+    spread = p @ (n - energy) ** 2
+    direct = noise / (4 * energy**2) * (1 + spread / energy**2)
+    memory = 2 * spread / noise  # the time in which n forgets
+    jitter = pulls.var()
+    variance = spread - ZERO_POINT**2  # the vacuum's own spread is no photon
     return Glow(
         photons=np.array(photons),
         fano=np.array(variance / photons if photons > 1e-3 else 1.0),  # a faint field is thermal
         current=p @ part.current,
-        shift=drive.omega * chi.real.mean(),
-        width=(p @ np.exp(log_variance)) / (2 * energy**2),  # below threshold, the total damping
+        shift=pulls.mean(),
+        width=direct + 2 * jitter * memory / math.sqrt(1 + jitter * memory**2),
     )
 
 

@@ -63,23 +63,23 @@ class States:
     wells: Landscape
     lifetimes: Array  # s
     arrivals: Array  # s: the mean time in which each is reached from rest
-    current: Array  # A
+    current: Array  # A: the mean over each
 
     @classmethod
     def of(cls, device: Transistor, wells: Landscape, current: Array) -> Self:
-        """`current` is that of each well, in eΓ."""
+        """`current` is that at each of the wells' `samples`, in eΓ."""
         rate = device.tunnel_rate
         return cls(
             wells=wells,
             lifetimes=wells.lifetimes / rate,
             arrivals=wells.arrivals / rate,
-            current=current * e * rate,
+            current=current.mean(axis=1) * e * rate,
         )
 
     @classmethod
     def within_reach(cls, device: Transistor, part: Reachable) -> Self:
         wells = landscape(part.profile)
-        return cls.of(device, wells, part.current[wells.peaks])
+        return cls.of(device, wells, np.interp(wells.samples, part.profile.n, part.current))
 
     @property
     def quanta(self) -> Array:

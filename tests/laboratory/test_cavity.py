@@ -7,6 +7,7 @@ from scipy.constants import e
 from scipy.interpolate import CubicSpline
 
 import sset_widgets as sw
+from sset_widgets import lessons
 
 MICRO_EV = 1e-6 * e
 
@@ -77,7 +78,7 @@ def test_the_panels_curves_follow_the_master_equation():
 
 
 def test_the_first_picture_is_whole_and_marked_as_approximate():
-    cavity, lesson = sw.lessons.CavityLaser.read({"quality_factor": 3e4})
+    cavity, lesson = lessons.CavityLaser.read({"quality_factor": 3e4})
     first = next(filter(None, lesson.draw(cavity)))
     assert first.pending and "approximate" in first.answer
     assert first.numbers["photons"] == pytest.approx(598.9, rel=2e-3)

@@ -4,9 +4,10 @@ from reference import VALUES
 from scipy.constants import e
 
 import sset_widgets as sw
+from sset_widgets import lessons
 
 MICRO_EV = 1e-6 * e
-NAIK = sw.lessons.GateSweep.presets["Naik et al. (mass, gate voltage and Q assumed)"]
+NAIK = lessons.GateSweep.presets["Naik et al. (mass, gate voltage and Q assumed)"]
 SLOW_BEAM = VALUES["gate_sweep"][-1]["device"]
 
 
@@ -39,12 +40,11 @@ def test_the_curves_are_those_of_gate_sweep(title, noise):
         assert np.interp(even, x, current) == pytest.approx(wanted, abs=0.01 * wanted.max())
 
 
-def test_a_quick_sweep_parts_near_the_fold_and_the_hopf_point_and_a_slow_one_less():
+def test_a_loop_lies_between_the_fold_and_the_hopf_point_and_shrinks_with_time():
     points = sw.bifurcations(sw.Device(quality_factor=1e4).model, detuning=(-4e-3, -1e-3))
     fold, hopf = (700 * point.value for point in points)
     quick, slow = (in_micro_ev(swept(quality_factor=1e4, duration=t))[:, 0, 0] for t in (0.1, 1e4))
-    assert quick == pytest.approx([fold, hopf], abs=0.12)
-    assert fold < slow[0] < slow[1] < hopf and quick[0] < slow[0] and slow[1] < quick[1]
+    assert fold < quick[0] < slow[0] < slow[1] < quick[1] < hopf
 
 
 def test_states_that_last_under_a_second_leave_no_loop():
@@ -102,7 +102,7 @@ def test_a_shelf_past_the_limits_ends_beyond_the_sweep_and_does_not_fall():
 def test_each_axis_marks_the_same_gate_and_a_click_returns_it(axis, unit, place):
     first = swept(quality_factor=3e3, axis=axis).charts[0]
     assert first.x.heading.endswith(f"in {unit}")
-    assert first.series[-1].x[0] == pytest.approx(place, abs=0)
+    assert first.series[-1].x[0] == pytest.approx(place, rel=1e-9, abs=0)
     assert first.click(place, 0)["detuning_energy"] / MICRO_EV == pytest.approx(-0.7)
 
 

@@ -9,6 +9,7 @@ from reference import VALUES, cases
 from scipy.constants import e
 
 import sset_widgets as sw
+from sset_widgets.laboratory.verdict import at_own_setting
 
 MICRO_EV = 1e-6 * e
 NANOTUBE = {"mass": 5e-21, "quality_factor": 1e5}
@@ -29,7 +30,8 @@ def test_reference_states(case):
     assert found.occupation == pytest.approx(case["share"], rel=0.01, abs=0)
     for lifetime, wanted in zip(found.lifetimes_s, case["lifetime"], strict=True):
         assert lifetime > 1e100 if wanted is None else lifetime == pytest.approx(wanted, rel=0.05)
-    assert found.currents_A[-1] == pytest.approx(case["current"][-1], rel=0.01, abs=0)
+    states = at_own_setting(sw.Device(**case["device"])).states
+    assert states.current == pytest.approx(case["current"], rel=0.01, abs=0)
 
 
 @pytest.mark.parametrize(
