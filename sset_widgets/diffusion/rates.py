@@ -30,18 +30,19 @@ from ..model import Model
 from ..parallel.cache import cached
 from .table import driven_damping, variance_rate
 
-MAX_WORK = 8e6  # harmonics × points that one calculation may read: some seconds
+MAX_WORK = 5e6  # harmonics × points that one calculation may read: some seconds
 
-_ORDER = 16  # terms of a tile's series, in each direction
+_ORDER = 12  # terms of a tile's series, in each direction
 _NODES = chebyshev.chebpts1(_ORDER)
 _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
-_TOLERANCE = 1e-4  # of the last two terms, beside the tile's largest value
+_TOLERANCE = 1e-3  # of the last two terms, beside the tile's largest value; the error is far less
+_TOLERANCE_AT_REST = 1e-4  # a cold resonator's quanta are a small difference of two rates
 _WIDEST = 7  # line widths, in a tile through which the swing just reaches the resonance
-_TAIL = 1e-3  # of the last harmonic. It reaches the rates as its square
-_E_FOLDS = 10  # by which the harmonics fall, in the first guess at their number
+_TAIL = 3e-3  # of the last harmonic. It reaches the rates as its square
+_E_FOLDS = 9  # by which the harmonics fall, in the first guess at their number
 _SPARE_HARMONICS = 8
 _TILE_WORK = 2000  # what a tile costs beside its harmonics
-_MOST_HARMONICS = 3000  # in one tile, which then takes a third of a second and 300 MB
+_MOST_HARMONICS = 3000  # in one tile, which then takes a third of a second and 150 MB
 
 
 class Island(NamedTuple):
@@ -175,7 +176,8 @@ def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
 
     values = np.reshape(rates, (len(rates), _ORDER, _ORDER))
     series = _FIT @ values @ _FIT.T
-    allowed = _TOLERANCE * abs(values).max(axis=(1, 2), keepdims=True)
+    tolerance = _TOLERANCE if swing.low else _TOLERANCE_AT_REST
+    allowed = tolerance * abs(values).max(axis=(1, 2), keepdims=True)
     small = abs(series) <= allowed
     parts = _quarters(detuning, swing, bool(small[:, -2:].all()), bool(small[:, :, -2:].all()))
     return _Tile(series=series, parts=parts, work=orbit.harmonics[0].size + _TILE_WORK)

@@ -137,7 +137,7 @@ def observed_width(cavity: Cavity, own_width: float) -> float:
     """The full width at half maximum of the line once charge noise has smeared it, in Γ.
 
     Each offset of the charge gives a Lorentzian with its own centre, width and power. The widths
-    are scaled so that the one at the cavity's own ΔE is the master equation's `own_width`.
+    are adjusted so that the one at the cavity's own ΔE is the master equation's `own_width`.
     """
     here = cavity.detuning_energy
     noise = detuning_noise(cavity)
@@ -154,7 +154,11 @@ def observed_width(cavity: Cavity, own_width: float) -> float:
 
     centre = on_offsets(light.shift)
     width = np.exp(on_offsets(np.log(light.width)))
-    width *= own_width / width[_SEGMENTS // 2]
+    walks_own = width[_SEGMENTS // 2]
+    if own_width > walks_own:  # the walk leaves out noise that only turns the phase
+        width += own_width - walks_own
+    else:
+        width *= own_width / walks_own
     weight = np.exp(-(offsets**2) / 2) * on_offsets(light.photons + math.ulp(1))
 
     peak = centre[_averaged_spectrum(centre, centre, width, weight).argmax()]

@@ -29,7 +29,9 @@ def in_micro_ev(figure):
     return np.array(figure.numbers["oscillates_J"]) / MICRO_EV
 
 
-@pytest.mark.parametrize(("title", "noise"), [("With a still gate", 0), ("With charge noise", 1e-3)])
+@pytest.mark.parametrize(
+    ("title", "noise"), [("With a still gate", 0), ("With charge noise", 1e-3)]
+)
 def test_the_curves_are_those_of_gate_sweep(title, noise):
     figure = swept(quality_factor=1e4, duration="1 s")
     device = sw.Device(quality_factor=1e4, charge_noise=noise)
@@ -89,7 +91,7 @@ def test_a_long_shelf_is_followed_to_its_end():
 
 
 def test_a_shelf_past_the_limits_ends_beyond_the_sweep_and_does_not_fall():
-    figure = swept(quality_factor=1e6, gate_voltage=3)
+    figure = swept(quality_factor=1e6)
     assert in_micro_ev(figure)[0, 0, 0] == -np.inf and "beyond" in figure.answer
     _, current = curve(figure, "With charge noise", "gate up")
     assert current[0] > 0.8 * current[len(current) // 4]
@@ -97,7 +99,11 @@ def test_a_shelf_past_the_limits_ends_beyond_the_sweep_and_does_not_fall():
 
 @pytest.mark.parametrize(
     ("axis", "unit", "place"),
-    [("energy", "µeV", -0.7 * MICRO_EV), ("charge", "e", 1e-3), ("voltage", "µV", 1e-3 * e / 34e-18)],
+    [
+        ("energy", "µeV", -0.7 * MICRO_EV),
+        ("charge", "e", 1e-3),
+        ("voltage", "µV", 1e-3 * e / 34e-18),
+    ],
 )
 def test_each_axis_marks_the_same_gate_and_a_click_returns_it(axis, unit, place):
     first = swept(quality_factor=3e3, axis=axis).charts[0]

@@ -83,8 +83,8 @@ def test_the_papers_switching_needs_a_stiller_gate_than_is_usual(case):
     noisy, quiet = (verdict(**case["device"], charge_noise=noise) for noise in (1e-3, 1e-5))
     assert noisy.gate_charge_window == pytest.approx(case["gate_charge_window"], 5e-3)
     assert noisy.switching_visible is False and quiet.switching_visible is True
-    assert "below 8.7e−5 e" in noisy.summary and "−0.779 µeV to −0.657 µeV" in noisy.summary
-    assert "(820 nV on the gate, 130 nV on the bias)" in noisy.summary
+    assert "below 8.8e−5 e" in noisy.summary and "−0.779 µeV to −0.657 µeV" in noisy.summary
+    assert "(830 nV on the gate, 130 nV on the bias)" in noisy.summary
 
 
 @pytest.mark.filterwarnings("ignore::sset_widgets.AccuracyWarning")
