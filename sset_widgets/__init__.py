@@ -22,7 +22,9 @@ if typing.TYPE_CHECKING:
     from .diffusion.bath import effective_bath as effective_bath
     from .errors import AccuracyWarning as AccuracyWarning
     from .errors import SolverLimitError as SolverLimitError
+    from .laboratory.feasibility import feasibility as feasibility
     from .laboratory.gate_sweep import gate_sweep as gate_sweep
+    from .laboratory.lasing import lasing as lasing
     from .meanfield.bifurcations import bifurcations as bifurcations
     from .meanfield.cycles import limit_cycles as limit_cycles
     from .meanfield.dynamics import evolve as evolve
@@ -65,6 +67,8 @@ else:
         "switching": ".quantum.switching",
         "sweep": ".sweeps.sweep",
         "gate_sweep": ".laboratory.gate_sweep",
+        "feasibility": ".laboratory.feasibility",
+        "lasing": ".laboratory.lasing",
     }
     __all__ = sorted(_MODULES)
 

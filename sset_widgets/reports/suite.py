@@ -83,7 +83,7 @@ class Notebook:
     @property
     def files(self) -> set[str]:
         """The parameters that name a file."""
-        return {name for lesson in self.lessons for name in getattr(lesson, "files", ())}
+        return {name for lesson in self.lessons for name in lesson.files}
 
     def meaning(self, name: str) -> str:
         """What a parameter is, in a few words."""
