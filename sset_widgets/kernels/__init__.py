@@ -19,10 +19,3 @@ def skip_slow_import() -> None:
     Call it before `nbformat` is imported, and only in a process of our own.
     """
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-
-
-def use_sockets(manager: object) -> None:
-    """See `manager.use_sockets`."""
-    from .manager import use_sockets
-
-    use_sockets(manager)

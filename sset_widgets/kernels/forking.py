@@ -46,7 +46,7 @@ class _WarmProcess:
         with its_end:
             self.process = subprocess.Popen(
                 [sys.executable, "-c", _PROGRAM],
-                stdin=its_end,
+                stdin=its_end.fileno(),
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,  # a kernel that starts in the usual way shows any fault
                 start_new_session=True,  # Ctrl-C is for the server to handle

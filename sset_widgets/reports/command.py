@@ -28,6 +28,11 @@ def _print_values(notebook: Notebook, row: Row) -> None:
     print()
 
 
+def _data_files(notebook: Notebook, rows: Sequence[Row]) -> list[Path]:
+    named = (row.values.get(name) for row in rows for name in notebook.files)
+    return [Path(str(name)) for name in named if name]
+
+
 def _refuse_to_overwrite(target: Path, inputs: Sequence[Path]) -> None:
     outputs = {target.resolve(), (target / SUMMARY).resolve()}
     if any(path.resolve() in outputs for path in inputs):
@@ -68,8 +73,7 @@ def run(options: Namespace) -> bool:
     if options.check:
         return not any(row.error for row in rows)
 
-    data = [Path(row.values[name]) for row in rows for name in notebook.files & row.values.keys()]
-    _refuse_to_overwrite(target, [notebook.path, *files, *data])
+    _refuse_to_overwrite(target, [notebook.path, *files, *_data_files(notebook, rows)])
     if target_is_a_file and len(rows) > 1:
         raise ValueError(f"{table}: it has {len(rows)} rows, so -o must name a folder")
     if not is_a_batch and (target.is_dir() or not target_is_a_file):
