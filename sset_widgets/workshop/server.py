@@ -33,7 +33,7 @@ _FILES_OF_BROWSER = 6  # the connections that it keeps open for its next request
 class Server(Voila):
     """Serves the notebooks of the working folder."""
 
-    lessons = List(help="The entries of the first page.")
+    lessons: "List[object]" = List(help="The entries of the first page.")
     max_visitors = Integer(help="The most lesson pages that may be open at once.")
 
     def init_settings(self) -> dict[str, object]:
