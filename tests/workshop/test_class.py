@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import gzip
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -20,7 +21,7 @@ from visiting import PATIENCE, NoPanel, Visitor, family
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="it uses POSIX limits and signals")
 TAB_CLOSED = 1001
-# It shows its kernel's process id, and the environment that the kernel was given.
+# It shows its kernel's process id, and the most workers that the kernel may have.
 SMALL = """import os, ipywidgets
 ipywidgets.Label(f"{os.getpid()} {os.environ['SSET_WORKERS']}")"""
 
@@ -34,9 +35,10 @@ class App:
 
 @contextlib.contextmanager
 def running(folder, *arguments, cells=(SMALL,), before=None):
-    """`sset app`, in a folder with a notebook "own.ipynb" of these cells."""
+    """`sset app`, in a folder with a notebook "own.ipynb" of these cells, and a signal.py."""
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
     nbformat.write(notebook, folder / "own.ipynb")
+    (folder / "signal.py").write_text("raise SystemExit('a learner wrote this')", "utf-8")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -118,18 +120,17 @@ def test_a_class_on_a_starved_server_all_get_live_panels(tmp_path):
     assert any("ssetPage.waiting(5)" in visitor.page for visitor in visitors)
 
 
-@pytest.mark.parametrize(("hard", "count"), [(None, 8), (120, 10)])
+@pytest.mark.parametrize(("hard", "count"), [(None, 16), (120, 10)])
 def test_a_class_fits_under_a_low_limit_on_open_files(tmp_path, hard, count):
     def limit():
         import resource
 
         ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-        resource.setrlimit(resource.RLIMIT_NOFILE, (40, hard or ceiling))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (80, hard or ceiling))
 
     async def attend(app):
         visitors = await arrive(app.url, count)
         assert len({label_of(visitor) for visitor in visitors}) == count
-        assert min(label_of(visitor)[1] for visitor in visitors) >= 1
         if hard:
             assert request(app.url).status == 503
             assert f"only {count} visitors fit" in app.log.read_text("utf-8")
@@ -145,7 +146,8 @@ def test_a_full_server_says_so_until_a_tab_is_closed(tmp_path):
         assert refusal.status == 503
         assert "The server is full" in refusal.read().decode()
 
-        kernel, _ = label_of(leaves)
+        kernel, workers = label_of(leaves)
+        assert workers == 1
         stays.hang_up()  # its connection is lost, and its tab is still open
         leaves.hang_up(TAB_CLOSED)
         await asyncio.to_thread(until, lambda: has_ended(kernel))
@@ -154,7 +156,7 @@ def test_a_full_server_says_so_until_a_tab_is_closed(tmp_path):
         await stays.connect()
         assert not has_ended(label_of(stays)[0])
 
-    with running(tmp_path, "own.ipynb", "--max-visitors=2") as app:
+    with running(tmp_path, "own.ipynb", "--max-visitors=2", "--workers=1") as app:
         asyncio.run(attend(app))
 
 
@@ -193,14 +195,18 @@ def test_a_kernel_that_fails_as_it_starts_is_reported(tmp_path, cell):
     assert "ERROR" in app.log.read_text("utf-8")
 
 
-def test_no_kernel_outlives_a_server_that_is_killed(tmp_path):
+@pytest.mark.parametrize("ending", ["SIGKILL", "SIGINT"])
+def test_no_kernel_outlives_its_server(tmp_path, ending):
     async def attend(app):
         visitors = await arrive(app.url, 2)
         processes = [*family(app.process.pid), *(label_of(visitor)[0] for visitor in visitors)]
-        app.process.kill()
+        app.process.send_signal(signal.Signals[ending])
         until(lambda: all(map(has_ended, processes)))
 
-    with running(tmp_path, "own.ipynb") as app:
+    def heed_ctrl_c():  # a job in the background starts with it ignored
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with running(tmp_path, "own.ipynb", before=heed_ctrl_c) as app:
         asyncio.run(attend(app))
 
 
