@@ -64,6 +64,7 @@ _CASELESS = {
         ("Hz", "kHz", "MHz", "GHz"),
         ("K", "mK"),
         ("V", "mV", "µV", "uV"),
+        ("pA", "nA", "µA", "uA", "mA"),
         ("eV", "meV", "µeV", "ueV"),
         ("kohm", "Mohm"),
         ("aF", "fF"),

@@ -1,4 +1,4 @@
-"""What people save: text and workbooks as lines of cells, and then parameter files.
+"""What people save: text and workbooks as lines of cells, then parameters and measurements.
 
 These know nothing of parameters, and serve any table of numbers:
 
@@ -17,4 +17,6 @@ These read parameters:
     tables           reading the lines in their roles
     names            a set of values under their proper names
     remarks          when a comment casts doubt on a plain number
+
+`measurements` reads the files of instruments.
 """

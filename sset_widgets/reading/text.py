@@ -12,9 +12,9 @@ from .lines import Line
 DELIMITERS = (",", ";", "\t", "|", " ")
 
 # Byte-order marks, zero-width spaces, marks of direction, and the end-of-file mark of DOS.
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
-_FIXED_SPACE = re.compile("[\xa0\u202f\u2009]")
-_LINE_END = re.compile("\r\r?\n|\r")
+_INVISIBLE = dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")
+_FIXED_SPACES = dict.fromkeys("\xa0\u202f\u2009", " ")
+_LINE_ENDS = dict.fromkeys(("\r\r\n", "\r\n", "\r"), "\n")
 _GUESS = "is not in UTF-8. Windows-1252 is a guess: if a title looks wrong, save it as UTF-8"
 
 
@@ -27,8 +27,9 @@ class Decoded(NamedTuple):
 
 def tidy(text: str) -> str:
     """The text with plain spaces and line ends, and with nothing invisible."""
-    text = normalize("NFC", text.translate(_INVISIBLE))
-    return _LINE_END.sub("\n", _FIXED_SPACE.sub(" ", text))
+    for odd, plain in (_INVISIBLE | _FIXED_SPACES | _LINE_ENDS).items():
+        text = text.replace(odd, plain)  # far quicker on a long file than a pattern is
+    return normalize("NFC", text)
 
 
 def _likely_encoding(data: bytes) -> str:
@@ -63,3 +64,14 @@ def split_lines(text: str, delimiter: str) -> list[Line]:
     except csv.Error as error:
         raise ValueError(f"line {reader.line_num} cannot be read: {error}") from None
     return [line for line in lines if any(line.cells)]
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """The cells of one line, whatever quotes the lines before it left open."""
+    if '"' not in line:
+        cells = line.split(None if delimiter == " " else delimiter)
+        return [cell.strip() for cell in cells] or [""]
+    if delimiter == " ":
+        line = line.replace("\t", " ").strip()
+    lines = split_lines(line, delimiter)
+    return lines[0].cells if lines else [""]
