@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...assumptions import caveats
 from ...charts import Axis, Chart, Figure, Map, Series, upright
 from ...charts.words import count, listed
 from ...formatting import format_number
 from ...inputs import Array
-from ...laboratory.assumptions import caveats
 from ..common.approximation import LABEL, marked
 from ..common.columns import FAINTEST_PEAK, troubles
 from ..common.cycles import about_cycles, branch_series
