@@ -23,6 +23,7 @@ if typing.TYPE_CHECKING:
     from .errors import AccuracyWarning as AccuracyWarning
     from .errors import SolverLimitError as SolverLimitError
     from .laboratory.feasibility import feasibility as feasibility
+    from .laboratory.fitting.fit import fit as fit
     from .laboratory.gate_sweep import gate_sweep as gate_sweep
     from .laboratory.lasing import lasing as lasing
     from .meanfield.bifurcations import bifurcations as bifurcations
@@ -41,6 +42,7 @@ if typing.TYPE_CHECKING:
     from .quantum.state import steady_state as steady_state
     from .quantum.switching import current_trace as current_trace
     from .quantum.switching import switching as switching
+    from .reading.measurements.read import read_measurement as read_measurement
     from .sweeps.sweep import sweep as sweep
 else:
     _MODULES = {
@@ -69,6 +71,8 @@ else:
         "gate_sweep": ".laboratory.gate_sweep",
         "feasibility": ".laboratory.feasibility",
         "lasing": ".laboratory.lasing",
+        "fit": ".laboratory.fitting.fit",
+        "read_measurement": ".reading.measurements.read",
     }
     __all__ = sorted(_MODULES)
 
