@@ -29,10 +29,10 @@ if typing.TYPE_CHECKING:
     from .meanfield.bifurcations import bifurcations as bifurcations
     from .meanfield.cycles import limit_cycles as limit_cycles
     from .meanfield.dynamics import evolve as evolve
-    from .meanfield.dynamics import periodic_orbit as periodic_orbit
     from .meanfield.equations import fixed_points as fixed_points
     from .meanfield.harmonics import charge_response as charge_response
     from .meanfield.harmonics import effective_damping as effective_damping
+    from .meanfield.orbits import periodic_orbit as periodic_orbit
     from .model import Model as Model
     from .quantum.bridge import lindblad as lindblad
     from .quantum.bridge import liouvillian as liouvillian
@@ -54,7 +54,7 @@ else:
         "bifurcations": ".meanfield.bifurcations",
         "limit_cycles": ".meanfield.cycles",
         "evolve": ".meanfield.dynamics",
-        "periodic_orbit": ".meanfield.dynamics",
+        "periodic_orbit": ".meanfield.orbits",
         "fixed_points": ".meanfield.equations",
         "charge_response": ".meanfield.harmonics",
         "effective_damping": ".meanfield.harmonics",

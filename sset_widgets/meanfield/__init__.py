@@ -14,5 +14,14 @@ Each module builds on those above it.
     line           a range of one field, and a grid on it
     hopf, folds    the two kinds of bifurcation
     bifurcations   both together
-    dynamics       the six equations in time, and their exact periodic orbits
+    integration    the integrator
+    dynamics       the six equations in time, with or without a force
+    orbits         their exact periodic orbits
+    swing          how fast a swing grows, and how its frequency shifts, as fitted curves
+    ringing        a ring-down or a ring-up
+    secant         many bracketed zeros at once
+    loops          the steady responses to one force, as curves along which the offset varies
+    resonance      those curves cut at their folds and Hopf points
+    driven         the responses at a given offset
+    locking        the ranges of offset over which a cycle locks
 """

@@ -104,6 +104,11 @@ class DampingCurves(Pieces):
             current=_at(self.current, places),
         )
 
+    def zeros_of(self, series: Array) -> Array:
+        """The amplitudes at which `series`, an even function of A on the same pieces, is 0."""
+        brackets = self._brackets(series, self._turns_of(series))
+        return self._amplitude(brackets.zeros_of(series))
+
     def count_zeros(self, gamma_ext: Array) -> tuple[Array, Array]:
         """How many stable zeros each model has, and how many in all, without placing them."""
         brackets = self._brackets(self._total_damping(gamma_ext), self._turning_points)
@@ -123,9 +128,12 @@ class DampingCurves(Pieces):
     @lazy
     @one_thread()
     def _turning_points(self) -> _Places:
-        slope = DERIVATIVE @ self.gamma
+        return self._turns_of(self.gamma)
+
+    def _turns_of(self, series: Array) -> _Places:
+        slope = DERIVATIVE @ series
         inflections = _Places(*scan_for_zeros(DERIVATIVE @ slope))
-        # γ_SSET is even in A, so its slope always vanishes at A = 0.
+        # The slope of an even function always vanishes at A = 0.
         return self._brackets(slope, inflections, skip_origin=True).zeros_of(slope)
 
     def _brackets(self, series: Array, turns: _Places, skip_origin: bool = False) -> _Brackets:

@@ -15,10 +15,11 @@ import numpy as np
 from ..errors import SolverLimitError
 from ..inputs import Array
 from .chebyshev import FIT, NODES, ON_SCAN, SCAN, TERMS
-from .fraction import DAMPING_TAIL, Drive, check_size, damping_and_current, harmonics_needed
+from .fraction import DAMPING_TAIL, Drive, check_size, harmonics_needed, respond
 
 _TOLERANCE = 1e-10  # of γ_SSET on a piece, beside its largest value there or γ_ext
 _CURRENT_TOLERANCE = 1e-9
+_SHIFT_TOLERANCE = 1e-9
 _ROUND_OFF = 1e-13
 _LAST_TERMS = 3  # of a series, which measure its error
 
@@ -63,6 +64,7 @@ class Pieces:
     start: Array  # in x_s
     stop: Array
     gamma: Array  # the series of γ_SSET, in Γ
+    shift: Array  # the series of the frequency's shift δω, in Γ
     current: Array  # the series of the mean current, in eΓ
 
     def take(self, index: Array) -> "Pieces":
@@ -75,6 +77,7 @@ _NO_PIECES = Pieces(
     start=np.zeros(0),
     stop=np.zeros(0),
     gamma=np.zeros((TERMS, 0)),
+    shift=np.zeros((TERMS, 0)),
     current=np.zeros((TERMS, 0)),
 )
 
@@ -97,7 +100,7 @@ def cover(drive: Drive, quiet_share: float) -> Pieces:
     require_damping(drive.gamma_ext[coupled].min())
 
     growing = drive.take(coupled)
-    first_stop = np.minimum(_past_resonance(growing), _ceiling(growing))
+    first_stop = np.minimum(past_resonance(growing), _ceiling(growing))
     spans = _Spans(owner=coupled, start=np.zeros(coupled.size), stop=first_stop)
     outer_start = first_stop / 2
     splitting = np.ones(coupled.size)  # how many pieces a first one became: it foretells the cost
@@ -126,7 +129,14 @@ def cover(drive: Drive, quiet_share: float) -> Pieces:
     return pieces.take(np.lexsort((pieces.start, pieces.owner)))
 
 
-def _past_resonance(drive: Drive) -> Array:
+def cover_to(drive: Drive, stop: float) -> Pieces:
+    """Pieces for the amplitudes from 0 to `stop`, in order, for a batch of one model."""
+    whole = _Spans(owner=np.zeros(1, int), start=np.zeros(1), stop=np.array([stop]))
+    pieces = _converged_pieces(drive, _first_pieces(drive, whole, splitting=np.ones(1)))
+    return pieces.take(np.argsort(pieces.start))
+
+
+def past_resonance(drive: Drive) -> Array:
     """An amplitude so far past the resonance that the envelope of |γ_SSET| only falls."""
     saturated = drive.e_j * np.sqrt(2 * drive.rate_02 / drive.rate_21)
     z = (2 * np.hypot(drive.delta_0, saturated) + 4 * drive.rate_02) / drive.omega + _PIECE
@@ -172,7 +182,7 @@ def _first_pieces(drive: Drive, spans: _Spans, splitting: Array) -> _Spans:
     """Cut the span of each model of `drive` evenly, once it is seen to be within the limits."""
     width = spans.stop - spans.start
     width_in_z = width * drive.g / drive.omega
-    count = np.where(_wiggles(drive), np.ceil(width_in_z / _PIECE), _SMOOTH_PIECES)
+    count = np.where(_wiggles(drive), np.ceil(width_in_z / _PIECE).clip(1), _SMOOTH_PIECES)
 
     top = harmonics_needed(drive, spans.stop, DAMPING_TAIL)
     samples = splitting * count * TERMS
@@ -202,12 +212,15 @@ def _converged_pieces(drive: Drive, spans: _Spans) -> Pieces:
 
 def _fit(drive: Drive, spans: _Spans) -> tuple[Pieces, Array]:
     """The series on each span, and whether they have converged."""
-    gamma, current = damping_and_current(drive, spans.amplitudes(NODES))
+    susceptibility, current = respond(drive, spans.amplitudes(NODES))
+    gamma = 2 * drive.omega * susceptibility.imag
+    shift = drive.omega * susceptibility.real
     pieces = Pieces(
         owner=spans.owner,
         start=spans.start,
         stop=spans.stop,
         gamma=FIT @ gamma,
+        shift=FIT @ shift,
         current=FIT @ current,
     )
 
@@ -216,11 +229,17 @@ def _fit(drive: Drive, spans: _Spans) -> tuple[Pieces, Array]:
     terms = drive.omega * drive.g * current.max(axis=0) / slower_rate**2
     round_off = _ROUND_OFF * terms / (1 + drive.g * spans.start / drive.rate_21)
     gamma_allowed = _TOLERANCE * np.maximum(abs(gamma).max(axis=0), drive.gamma_ext) + round_off
+    shift_allowed = _SHIFT_TOLERANCE * abs(shift).max(axis=0) + gamma_allowed
     current_allowed = _CURRENT_TOLERANCE * pieces.current[0]
 
-    gamma_error = abs(pieces.gamma[-_LAST_TERMS:]).max(axis=0)
-    current_error = abs(pieces.current[-_LAST_TERMS:]).max(axis=0)
-    return pieces, (gamma_error <= gamma_allowed) & (current_error <= current_allowed)
+    converged = _error(pieces.gamma) <= gamma_allowed
+    converged &= _error(pieces.shift) <= shift_allowed
+    converged &= _error(pieces.current) <= current_allowed
+    return pieces, converged
+
+
+def _error(series: Array) -> Array:
+    return abs(series[-_LAST_TERMS:]).max(axis=0)
 
 
 def _joined(parts: Sequence[Pieces]) -> Pieces:

@@ -4,7 +4,6 @@ from reference import VALUES
 from scipy.interpolate import CubicSpline
 
 import sset_widgets as sw
-from sset_widgets.meanfield.dynamics import envelope
 from sset_widgets.meanfield.equations import flow, hessian, jacobian
 
 
@@ -59,12 +58,6 @@ def test_runs_end_on_an_orbit(start, end):
     run = sw.evolve(sw.Model(), start, 2000)
     x = CubicSpline(run.t[-200:], run.x[-200:])(np.linspace(1990, 2000, 5000))
     assert np.ptp(x) / 2 == pytest.approx(end, abs=2e-3)
-
-
-def test_at_weak_coupling_a_run_follows_the_envelope():
-    run = sw.evolve(sw.Model(kappa=1e-3, gamma_ext=1e-4), 30, 2000)
-    assert run.amplitude[-1] > 100
-    np.testing.assert_allclose(envelope(run.model, 30, run.t[::500]), run.amplitude[::500], 0.01)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -12,8 +12,9 @@ from ...formatting import format_number
 from ...inputs import Number
 from ...meanfield.branches import Diagram, diagram
 from ...meanfield.cycles import limit_cycles
-from ...meanfield.dynamics import PeriodicOrbit, fastest_frequency, periodic_orbit, sample_count
+from ...meanfield.dynamics import fastest_frequency, sample_count
 from ...meanfield.equations import fixed_points
+from ...meanfield.orbits import PeriodicOrbit, periodic_orbit
 from ...model import Model
 from ...parallel.cache import cached
 from ..base import Drawing, Lesson, Slider, option

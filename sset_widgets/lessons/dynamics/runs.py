@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...inputs import Array
-from ...meanfield.dynamics import envelope, evolve
+from ...meanfield.dynamics import evolve
 from ...meanfield.equations import fixed_points
 from ...meanfield.harmonics import charge_response
+from ...meanfield.ringing import envelope
 from ...model import Model
 from ...parallel.cache import cached
 
@@ -64,7 +65,7 @@ def exact_run(model: Model, start: float, duration: float) -> Run:
 def averaged_run(model: Model, start: float, duration: float) -> Run:
     """The run x = x_fp + A(t) cos ωt of the averaged theory, which is quick at any duration."""
     t = np.linspace(0, duration, _ENVELOPE_POINTS)
-    amplitude = envelope(model, start, t)
+    amplitude = envelope(model, start, t).amplitude
     period = 2 * np.pi / model.omega
 
     spiral_time = min(duration, period * _SPIRAL_POINTS / _SPIRAL_POINTS_PER_PERIOD)
