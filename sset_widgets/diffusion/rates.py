@@ -38,6 +38,8 @@ _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
 _TOLERANCE = 1e-3  # of the last two terms, beside the tile's largest value; the error is far less
 _TOLERANCE_AT_REST = 1e-4  # a cold resonator's quanta are a small difference of two rates
 _WIDEST = 7  # line widths, in a tile through which the swing just reaches the resonance
+_TALLEST = 4.5  # and swing scales
+_WIGGLES = 4  # e-folds by which the coherence may decay in half a period, and still interfere
 _TAIL = 3e-3  # of the last harmonic. It reaches the rates as its square
 _E_FOLDS = 9  # by which the harmonics fall, in the first guess at their number
 _SPARE_HARMONICS = 8
@@ -72,6 +74,11 @@ class Island(NamedTuple):
     def swing_scale(self) -> float:
         """Roughly the least swing over which the rates change."""
         return math.hypot(self.omega, self.line_width)
+
+    @property
+    def wiggles(self) -> bool:
+        """Whether one passage through the resonance interferes with the next."""
+        return math.pi * self.line_width / self.omega < _WIGGLES
 
     @property
     def reach(self) -> float:
@@ -141,11 +148,11 @@ def _quarters(
 
 @cached
 def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
-    # The rates change fastest where the swing just reaches the resonance. A wide tile would not
-    # converge there, so it is not tried.
-    if swing.high > detuning.low and swing.low < detuning.high:
+    # The rates change fastest where the swing just reaches the resonance, and beyond that if they
+    # wiggle. A wide tile would not converge there, so it is not tried.
+    if swing.high > detuning.low and (swing.low < detuning.high or island.wiggles):
         fine_across = detuning.high - detuning.low < _WIDEST * island.line_width
-        fine_along = swing.high - swing.low < _WIDEST * island.swing_scale
+        fine_along = swing.high - swing.low < _TALLEST * island.swing_scale
         parts = _quarters(detuning, swing, fine_across, fine_along)
         if parts:
             return _Tile(series=np.zeros(0), parts=parts, work=0)

@@ -23,7 +23,7 @@ from .wells import peaks_and_valleys
 
 _BLOCK = 48  # steps whose rates are read together
 _SPARE_BINS = 24  # beyond those in use, with which a block starts
-_LEAK = 1e-10  # the probability that one step may lose by the lack of further bins
+_LEAK = 1e-8  # the probability that one step may lose by the lack of further bins
 _SETTLED_DEPTH = 40  # how far ln P falls, from the first peak to the last bin of a settled state
 _MOST_HOPS = 1e10  # out of a bin in one step. With more, round-off would move probability
 _TRACE = 1e-150  # is kept in every bin, since numbers that underflow are slow

@@ -17,10 +17,11 @@ from ..diffusion.passage import at_detunings
 from ..diffusion.rates import MAX_WORK, RateTable
 from ..errors import SolverLimitError
 from ..inputs import Array
+from ..meanfield.equations import rest_positions, rest_state
 from ..parallel.cache import cached
 from ..parallel.progress import one_thread
 from .recording import ZERO_POINT, detuning_noise, energy_unit, record, walk
-from .settings import search_grid, unstable_ranges, widest_scale
+from .settings import gain_over_loss, search_grid, unstable_ranges, widest_scale
 from .spans import Span
 from .states import LEAST_SHARE, Behaviour, states_at
 from .trust import sweep_assumptions, sweep_warnings
@@ -31,6 +32,8 @@ _LENGTHENING = 1.25
 _SHORTENING = 0.6  # of a range that is past the solver's limits
 _TRIES = 8
 _POINTS = 700
+_FEW_POINTS = 60
+_FAR_ABOVE_THRESHOLD = 20
 _TAIL_POINTS = 150
 _NEAR_THE_EDGE = np.linspace(0, 2, 40)  # swings beyond |δ₀| at which gain is sought, in reaches
 _ROUGH = 0.5  # the resolution of a map's sweeps
@@ -47,8 +50,10 @@ class Sweep(NamedTuple):
 
 
 class SmallSwing(NamedTuple):
-    """What the SSET adds to a small swing, at each ΔE."""
+    """The resonator at rest, and what the SSET adds to a small swing, at each ΔE."""
 
+    current: Array
+    quanta: Array  # NaN where rest is unstable
     damping: Array  # 1/s
     frequency_shift: Array  # Hz
     own_temperature: Array  # of the SSET as a bath; NaN where it pumps
@@ -67,13 +72,27 @@ class Overview:
 
 def small_swing(device: Device, detuning: Array) -> SmallSwing:
     model = device.model
-    bath = baths_of(at_detunings(model, detuning / energy_unit(device)), model.n_thermal)
+    batch = at_detunings(model, detuning / energy_unit(device))
+    bath = baths_of(batch, model.n_thermal)
+    p2 = rest_state(batch, rest_positions(batch)[:, 0])[:, -1]
     own_quanta = bath.heating / np.where(bath.damping > 0, bath.damping, np.nan)
     return SmallSwing(
+        current=2 * model.rate_21 * p2 * e * device.tunnel_rate,
+        quanta=bath.quanta,
         damping=bath.damping * device.tunnel_rate,
         frequency_shift=bath.frequency_shift * device.tunnel_rate / (2 * math.pi),
         own_temperature=device.temperature_of(own_quanta),
     )
+
+
+def noisy_current_at_rest(device: Device, detuning: Array) -> Array:
+    """The current if the resonator stayed at rest, averaged over the charge noise."""
+    unit = energy_unit(device)
+    noise = detuning_noise(device)
+    margin = TAILS * noise + unit
+    nodes = search_grid(device, detuning[0] - margin, detuning[-1] + margin)
+    current = small_swing(device, nodes).current
+    return averaged(nodes / unit, current, detuning / unit, noise / unit)
 
 
 def _has_a_cycle(device: Device, table: RateTable, detuning: float) -> bool:
@@ -135,9 +154,15 @@ def _grid(device: Device, shelf_end: float) -> Array:
     return np.union1d(np.linspace(low, high, _POINTS), search_grid(device, low, high))
 
 
-def without_sweeps(device: Device, shelf_end: float = 0) -> Overview:
+def swings_far(device: Device) -> bool:
+    """Whether the gain is so far above the loss that the sweeps may take seconds."""
+    detuning = search_grid(device, -_LEAST_RANGE * widest_scale(device), 0, _FEW_POINTS)
+    return bool(gain_over_loss(device, detuning).max() > _FAR_ABOVE_THRESHOLD)
+
+
+def without_sweeps(device: Device) -> Overview:
     """The part that takes milliseconds."""
-    detuning = _grid(device, shelf_end or -_LEAST_RANGE * widest_scale(device))
+    detuning = _grid(device, -_LEAST_RANGE * widest_scale(device))
     return Overview(
         detuning=detuning,
         small_swing=small_swing(device, detuning),

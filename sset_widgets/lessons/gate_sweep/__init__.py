@@ -11,7 +11,7 @@ import numpy as np
 from ...device import Device
 from ...errors import SolverLimitError
 from ...inputs import ANY_CASE
-from ...laboratory.overview import current_at_bias, overview, parked, without_sweeps
+from ...laboratory.overview import current_at_bias, overview, parked, swings_far, without_sweeps
 from ...laboratory.settings import cooling
 from ...parallel.workers import Run, Solved
 from ..base import Drawing, Lesson, Slider, option
@@ -19,7 +19,6 @@ from ..common.devices import CONTROLS, NAIK
 from .charts import BiasMap, GateScale, Measure
 from .figure import Swept, figure
 
-_QUICK_KAPPA = 1e-5  # with more coupling the sweeps take long enough to draw the rest first
 _BIASES = 12
 _MAP_POINTS = 240
 
@@ -49,7 +48,7 @@ class GateSweep(Lesson):
     def draw(self, device: Device) -> Drawing:
         yield None
         scale = GateScale.of(device, self.axis)
-        if device.model.kappa > _QUICK_KAPPA:
+        if swings_far(device):
             at_once = Swept(device, self.duration, without_sweeps(device))
             yield figure(at_once, scale, pending="the sweeps")
 

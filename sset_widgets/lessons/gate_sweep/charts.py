@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from scipy.constants import e
 
-from ...charts import Axis, Chart, Map, Series
+from ...charts import Axis, Chart, Map
 from ...device import Device
 from ...inputs import Array
 from ...laboratory.gate_sweep import GateAxis, gate_period, junction_capacitance
-from ...laboratory.overview import Overview
+from ...laboratory.overview import Overview, Sweep, noisy_current_at_rest
 from ...laboratory.recording import amplitude_of
 from ..common.devices import Scan
 
@@ -71,27 +71,38 @@ class BiasMap(NamedTuple):
     current: Array
 
 
-def _curves(found: Overview, name: str) -> tuple[Array, Array]:
-    """One of a `Sweep`'s curves, as the gate goes up and as it goes down."""
-    missing = np.full(len(found.detuning), np.nan)
-    up = getattr(found.gate_up, name, missing)
-    down = getattr(found.gate_down, name, missing)
-    return up, down
+class _Curves(NamedTuple):
+    """What is drawn of one sweep, or of a resonator that is taken as at rest."""
+
+    label: str
+    colour: str
+    style: str
+    sweep: Sweep
 
 
-def _both_ways(scan: Scan, up: Array, down: Array) -> list[Series]:
-    return [scan.line("gate up", up), scan.line("gate down", down, "orange", "dashed")]
+def _curves(device: Device, found: Overview) -> list[_Curves]:
+    if found.gate_up and found.gate_down:
+        return [
+            _Curves("gate up", "blue", "solid", found.gate_up),
+            _Curves("gate down", "orange", "dashed", found.gate_down),
+        ]
+    at_rest = Sweep(
+        current=found.small_swing.current,
+        quanta=found.small_swing.quanta,
+        noisy_current=noisy_current_at_rest(device, found.detuning),
+        noisy_quanta=np.full(len(found.detuning), np.nan),
+        oscillates=[],
+    )
+    return [_Curves("approximate: as if it stayed at rest", "grey", "dashed", at_rest)]
 
 
-def _cooling_chart(device: Device, found: Overview, scale: GateScale) -> Chart:
+def _cooling_chart(device: Device, found: Overview, sweep: Sweep, scale: GateScale) -> Chart:
     cool = found.detuning > 0
     scan = scale.scan(found.detuning[cool], device.detuning_energy)
-    still, _ = _curves(found, "quanta")
-    noisy, _ = _curves(found, "noisy_quanta")
     own = found.small_swing.own_temperature[cool]
     series = [
-        scan.line("with a still gate", device.temperature_of(still[cool])),
-        scan.line("with charge noise", device.temperature_of(noisy[cool]), "red"),
+        scan.line("with a still gate", device.temperature_of(sweep.quanta[cool])),
+        scan.line("with charge noise", device.temperature_of(sweep.noisy_quanta[cool]), "red"),
         scan.line("SSET as a bath", own, "green", "dashed"),
         scan.line("surroundings", device.temperature, "grey"),
     ]
@@ -108,7 +119,7 @@ def _map_chart(title: str, x_axis: Axis, x: Array, bias_map: BiasMap, caption: s
     return Chart.of(title, x_axis, y, [], caption, map=image)
 
 
-def _near_bias_chart(device: Device, found: Overview) -> Chart:
+def _near_bias_chart(device: Device, found: Overview, sweep: Sweep) -> Chart:
     """One sweep, moved along the gate by each bias."""
     period = gate_period(device)
     axis = GateAxis(device, period, resonance=0)
@@ -122,8 +133,7 @@ def _near_bias_chart(device: Device, found: Overview) -> Chart:
     low, high = found.detuning[[0, -1]]
     shown = np.linspace(low + per_volt * reach, high - per_volt * reach, columns)
     gate = axis.gate(shown, device.bias)
-    mean_current, _ = _curves(found, "noisy_current")
-    current = np.interp(axis.detuning(gate, bias[:, None]), found.detuning, mean_current)
+    current = np.interp(axis.detuning(gate, bias[:, None]), found.detuning, sweep.noisy_current)
     current[bias <= device.bias_range[0]] = np.nan
     x_axis = Axis("gate offset", gate.min(), gate.max(), unit="V")
     return _map_chart("Gate and bias", x_axis, gate, BiasMap(shown, bias, current), _NEAR_BIAS)
@@ -133,9 +143,12 @@ def tabs(
     device: Device, found: Overview, scale: GateScale, bias_map: BiasMap | None
 ) -> dict[str, list[Chart]]:
     scan = scale.scan(found.detuning, device.detuning_energy)
-    still = _both_ways(scan, *_curves(found, "current"))
-    noisy = _both_ways(scan, *_curves(found, "noisy_current"))
-    swings = _both_ways(scan, *(amplitude_of(device, n) for n in _curves(found, "quanta")))
+    curves = _curves(device, found)
+    still, noisy, swings = [], [], []
+    for label, colour, style, sweep in curves:
+        still.append(scan.line(label, sweep.current, colour, style))
+        noisy.append(scan.line(label, sweep.noisy_current, colour, style))
+        swings.append(scan.line(label, amplitude_of(device, sweep.quanta), colour, style))
     loss = 2 * math.pi * device.frequency / device.quality_factor
     damping = [
         scan.line("γ_SSET", found.small_swing.damping),
@@ -143,7 +156,7 @@ def tabs(
     ]
     shift = [scan.line("δω/2π", found.small_swing.frequency_shift)]
 
-    maps = [_near_bias_chart(device, found)]
+    maps = [_near_bias_chart(device, found, curves[0].sweep)]
     if bias_map:
         x = bias_map.detuning / scale.energy
         maps.append(_map_chart("The whole JQP range", scan.axis, x, bias_map, _EVERY_BIAS))
@@ -158,7 +171,7 @@ def tabs(
         ],
         "Motion": [
             scan.chart("Oscillation", "amplitude", "m", swings, _SWING),
-            _cooling_chart(device, found, scale),
+            _cooling_chart(device, found, curves[0].sweep, scale),
         ],
         "Bias": maps,
     }

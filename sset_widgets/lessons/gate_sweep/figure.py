@@ -20,8 +20,8 @@ _MOST_RANGES = 3
 _HYSTERESIS = 0.02  # the share of a curve's height by which the two sweeps must differ ...
 _LOOP_WIDTH = 0.005  # ... over this share of the sweep, to count as a loop
 _LEFT_OUT = (
-    "The swings are past the solver's limits, so the current and the motion are left out. "
-    "Lower the gate voltage or Q to see them."
+    "The swings are past the solver's limits, so the oscillation is left out, and the curves are "
+    "drawn as if the resonator stayed at rest. Lower the gate voltage or Q to see it."
 )
 _BEYOND = (
     "The resonator still oscillates where the sweep ends, so the end of that range is not known."
@@ -163,7 +163,7 @@ def figure(found: Swept, scale: GateScale, pending: str = "") -> Figure:
             f"{electrons(device.charge_noise)} it is {format_number(smeared, 'A')}."
         )
     elif pending:
-        findings = ["The sweeps are being worked out. The damping and the shift are ready."]
+        findings = ["The curves are those of a resonator at rest, until the sweeps are done."]
     findings += [
         _about_cooling(found, scale),
         _about_chosen(found, scale, damping, shift),
