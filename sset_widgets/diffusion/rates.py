@@ -30,7 +30,7 @@ from ..model import Model
 from ..parallel.cache import cached
 from .table import driven_damping, variance_rate
 
-MAX_WORK = 5e6  # harmonics × points that one calculation may read: some seconds
+MAX_WORK = 1e7  # harmonics × points that one calculation may read: some seconds
 
 _ORDER = 12  # terms of a tile's series, in each direction
 _NODES = chebyshev.chebpts1(_ORDER)

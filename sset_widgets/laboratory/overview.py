@@ -110,7 +110,7 @@ def _shelf_end(device: Device) -> float:
     while end > _LENGTHENING * farthest:
         end *= _LENGTHENING
     half_a_period = device.detuning_per_electron / 2
-    table = RateTable(device.model, MAX_WORK / 4)
+    table = RateTable(device.model, MAX_WORK / 8)
     with suppress(SolverLimitError):
         while end > half_a_period and _has_a_cycle(device, table, end):
             end *= _LENGTHENING
@@ -124,7 +124,7 @@ def _where(detuning: Array, share: Array) -> list[Span]:
     return [(low, high) for low, high in edges[np.diff(inside)].reshape(-1, 2).tolist()]
 
 
-def _sweep(device: Device, shown: Array, duration: float, direction: int) -> Sweep:
+def _sweep(device: Device, shown: Array, duration: float, direction: int, work: float) -> Sweep:
     """One still sweep that is lengthened at both ends serves every offset of the charge."""
     noise = detuning_noise(device)
     beyond = np.linspace(0, TAILS * noise, _TAIL_POINTS)
@@ -132,7 +132,8 @@ def _sweep(device: Device, shown: Array, duration: float, direction: int) -> Swe
     wide = wide[np.diff(wide, prepend=-np.inf) > 1e-9 * np.ptp(shown)]
     path = wide[::direction]
     seconds = duration * abs(path - path[0]) / np.ptp(shown)
-    means = walk(device.replace(charge_noise=0), path, seconds)
+    terrain = Terrain(device.model, RateTable(device.model, work))
+    means = walk(device.replace(charge_noise=0), terrain, path, seconds)
 
     current = means.current[::direction] * e * device.tunnel_rate
     quanta = np.maximum(means.energy[::direction] - ZERO_POINT, 0)
@@ -178,9 +179,12 @@ def _overview(device: Device, duration: float) -> Overview:
     end = _shelf_end(device)
     for _ in range(_TRIES):
         detuning = _grid(device, end)
+        # The far end of a long shelf is worth less waiting for than the resonance itself.
+        is_long = end < -_LEAST_RANGE * widest_scale(device)
+        work = MAX_WORK / 2 if is_long else MAX_WORK
         try:
-            gate_up = _sweep(device, detuning, duration, direction=-1)
-            gate_down = _sweep(device, detuning, duration, direction=1)
+            gate_up = _sweep(device, detuning, duration, direction=-1, work=work)
+            gate_down = _sweep(device, detuning, duration, direction=1, work=MAX_WORK)
             doubts = sweep_warnings(device, detuning, gate_up.quanta)
         except SolverLimitError:
             end *= _SHORTENING

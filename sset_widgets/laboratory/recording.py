@@ -41,10 +41,9 @@ def amplitude_of(device: Transistor, quanta: Array) -> Array:
     return 2 * zero_point * np.sqrt(quanta)
 
 
-def walk(device: Transistor, detuning: Array, seconds: Array, resolution: float = 1) -> Means:
+def walk(device: Transistor, terrain: Terrain, detuning: Array, seconds: Array) -> Means:
     """The walk's means, in the model's units, as ΔE in J passes `detuning` at rising `seconds`."""
     unit = energy_unit(device)
-    terrain = Terrain(device.model, resolution=resolution)
     times = seconds * device.tunnel_rate
     with progress("gate sweep") as tick:
         return swept(terrain, detuning / unit, times, detuning_noise(device) / unit, tick)
@@ -54,7 +53,7 @@ def _of_the_walk(
     device: Transistor, detuning: Array, duration: float | Array, resolution: float
 ) -> dict[str, Array]:
     seconds = np.asarray(duration) if np.ndim(duration) else np.linspace(0, duration, len(detuning))
-    means = walk(device, detuning, seconds, resolution)
+    means = walk(device, Terrain(device.model, resolution=resolution), detuning, seconds)
     quanta = np.maximum(means.energy - ZERO_POINT, 0)
     return {
         "current": means.current * e * device.tunnel_rate,

@@ -11,7 +11,7 @@ from ..diffusion.bath import baths_of
 from ..diffusion.bins import Terrain
 from ..diffusion.drift import TAILS
 from ..diffusion.passage import MAX_STEPS, at_detunings, steps_between
-from ..diffusion.rates import Island
+from ..diffusion.rates import MAX_WORK, Island, RateTable
 from ..errors import SolverLimitError
 from ..inputs import Array
 from ..parallel.cache import cached
@@ -23,6 +23,7 @@ from .states import States, Test, states_at
 _LEAST_RANGE = 3  # a search covers so many times the reach of the resonances
 _PAST_THRESHOLD = 1.5  # and goes to this multiple of the farthest ΔE at which rest is unstable
 _COARSE = 0.5  # of the walk's steps, for a search
+_MOST_WORK = MAX_WORK / 2
 _MOST_POINTS = 600
 _CHUNK = 24  # detunings that are surveyed between two reports of progress
 _EXACT_EDGE = 1e-6  # of a step
@@ -113,7 +114,7 @@ class _StatesAlong:
 
     def __init__(self, device: Transistor) -> None:
         self.device = device
-        self.terrain = Terrain(device.model)
+        self.terrain = Terrain(device.model, RateTable(device.model, _MOST_WORK))
         self.known: dict[float, States] = {}
 
     def __call__(self, detuning: Array) -> list[States]:
