@@ -9,14 +9,13 @@ import numpy as np
 from ..device import Transistor
 from ..diffusion.bath import baths_of
 from ..diffusion.bins import Terrain
-from ..diffusion.drift import TAILS
 from ..diffusion.passage import MAX_STEPS, at_detunings, steps_between
 from ..diffusion.rates import MAX_WORK, Island, RateTable
 from ..errors import SolverLimitError
 from ..inputs import Array
 from ..parallel.cache import cached
 from ..parallel.progress import one_thread, progress
-from .recording import detuning_noise, energy_unit, record
+from .recording import energy_unit
 from .spans import Span, distance, spans_where
 from .states import States, Test, states_at
 
@@ -28,10 +27,6 @@ _MOST_POINTS = 600
 _CHUNK = 24  # detunings that are surveyed between two reports of progress
 _EXACT_EDGE = 1e-6  # of a step
 
-_COOLING_RANGE = 8  # in reaches of the resonances, plus as many deviations of the noise
-_COOLING_SWEEP = 60  # s
-_LEAST_COOLING = 1e-3  # the share of its quanta that a resonator must lose, to count as cooled
-_RIPPLE = 1e-5  # quanta that the bins cannot resolve
 
 
 def widest_scale(device: Transistor) -> float:
@@ -209,42 +204,3 @@ def survey(device: Transistor) -> Survey:
     found_within = max(abs(end - here) for end in switching.span) if switching and clear else np.inf
     complete = bool(unexplored == np.inf or found_within + np.diff(wanted).max() < unexplored)
     return Survey(oscillation=oscillation, switching=switching, clear=clear, complete=complete)
-
-
-class Cooling(NamedTuple):
-    """The coldest that the resonator gets. `span` is where it loses at least half as much."""
-
-    setting: Setting
-    quanta: float
-
-
-def _quanta_on_the_cooling_side(device: Transistor, low: float, high: float) -> tuple[Array, Array]:
-    """A grid of ΔE, and the mean quanta of a slow sweep towards the resonance."""
-    grid = np.union1d(search_grid(device, low, high), np.linspace(low, high, _MOST_POINTS))
-    falling = grid[::-1]
-    seconds = _COOLING_SWEEP * (high - falling) / (high - low)
-    return grid, record(device, falling, seconds, ["quanta"])["quanta"][::-1]
-
-
-@cached
-@one_thread()
-def cooling(device: Transistor) -> Cooling | None:
-    """Where the mean quanta are fewest, with the charge noise. None if the SSET only heats."""
-    noise = detuning_noise(device)
-    shift = device.model.g * energy_unit(device)
-    high = _COOLING_RANGE * (widest_scale(device) + noise) + shift
-    try:
-        detuning, quanta = _quanta_on_the_cooling_side(device, 0, high)
-    except SolverLimitError:
-        # Offsets that reach the side that pumps then swing so far that they cannot be the best.
-        detuning, quanta = _quanta_on_the_cooling_side(device, TAILS * noise + shift, high)
-
-    lost = device.model.n_thermal - quanta
-    best = int(lost.argmax())
-    if lost[best] < _LEAST_COOLING * device.model.n_thermal + _RIPPLE:
-        return None
-    too_warm = np.flatnonzero(lost < lost[best] / 2)
-    first = too_warm[too_warm < best].max(initial=0)
-    last = too_warm[too_warm > best].min(initial=len(detuning) - 1)
-    setting = Setting(float(detuning[best]), span=(float(detuning[first]), float(detuning[last])))
-    return Cooling(setting=setting, quanta=float(quanta[best]))

@@ -9,6 +9,7 @@ import numpy as np
 from ..assumptions import Assumption, assumptions
 from ..device import Device
 from ..diffusion.bins import Terrain
+from ..diffusion.rates import MAX_WORK, RateTable
 from ..diffusion.wells import Profile
 from ..errors import SolverLimitError
 from ..parallel.cache import cached
@@ -17,14 +18,16 @@ from ..quantum.state import quiet_state
 from ..quantum.switching import walk_of
 from ..quantum.terms import Physics
 from .against_q import AgainstQ, QScan, states_of
+from .cooling import Cooling, cooling
 from .outlook import Outlook
-from .settings import Cooling, Survey, cooling, survey, unstable_ranges
+from .settings import Survey, survey, unstable_ranges
 from .spans import Span, distance
 from .states import Behaviour, States, reachable_at
 
 Part = Literal["far cycles", "lifetimes", "switching window", "cooling"]
 
 _MOST_HARMONICS = 3e5  # of an outlook's curve, with which the whole of P(n) takes some seconds
+_MOST_WORK = MAX_WORK / 4  # for the wells within reach, if the whole is too much
 _QUICK_HARMONICS = 3e4
 _NOISE_WIDTHS = 2  # a range must be so many times the charge noise wide, for the gate to stay in it
 
@@ -124,7 +127,8 @@ def _with_every_well(found: Verdict) -> Verdict:
 
 def _with_wells_within_reach(found: Verdict) -> Verdict:
     device = found.device
-    (part,) = reachable_at(device, Terrain(device.model), np.array([device.detuning_energy]))
+    terrain = Terrain(device.model, RateTable(device.model, _MOST_WORK))
+    (part,) = reachable_at(device, terrain, np.array([device.detuning_energy]))
     return replace(found, profile=part.profile, approximate=States.within_reach(device, part))
 
 
@@ -183,7 +187,7 @@ def verdict(device: Device, exact: bool = False) -> Verdict:
     if not settings.complete:
         left_out.append("switching window")
     try:
-        coldest = cooling(device.replace(detuning_energy=0))
+        coldest = cooling(device)
     except SolverLimitError:
         coldest = None
         left_out.append("cooling")

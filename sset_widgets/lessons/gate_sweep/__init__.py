@@ -11,8 +11,8 @@ import numpy as np
 from ...device import Device
 from ...errors import SolverLimitError
 from ...inputs import ANY_CASE
+from ...laboratory.cooling import cooling
 from ...laboratory.overview import current_at_bias, overview, parked, swings_far, without_sweeps
-from ...laboratory.settings import cooling
 from ...parallel.workers import Run, Solved
 from ..base import Drawing, Lesson, Slider, option
 from ..common.devices import CONTROLS, NAIK
@@ -54,8 +54,7 @@ class GateSweep(Lesson):
 
         found = Swept(device, self.duration, overview(device, self.duration), parked(device))
         with suppress(SolverLimitError):
-            coldest = cooling(device.replace(detuning_energy=0))
-            found = replace(found, cooling=coldest, cooling_is_known=True)
+            found = replace(found, cooling=cooling(device), cooling_is_known=True)
         if self.every_bias:
             for bias_map in self._bias_maps(found):
                 found = replace(found, bias_map=bias_map)

@@ -8,9 +8,9 @@ import numpy as np
 from ...charts import Figure
 from ...device import Device
 from ...formatting import format_number, prefixed
+from ...laboratory.cooling import Cooling
 from ...laboratory.findings import MOTIONS
 from ...laboratory.overview import Overview, Parked, Sweep, small_swing
-from ...laboratory.settings import Cooling
 from ...laboratory.spans import Span
 from ...laboratory.words import defaults_sentence, duration, electrons, in_words
 from ..common.devices import known

@@ -1,3 +1,0 @@
-"""The former home of `caveats`."""
-
-from ..assumptions import caveats as caveats
