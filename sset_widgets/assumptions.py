@@ -171,8 +171,8 @@ def _transistor_assumptions(device: Transistor, amplitude: float) -> list[Assump
             value=(shift + h * device.frequency) / headroom,
             limit=small,
             meaning="the resonator's motion does not change the tunnelling rates",
-            effect="The motion then adds damping that the model lacks, and can block tunnelling, so "
-            "the largest swings are probably overstated. A higher bias helps.",
+            effect="The motion then adds damping that the model lacks, and can block tunnelling, "
+            "so the largest swings are probably overstated. A higher bias helps.",
         ),
     ]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..device import Transistor
+from ..diffusion.bath import baths_of
 from ..diffusion.bins import Terrain
 from ..diffusion.drift import TAILS
 from ..diffusion.passage import at_detunings
@@ -23,6 +24,7 @@ _NEAREST = 0.1  # δ₀, in line widths. Nearer the resonance the transistor is 
 _POINTS = 600
 _DURATION = 60  # s, of the sweep towards the resonance
 _MOST_WORK = MAX_WORK / 6
+_WARMER = 2  # than at its coldest: where a narrow search ends
 _LEAST_COOLING = 1e-3  # the share of its quanta that a resonator must lose, to count as cooled
 _RIPPLE = 1e-5  # quanta that the bins cannot resolve
 
@@ -72,8 +74,17 @@ def _cooling(device: Transistor) -> Cooling | None:
     high = nearest + _RANGE * (widest_scale(device) + noise)
     with suppress(SolverLimitError):
         return _coldest(device, *_quanta(device, nearest, high))
-    # Offsets that reach the side that pumps then swing so far that they must be kept away from it.
-    return _coldest(device, *_quanta(device, nearest + TAILS * noise, high))
+
+    # Then the resonator swings far wherever it is not cooled well. So no offset may reach the side
+    # that pumps, and the walk keeps to the range that the theory of small swings finds best.
+    grid = search_grid(device, nearest + TAILS * noise, high)
+    batch = at_detunings(device.model, grid / energy_unit(device))
+    small_swings = np.nan_to_num(baths_of(batch, device.model.n_thermal).quanta, nan=np.inf)
+    if _coldest(device, grid, small_swings) is None:
+        return None
+    best = int(small_swings.argmin())
+    last = np.flatnonzero(small_swings < _WARMER * small_swings[best]).max(initial=best)
+    return _coldest(device, *_quanta(device, grid[0], grid[min(last + 1, len(grid) - 1)]))
 
 
 def cooling(device: Transistor) -> Cooling | None:

@@ -10,7 +10,7 @@ from ..device import Transistor
 from ..diffusion.bath import baths_of
 from ..diffusion.bins import Terrain
 from ..diffusion.passage import MAX_STEPS, at_detunings, steps_between
-from ..diffusion.rates import MAX_WORK, Island, RateTable
+from ..diffusion.rates import Island, RateTable
 from ..errors import SolverLimitError
 from ..inputs import Array
 from ..parallel.cache import cached
@@ -22,7 +22,7 @@ from .states import States, Test, states_at
 _LEAST_RANGE = 3  # a search covers so many times the reach of the resonances
 _PAST_THRESHOLD = 1.5  # and goes to this multiple of the farthest ΔE at which rest is unstable
 _COARSE = 0.5  # of the walk's steps, for a search
-_MOST_WORK = MAX_WORK / 2
+_SPARE_WORK = 1.15
 _MOST_POINTS = 600
 _CHUNK = 24  # detunings that are surveyed between two reports of progress
 _EXACT_EDGE = 1e-6  # of a step
@@ -107,9 +107,9 @@ class Survey(NamedTuple):
 class _StatesAlong:
     """The states at any ΔE, each found once."""
 
-    def __init__(self, device: Transistor) -> None:
+    def __init__(self, device: Transistor, most_work: float) -> None:
         self.device = device
-        self.terrain = Terrain(device.model, RateTable(device.model, _MOST_WORK))
+        self.terrain = Terrain(device.model, RateTable(device.model, most_work))
         self.known: dict[float, States] = {}
 
     def __call__(self, detuning: Array) -> list[States]:
@@ -126,7 +126,7 @@ class _StatesAlong:
             for start in range(0, len(grid), _CHUNK):
                 tick(start / len(grid))
                 self(nearest_first[start : start + _CHUNK])
-        self.terrain.table.most_work *= 1.5  # for the points that will be added between these
+        self.terrain.table.most_work *= _SPARE_WORK  # for the points that will be added between these
         return np.array(sorted(self.known))
 
     def spans(self, test: Test, grid: Array) -> list[Span]:
@@ -180,7 +180,7 @@ def _for_switching(along: _StatesAlong, grid: Array) -> tuple[Setting | None, Sp
 
 @cached
 @one_thread()
-def survey(device: Transistor) -> Survey:
+def survey(device: Transistor, most_work: float) -> Survey:
     """Look along the side that pumps. The device's `charge_noise` plays no part."""
     here = device.detuning_energy
     unstable = unstable_ranges(device)
@@ -192,7 +192,7 @@ def survey(device: Transistor) -> Survey:
         step = np.diff(wanted).max()
         wanted = np.union1d(wanted, here + step * np.arange(-_CHUNK, _CHUNK) / 4)
 
-    along = _StatesAlong(device)
+    along = _StatesAlong(device, most_work)
     grid = along.explore(wanted)
     oscillation = _for_oscillation(along, grid, unstable)
     try:

@@ -27,7 +27,7 @@ from .states import Behaviour, States, reachable_at
 Part = Literal["far cycles", "lifetimes", "switching window", "cooling"]
 
 _MOST_HARMONICS = 3e5  # of an outlook's curve, with which the whole of P(n) takes some seconds
-_MOST_WORK = MAX_WORK / 4  # for the wells within reach, if the whole is too much
+_MOST_WORK = MAX_WORK / 4  # of the table, for a device whose whole P(n) is too much
 _QUICK_HARMONICS = 3e4
 _NOISE_WIDTHS = 2  # a range must be so many times the charge noise wide, for the gate to stay in it
 
@@ -183,7 +183,8 @@ def verdict(device: Device, exact: bool = False) -> Verdict:
         found = replace(found, exact=states, exact_warnings=doubts)
         left_out = [part for part in left_out if part != "lifetimes"]
 
-    settings = survey(still)
+    # A device that is past the limits at its own setting has used up much of the time.
+    settings = survey(still, _MOST_WORK if found.left_out else MAX_WORK)
     if not settings.complete:
         left_out.append("switching window")
     try:
