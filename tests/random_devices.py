@@ -1,5 +1,6 @@
 """Seeded random devices, from nanotubes to drums: python tests/random_devices.py [count] [first]"""
 
+import json
 import re
 import sys
 import time
@@ -47,6 +48,15 @@ def random_device(seed):
     )
 
 
+def is_plain(value):
+    """Whether it is made of Python's own types alone, as JSON and `is True` need."""
+    if type(value) is dict:
+        return all(map(is_plain, value.values()))
+    if type(value) in (list, tuple):
+        return all(map(is_plain, value))
+    return value is None or type(value) in (bool, int, float, str)
+
+
 def check_the_words(found):
     text = " ".join([found.summary, *found.warnings])
     assert not re.search(r"\b(nan|unknown|None|inf)\b|∞", text), text
@@ -56,6 +66,7 @@ def check_the_words(found):
 
 def check_the_numbers(device, found):
     """The thresholds, the margins and the states must tell one story."""
+    assert is_plain(found.numbers) and json.dumps(found.numbers)
     q = device.quality_factor
     starts = found.q_to_start is not None and q > found.q_to_start
     assert starts == (found.oscillation_margin > 0)

@@ -4,4 +4,4 @@ from .axes import Axis
 from .figure import Figure
 from .spec import PALETTE, Chart, Choose, Map, Series, Shade, broken, spans, upright
 from .tables import Table
-from .words import figures, html
+from .words import html

@@ -46,11 +46,6 @@ def paragraphs(texts: Sequence[str], css: str = "") -> str:
     return "".join(f'<p class="{css}">{html(text)}</p>' for text in texts)
 
 
-def figures(value: float, digits: int = 4) -> str:
-    """A number to so many figures, with a true minus and a short exponent."""
-    return format_number(value, digits=digits)
-
-
 def decade(power: int) -> str:
     """A power of ten, such as 10⁻³."""
     return "10" + str(power).translate(_RAISED)

@@ -141,7 +141,7 @@ def outlines(models: Sequence[Model], curves: DampingCurves | None = None) -> li
     drive = Drive.of(batch, "fourier")
     if curves is None:
         least_gain = batch.gamma_ext.astype(float)
-        for cooled in np.flatnonzero(drive.delta_0 > 0):
+        for cooled in np.flatnonzero(drive.delta_0 > 0).tolist():
             shallow = _SHALLOW * abs(effective_damping(models[cooled], 0))
             least_gain[cooled] = max(least_gain[cooled], shallow)
         curves = DampingCurves.fit(replace(batch, gamma_ext=least_gain))

@@ -212,7 +212,8 @@ def parked(device: Device) -> Parked:
     bath = baths([model])
     behaviour = None
     with suppress(SolverLimitError):
-        (states,) = states_at(device, Terrain(model), np.array([device.detuning_energy]))
+        terrain = Terrain(model, RateTable(model, MAX_WORK / 8))
+        (states,) = states_at(device, terrain, np.array([device.detuning_energy]))
         behaviour = states.behaviour
     temperature = device.temperature_of(bath.quanta[0]) if behaviour == "rest" else math.nan
     return Parked(behaviour, float(temperature), rough=bool(nonlinear([model], bath)[0]))

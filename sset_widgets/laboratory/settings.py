@@ -28,7 +28,6 @@ _CHUNK = 24  # detunings that are surveyed between two reports of progress
 _EXACT_EDGE = 1e-6  # of a step
 
 
-
 def widest_scale(device: Transistor) -> float:
     """Roughly the largest of ħω, ħΓ_c and E_J: how far in ΔE the resonances reach."""
     return Island.of(device.model).reach * energy_unit(device)
@@ -126,7 +125,9 @@ class _StatesAlong:
             for start in range(0, len(grid), _CHUNK):
                 tick(start / len(grid))
                 self(nearest_first[start : start + _CHUNK])
-        self.terrain.table.most_work *= _SPARE_WORK  # for the points that will be added between these
+        self.terrain.table.most_work *= (
+            _SPARE_WORK  # for the points that will be added between these
+        )
         return np.array(sorted(self.known))
 
     def spans(self, test: Test, grid: Array) -> list[Span]:

@@ -128,7 +128,7 @@ class States:
 
     def margin(self, test: Test) -> float:
         """Above 0 if some pair of states passes the test."""
-        return max([NEVER, *(getattr(pair, test) for pair in self.pairs)])
+        return float(max([NEVER, *(getattr(pair, test) for pair in self.pairs)]))
 
     @property
     def best_pair(self) -> Pair | None:

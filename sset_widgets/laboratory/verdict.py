@@ -85,7 +85,7 @@ class Verdict:
 
     def in_electrons(self, energy: float) -> float:
         """The change of the offset charge, in e, that moves ΔE by so much."""
-        return abs(energy / self.device.detuning_per_electron)
+        return float(abs(energy / self.device.detuning_per_electron))
 
     @property
     def oscillation_margin(self) -> float:
@@ -115,7 +115,7 @@ class Verdict:
     def switching_visible(self) -> bool:
         shows = self.states is not None and self.states.margin("shows") > 0
         quiet_enough = self.device.charge_noise <= self.noise_for_switching
-        return shows and bool(self.switching_window) and quiet_enough
+        return bool(shows and self.switching_window and quiet_enough)
 
 
 def _with_every_well(found: Verdict) -> Verdict:

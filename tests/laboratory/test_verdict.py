@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
-from random_devices import outcome
+from random_devices import is_plain, outcome
 from reference import VALUES, cases
 from scipy.constants import e
 
@@ -173,6 +173,13 @@ def test_strong_coupling_gets_what_can_be_known():
     assert any("left out" in warning for warning in found.warnings)
 
 
+@pytest.mark.parametrize("q", [1000, 26000, 26830, 28000])
+def test_every_number_is_a_plain_python_value(q):
+    assert is_plain(sw.panels.Feasibility(quality_factor=q).figure.numbers)
+    assert is_plain(sw.panels.GateSweep(quality_factor=q).figure.numbers)
+    assert is_plain(sw.lasing(sw.Cavity(quality_factor=q / 25 + 500)).numbers)
+
+
 def test_a_verdict_is_the_callers_own_and_can_be_pickled():
     found = verdict()
     assert pickle.loads(pickle.dumps(found)) == found
@@ -192,7 +199,7 @@ def test_the_panel_shows_the_current_of_a_device_that_switches():
     assert "Current" not in sw.panels.Feasibility().figure.tabs
 
 
-@pytest.mark.parametrize("seed", (1, 5, 15, 18))
+@pytest.mark.parametrize("seed", (1, 5, 23, 26, 31, 39))
 def test_all_that_is_said_of_a_random_device_agrees(seed):
     found, _ = outcome(seed)
     assert found.summary.startswith("At Q = ")
