@@ -91,7 +91,11 @@ def assess(model: Model, forecast: Forecast, widths: Array, band: Band) -> Asses
 
 
 def _slips(model: Model, forecast: Forecast, band: Band, p_over_leverage: Array) -> Array:
-    """The error that the band's edge makes in the slope of ln P, at each level."""
+    """The error that the band's edge makes in the slope of ln P, at each level.
+
+    `p_over_leverage` turns a relative error in a level's current into the slip that would move
+    the results as much.
+    """
     j = np.arange(len(band.p))
     # Squared sizes at the edge: of the charge's coherence at k = ±width, and of the resonator's
     # own ρ. The bath steps k by two, so for that the two outermost |k| count.

@@ -9,15 +9,14 @@ pattern of entries. So the patterns are found once, and the values only as the l
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, repeat
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ..inputs import Array
-from .layout import PER_OFFSET, Layout, layout_of, offsets, slot
-from .matrices import product
+from .layout import PER_OFFSET, Layout, layout_of, length, offsets, slot
+from .matrices import sparse_times
 from .terms import CHARGE_STATES, TRANSPOSED, Term
 
 _LONGEST_STEP = 2  # the most by which a term changes n or m
@@ -39,11 +38,13 @@ class Coupling(NamedTuple):
 class Pattern:
     """Where the entries of a sparse block lie. Entries in the same place add up."""
 
+    shape: tuple[int, int]
     taken: Array  # which of a level's values each entry takes
-    rows: Array
+    rows: Array  # rising
     columns: Array
-    flat: Array  # the same places, in the flattened dense block
-    template: sparse.csr_array  # the block, but for its values
+    row_starts: Array  # the first entry of each row, and the end of the last
+    flat: Array  # the same places, in the flattened dense block ...
+    flat_transposed: Array  # ... and in its transpose
 
 
 class Block(NamedTuple):
@@ -56,17 +57,14 @@ class Block(NamedTuple):
         values = self.values.astype(dense.dtype, copy=False)
         np.add.at(dense.reshape(-1), self.pattern.flat, values)
 
-    def dense(self) -> Array:
-        dense = np.zeros(self.pattern.template.shape)
-        np.add.at(dense.ravel(), self.pattern.flat, self.values)
-        return dense
+    def dense_transposed(self) -> Array:
+        rows, columns = self.pattern.shape
+        flat = np.bincount(self.pattern.flat_transposed, self.values, minlength=rows * columns)
+        return flat.reshape(columns, rows)
 
     def times(self, dense: Array) -> Array:
-        # A copy of the template with these values. SciPy's constructor would check the pattern
-        # again, which takes longer than the product.
-        matrix = object.__new__(sparse.csr_array)
-        vars(matrix).update(vars(self.pattern.template), data=self.values)
-        return product(matrix, dense)
+        pattern = self.pattern
+        return sparse_times(pattern.shape, pattern.row_starts, pattern.columns, self.values, dense)
 
 
 class Level(NamedTuple):
@@ -80,13 +78,13 @@ class Level(NamedTuple):
 
     j: int
     layout: Layout
-    own: Block  # D_j, still with the old equation of slot 0; if it is split, its even columns
+    own: Block  # D_j[:, even], still with the old equation of slot 0
     flux: Array  # the row that replaces that equation in D_j
-    from_below: Block  # −B_j transposed, with the flux in slot 0, for the equations that are fed
+    from_below: Block  # −B_j[odd, passed_up] transposed, with the flux in slot 0
     to_below: Block  # A_{j−1}
     # The odd columns of a split D_j. They are empty in the plain layout.
-    odd_to_even: Block  # negated and transposed, like `from_below`
-    odd_to_odd: Block
+    odd_to_even: Block  # −D_j[even, pushing] transposed
+    odd_to_odd: Block  # D_j[odd, odd] transposed
 
 
 class _Patterns(NamedTuple):
@@ -101,17 +99,20 @@ class _Patterns(NamedTuple):
     outflow_to_flux: Array  # ... and the matrix that sums those into the row `flux`
 
 
-def _pattern(taken: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> Pattern:
+def _pattern(taken: Array, rows: Array, columns: Array, part: tuple[slice, slice]) -> Pattern:
+    """The pattern of a block that is only `part` of a matrix with these rows and columns."""
     by_row = np.argsort(rows, kind="stable")
-    rows = rows[by_row]
-    columns = columns[by_row]
-    row_starts = np.searchsorted(rows, np.arange(shape[0] + 1))
+    rows = rows[by_row] - part[0].start
+    columns = columns[by_row] - part[1].start
+    shape = (length(part[0]), length(part[1]))
     return Pattern(
+        shape=shape,
         taken=taken[by_row],
         rows=rows,
         columns=columns,
+        row_starts=np.searchsorted(rows, np.arange(shape[0] + 1)),
         flat=rows * shape[1] + columns,
-        template=sparse.csr_array((np.ones(len(rows)), columns, row_starts), shape),
+        flat_transposed=columns * shape[0] + rows,
     )
 
 
@@ -137,20 +138,20 @@ def _patterns(layout: Layout, couplings: tuple[Coupling, ...]) -> _Patterns:
     inflow = in_b[is_population[in_b] & (changed_slot[in_b] != 0)]  # slot 0 has its own already
     outflow = in_a[is_population[in_a]]
     feeding = np.append(in_b, inflow)
-    fed = np.append(rows[in_b], np.full(len(inflow), layout.positions[0])) - layout.first_fed
+    fed = np.append(rows[in_b], np.full(len(inflow), layout.flux_row))
 
-    size = layout.size
-    even = layout.passed_up  # in the plain layout this is all of it, and nothing is odd
-    odd = size - even
-    own = in_d[columns[in_d] < even]
-    to_even = in_d[(columns[in_d] >= even) & (rows[in_d] < even)]
-    to_odd = in_d[(columns[in_d] >= even) & (rows[in_d] >= even)]
+    even, odd = layout.even, layout.odd
+    level = slice(0, layout.size)
+    own = in_d[columns[in_d] < even.stop]
+    from_odd = in_d[columns[in_d] >= even.stop]
+    to_even = from_odd[rows[from_odd] < even.stop]
+    to_odd = from_odd[rows[from_odd] >= even.stop]
     return _Patterns(
-        own=_pattern(own, rows[own], columns[own], (size, even)),
-        from_below=_pattern(feeding, columns[feeding], fed, (even, size - layout.first_fed)),
-        to_below=_pattern(in_a, rows[in_a], columns[in_a], (size, size)),
-        odd_to_even=_pattern(to_even, columns[to_even] - even, rows[to_even], (odd, even)),
-        odd_to_odd=_pattern(to_odd, rows[to_odd] - even, columns[to_odd] - even, (odd, odd)),
+        own=_pattern(own, rows[own], columns[own], (level, even)),
+        from_below=_pattern(feeding, columns[feeding], fed, (layout.passed_up, odd)),
+        to_below=_pattern(in_a, rows[in_a], columns[in_a], (level, level)),
+        odd_to_even=_pattern(to_even, columns[to_even], rows[to_even], (layout.pushing, even)),
+        odd_to_odd=_pattern(to_odd, columns[to_odd], rows[to_odd], (odd, odd)),
         outflow=outflow,
         outflow_to_flux=np.where(columns[outflow, None] == np.arange(layout.size), -1.0, 0.0),
     )
@@ -204,7 +205,7 @@ class Equations:
     With `split`, the layouts are split, but for that of level 0, which nothing feeds.
     """
 
-    def __init__(self, terms: list[Term], widths: Array, split: bool = False) -> None:
+    def __init__(self, terms: list[Term], widths: Array, split: bool) -> None:
         self.widths = _narrowed_near_the_cutoff(widths)
         self.layouts = [layout_of(width, split) for width in self.widths.tolist()]
         self.layouts[0] = layout_of(int(self.widths[0]), False)
@@ -236,20 +237,21 @@ class Equations:
         patterns = _patterns(layout, self._couplings)
         here = values[:-1]
         below = values[1:]
-        own = here.take(patterns.own.taken, axis=1)
-        from_below = -here.take(patterns.from_below.taken, axis=1)
-        to_below = below.take(patterns.to_below.taken, axis=1)
-        odd_to_even = -here.take(patterns.odd_to_even.taken, axis=1)
-        odd_to_odd = here.take(patterns.odd_to_odd.taken, axis=1)
-        flux = below.take(patterns.outflow, axis=1) @ patterns.outflow_to_flux
-        for i, j in enumerate(numbers):
-            yield Level(
-                j=j,
-                layout=layout,
-                own=Block(patterns.own, own[i]),
-                flux=flux[i],
-                from_below=Block(patterns.from_below, from_below[i]),
-                to_below=Block(patterns.to_below, to_below[i]),
-                odd_to_even=Block(patterns.odd_to_even, odd_to_even[i]),
-                odd_to_odd=Block(patterns.odd_to_odd, odd_to_odd[i]),
-            )
+        # In the order of a Level's fields. This loop is hot, so `map` builds the records.
+        return map(
+            Level,
+            numbers,
+            repeat(layout),
+            _blocks(patterns.own, here),
+            below.take(patterns.outflow, axis=1) @ patterns.outflow_to_flux,
+            _blocks(patterns.from_below, here, negated=True),
+            _blocks(patterns.to_below, below),
+            _blocks(patterns.odd_to_even, here, negated=True),
+            _blocks(patterns.odd_to_odd, here),
+        )
+
+
+def _blocks(pattern: Pattern, values: Array, negated: bool = False) -> Iterator[Block]:
+    """A block for each row of `values`."""
+    taken = values.take(pattern.taken, axis=1)
+    return map(Block, repeat(pattern), -taken if negated else taken)

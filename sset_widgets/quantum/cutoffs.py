@@ -28,6 +28,7 @@ _FORESIGHT = 4  # the forecast reaches this many times as far as the levels may
 _DEEP = 7.5  # the fall of ln P that the table covers, for each digit of the tolerance
 _LONG_CURVE = 300  # a gain this many times γ_ext makes the search for cycles slow
 _OCCUPIED = 10  # a level within this much of the top of ln P cannot be cut off
+_OVERHEATED = 10  # a bath that heats this many times faster than the last level cools is hopeless
 _PAST_THE_BAND = 1.5  # a quick look at the table goes on until z is this many times MAX_BAND
 _RIPPLE = 1e-3  # of the tolerance: beyond the table, the band's edge makes false peaks below this
 _ROUND_OFF = 1e-10  # of the sum of the negative P(n)
@@ -157,18 +158,26 @@ def _require_within(what: str, need: float, limit: float) -> None:
 
 def _refuse_the_hopeless(model: Model) -> None:
     """The whole table can take seconds, and a bound or the table's start may already tell."""
+    _refuse_too_hot(model)
+    if not has_a_short_curve(model):
+        _refuse_too_wide(model)
+
+
+def _refuse_too_hot(model: Model) -> None:
+    """Refuse if the bath brings in far more quanta than could leave again at the last level."""
     # However it is phased, the charge q takes at most 4ωηq√n quanta from the resonator per 1/Γ.
     charge = min((2 + model.rate_21 / model.rate_10) * (model.e_j / model.rate_21) ** 2, 2)
     to_the_sset = 4 * model.omega * model.eta * charge * MAX_LEVELS**0.5
     to_the_bath = model.gamma_ext * MAX_LEVELS
     from_the_bath = model.gamma_ext * model.n_thermal
-    if to_the_sset + to_the_bath < _OCCUPIED * from_the_bath:
+    if to_the_sset + to_the_bath < _OVERHEATED * from_the_bath:
         raise SolverLimitError(
             f"the state needs more levels, and the limit is {MAX_LEVELS:,}: {_ADVICE}"
         )
-    if has_a_short_curve(model):
-        return
 
+
+def _refuse_too_wide(model: Model) -> None:
+    """Refuse if the table's start has an occupied level whose band is past the limit."""
     table = Diffusion.up_to(model, _PAST_THE_BAND * MAX_BAND / (4 * model.eta))
     log_p = table.log_p(table.radius)
     z = 4 * model.eta * table.radius

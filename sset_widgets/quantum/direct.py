@@ -16,7 +16,7 @@ import numpy as np
 from ..inputs import Array
 from ..parallel.progress import one_thread
 from .blocks import Level
-from .elimination import above_next, invert_with_flux, step_from
+from .elimination import above_next, find_step
 from .layout import fitted
 from .response import Response
 from .terms import POPULATIONS
@@ -26,7 +26,10 @@ _TRACE = 1  # ... and that of Tr x
 
 
 class _Sweep(NamedTuple):
-    """What the levels above j leave to it. Their two sums are  weights·x_j + constants."""
+    """What the levels above j leave to it. Their two sums are  weights·x_j + constants.
+
+    `above` is in the layout of level j. The vectors are by slot, and of the level above's size.
+    """
 
     above: Array  # A_j R_{j+1}
     carried: Array  # A_j offset_{j+1}
@@ -53,11 +56,11 @@ class DirectSolver:
         response = self._response
         shift = 1j * frequency if frequency else 0.0
         kind = np.result_type(shift, response.source)
-        size = response.equations.layouts[-1].size
+        layout = response.equations.layouts[-1]
         sweep = _Sweep(
-            above=np.zeros((size, size), kind),
-            carried=np.zeros(size, kind),
-            weights=np.zeros((2, size), kind),
+            above=np.zeros(layout.step_shape, kind),
+            carried=np.zeros(layout.size, kind),
+            weights=np.zeros((2, layout.size), kind),
             constants=np.zeros(2, kind),
         )
         for level in response.equations.downwards(response.top, response.bottom):
@@ -67,32 +70,32 @@ class DirectSolver:
     def _eliminate(self, level: Level, sweep: _Sweep, shift: complex) -> _Sweep:
         response = self._response
         j = level.j
-        size = level.layout.size
-        weights = fitted(sweep.weights, size) + self._sums[j, :, :size]
+        layout = level.layout
+        size = layout.size
+        weights = (fitted(sweep.weights, size) + self._sums[j, :, :size]).take(layout.slots, axis=1)
 
-        # This level's equations are  B_j x_{j−1} + block·x_j = known.
-        block = sweep.above
-        level.own.add_to(block)
-        block.reshape(-1)[:: size + 1] -= shift
-        known = -response.source[j, :size] - fitted(sweep.carried, size)
+        # This level's equations are  B_j x_{j−1} + (S_j − shift)·x_j = known.
+        known = -(response.source[j, :size] + fitted(sweep.carried, size))[layout.slots]
+        row = layout.flux_row
         if j > response.bottom:
             # Summed from j up, the populations obey  flux − iν Tr x = −Tr B.
-            block[0] = level.flux - shift * weights[_TRACE]
-            known[0] = shift * sweep.constants[_TRACE] - self._source_from_here_up[j]
+            flux = level.flux - shift * weights[_TRACE]
+            known[row] = shift * sweep.constants[_TRACE] - self._source_from_here_up[j]
         else:
             # No flux passes below the last level, so Tr x = 0 takes its place.
-            block[0] = weights[_TRACE]
-            known[0] = -sweep.constants[_TRACE]
+            flux = weights[_TRACE]
+            known[row] = -sweep.constants[_TRACE]
 
-        inverse = invert_with_flux(block)
-        offset = inverse @ known
-        step = np.ascontiguousarray(step_from(level, inverse))
-        below = response.equations.layouts[max(j - 1, 0)]
+        step = np.empty_like(sweep.above)
+        divide = find_step(level, sweep.above, flux, step, shift)
+        offset = divide(known[:, None])
+        weights_below = np.zeros_like(weights)
+        weights_below[:, layout.slots[layout.passed_up]] = weights @ step
         return _Sweep(
-            above=above_next(level, step, below),
-            carried=level.to_below.times(offset[:, None])[:, 0],
-            weights=weights @ step,
-            constants=sweep.constants + weights @ offset,
+            above=above_next(level, step, response.equations.layouts[max(j - 1, 0)]),
+            carried=level.to_below.times(offset)[layout.positions, 0],
+            weights=weights_below,
+            constants=sweep.constants + weights @ offset[:, 0],
         )
 
 

@@ -8,69 +8,117 @@ Suppose that u_{j+1} = R_{j+1} u_j is known. The equations of level j then give 
 All that level j needs of the levels above is the matrix A_j R_{j+1}, which is called `above`.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg import blas
 
 from ..inputs import Array
 from .blocks import Block, Level
-from .layout import Layout
-from .matrices import invert, solve
+from .layout import PER_OFFSET, Layout
+from .matrices import Factors, invert
 
 _LEAST_FLUX = 1e-200  # keeps the scale of an empty row finite
-_WORTH_INVERTING = 90  # rows, from which an inverse and a sparse product beat a dense solve
+_WORTH_INVERTING = 75  # rows, from which an inverse and a sparse product beat a dense solve
+_PAIR_IN_A_HALF = 2 * (PER_OFFSET - 1)  # the slots of k and −k, without their ρ₀₀
+
+Divide = Callable[[Array], Array]  # multiplies a column by the inverse of some block
 
 
-def find_step(level: Level, above: Array, step: Array) -> None:
-    """Write R_j into `step`, for a steady state. `above` is overwritten."""
-    block = above
-    level.own.add_to(block)  # S_j
+def find_step(level: Level, above: Array, flux: Array, step: Array, shift: complex = 0) -> Divide:
+    """Write R_j into `step`, and give a way to divide by S_j. `above` may be overwritten.
+
+    `flux` is the row of S_j for slot 0. A spectrum takes `shift` from the rest of its diagonal.
+    """
+    block = _even_columns(level.layout, above)
+    level.own.add_to(block)
+    _subtract_from_diagonal(block, shift)
+    block[level.layout.flux_row] = flux[level.layout.even]
     if level.layout.is_split:
-        _find_split_step(level, block, step)
-    else:
-        block[0] = level.flux
-        step[:] = step_from(level, invert_with_flux(block))
+        return _find_split_step(level, block, flux, step, shift)
+
+    scale = _scale_up(block[0])
+    inverse = invert(block)
+    inverse[:, 0] *= scale
+    step[:] = level.from_below.times(inverse.T).T
+    return inverse.dot
 
 
-def _find_split_step(level: Level, even_columns: Array, step: Array) -> None:
-    """Nothing feeds the even half, so it only follows the odd half:
+def _find_split_step(
+    level: Level, even_columns: Array, flux: Array, step: Array, shift: complex
+) -> Divide:
+    """The level below does not enter the even half, so that half only follows the odd one:
 
         S_ee u_e + S_eo u_o = 0                    so  u_e = F u_o,  with  F = −S_ee⁻¹ S_eo
         S_oe u_e + S_oo u_o = −B u_{j−1}           so  (S_oo + S_oe F) u_o = −B u_{j−1}
 
-    These two systems of half the size cost about half as much as the whole.
+    The levels above depend only on u_e, so S_eo and S_oo are those of the sparse D_j. The two
+    systems of half the size cost under half as much as the whole.
     """
-    even = slice(None, level.layout.first_fed)
-    odd = slice(level.layout.first_fed, None)
-    follows = _solve_sparse(even_columns[even], level.odd_to_even)
-    odd_alone = even_columns[odd] @ follows
-    level.odd_to_odd.add_to(odd_alone)
-    flux = level.flux[odd] + level.flux[even].dot(follows)
-    # Pivoting needs rows of like size. A cold bath puts nothing in this row of B to scale with it.
-    odd_alone[0] = flux / max(blas.dnrm2(flux), _LEAST_FLUX)
-    step[odd] = _solve_sparse(odd_alone, level.from_below)
-    np.matmul(follows, step[odd], out=step[even])
+    layout = level.layout
+    even, odd, passed_up = layout.even, layout.odd, layout.passed_up
+    follows, divide_even = _solve_half(even_columns[even], level.odd_to_even)
+
+    # S_oo + S_oe F, laid out by columns as LAPACK wants it. F has only the columns that push.
+    odd_alone = np.zeros(level.odd_to_odd.pattern.shape, step.dtype, order="F")
+    row = layout.flux_row - odd.start
+    pushing = slice(row, None)
+    np.matmul(follows[passed_up].T, even_columns[odd, passed_up].T, out=odd_alone.T[pushing])
+    level.odd_to_odd.add_to(odd_alone.T)
+    _subtract_from_diagonal(odd_alone.T, shift)
+    flux_alone = flux[odd].copy()
+    flux_alone[pushing] += flux[even].dot(follows)
+    scale = _scale_up(flux_alone)  # a cold bath puts nothing in this row of B to scale with it
+    odd_alone[row] = flux_alone
+
+    step[odd], divide_odd = _solve_half(odd_alone, level.from_below)
+    np.matmul(follows, step[layout.pushing], out=step[even])
+
+    def divide(known: Array) -> Array:
+        x = known.copy()
+        x[even] = divide_even(x[even])
+        x[odd] -= even_columns[odd] @ x[even]
+        x[layout.flux_row] *= scale
+        x[odd] = divide_odd(x[odd])
+        x[even] += follows @ x[layout.pushing]
+        return x
+
+    return divide
 
 
-def _solve_sparse(block: Array, known: Block) -> Array:
-    """block⁻¹·knownᵀ."""
+def _even_columns(layout: Layout, above: Array) -> Array:
+    """`above`, with empty columns for the even slots that pass nothing up."""
+    if not layout.is_split:
+        return above
+    columns = np.zeros((layout.size, layout.even.stop), above.dtype)
+    columns[:, layout.passed_up] = above
+    return columns
+
+
+def _subtract_from_diagonal(block: Array, shift: complex) -> None:
+    if shift:
+        diagonal = np.einsum("ii->i", block[: block.shape[1]])
+        diagonal -= shift
+
+
+def _scale_up(flux: Array) -> float:
+    """Scale the row to length 1, and give the factor.
+
+    The flux is tiny at weak coupling, and pivoting needs rows of like size.
+    """
+    scale = 1 / max(float(blas.dnrm2(flux.view(float))), _LEAST_FLUX)
+    flux *= scale
+    return scale
+
+
+def _solve_half(block: Array, known: Block) -> tuple[Array, Divide]:
+    """block⁻¹·knownᵀ for one half of a split level, and a way to divide by the block again."""
     if len(block) < _WORTH_INVERTING:
-        return solve(block, known.dense().T)
-    return known.times(invert(block).T).T
-
-
-def invert_with_flux(block: Array) -> Array:
-    """The inverse of a block whose first row is the flux. That row is overwritten."""
-    # The flux is tiny at weak coupling, and pivoting needs rows of like size.
-    scale = 1 / max(abs(block[0]).max(), _LEAST_FLUX)
-    block[0] *= scale
-    inverse = invert(block)
-    inverse[:, 0] *= scale
-    return inverse
-
-
-def step_from(level: Level, inverse: Array) -> Array:
-    """R_j = −S_j⁻¹ B_j, in the plain layout."""
-    return level.from_below.times(inverse.T).T
+        factors = Factors(block)
+        return factors.solve(known.dense_transposed()), factors.solve
+    # Each half starts with its ρ₀₀, which alone do not decay and so must not be inverted alone.
+    inverse = invert(block, _PAIR_IN_A_HALF, core=len(block) // PER_OFFSET + 1)
+    return known.times(inverse.T).T, inverse.dot
 
 
 def above_next(level: Level, step: Array, below: Layout) -> Array:
@@ -80,9 +128,9 @@ def above_next(level: Level, step: Array, below: Layout) -> Array:
     if below is here:
         return above
     rows_shared = here.slots < below.size
-    columns_shared = rows_shared[: here.passed_up]
+    columns_shared = rows_shared[here.passed_up]
     rows = below.positions[here.slots[rows_shared]]
-    columns = rows[: np.count_nonzero(columns_shared)]
-    moved = np.zeros((below.size, below.passed_up), above.dtype)
+    columns = below.positions[here.slots[here.passed_up][columns_shared]] - below.passed_up.start
+    moved = np.zeros(below.step_shape, above.dtype)
     moved[np.ix_(rows, columns)] = above[rows_shared, : len(columns)]
     return moved

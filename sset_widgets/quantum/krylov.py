@@ -40,6 +40,7 @@ def projections(response: Response, shifts: Array) -> Iterator[Poles]:
     steady = response.steady[inside]
     identity = response.identity[inside]
     generator = _generator(response, inside)
+    transposed = generator.T.tocsr()
     factors = _Factors(generator.astype(np.float32), sizes[sizes > 0], shifts)
 
     most = MOST_STEPS * len(shifts)
@@ -64,7 +65,7 @@ def projections(response: Response, shifts: Array) -> Iterator[Poles]:
 
         # The new columns and rows of both small matrices, with one pass over each basis.
         columns = w_rows[both] @ np.hstack([v, product(generator, v)])
-        rows = (v_rows[old] @ np.hstack([w, product(generator.T, w)])).T
+        rows = (v_rows[old] @ np.hstack([w, product(transposed, w)])).T
         overlap[both, new], projected[both, new] = np.hsplit(columns, 2)
         overlap[new, old], projected[new, old] = np.vsplit(rows, 2)
         if step >= _FEWEST_STEPS and step % 2 == 0:
@@ -90,7 +91,7 @@ def _generator(response: Response, inside: Array) -> sparse.csr_array:
     index = np.zeros((len(inside) + 1, inside.shape[1]), np.int32)
     index[:-1][inside] = 1 + np.arange(inside.sum())
     entries = []  # values, rows and columns
-    for level in response.equations.downwards(response.top, response.bottom):
+    for level in response.plain_equations.downwards(response.top, response.bottom):
         here = index[level.j]
         below = index[level.j - 1]
         own, values = level.own
@@ -109,8 +110,8 @@ def _generator(response: Response, inside: Array) -> sparse.csr_array:
 class _Link(NamedTuple):
     """The blocks of a matrix between a level and the level above it."""
 
-    up: sparse.sparray  # B_{j+1}
-    down: sparse.sparray  # A_j
+    up: sparse.csr_array  # B_{j+1}
+    down: sparse.csr_array  # A_j
 
 
 class _Factors:
@@ -118,12 +119,14 @@ class _Factors:
 
     def __init__(self, generator: sparse.csr_array, sizes: Array, shifts: Array) -> None:
         self._levels = [slice(*ends) for ends in pairwise(np.cumsum([0, *sizes]))]
-        self._links = [
-            _Link(up=generator[high, low], down=generator[low, high])
-            for low, high in pairwise(self._levels)
+        self._links = self._links_of(generator)
+        self._transposed_links = self._links_of(generator.T.tocsr())
+        # One allocation, since many small ones spend their time in page faults.
+        whole = np.empty(len(shifts) * np.sum(sizes**2), np.complex64)
+        parts = np.split(whole, len(shifts) * np.cumsum(sizes[:-1] ** 2))
+        self._inverses = [
+            part.reshape(len(shifts), size, size) for part, size in zip(parts, sizes, strict=True)
         ]
-        self._transposed_links = [_Link(up=down.T, down=up.T) for up, down in self._links]
-        self._inverses = [np.empty((len(shifts), size, size), np.complex64) for size in sizes]
 
         # Each inverse is that of  s − D_j − A_j·(the inverse above)·B_{j+1}.
         above = list(np.zeros_like(self._inverses[-1]))
@@ -139,6 +142,12 @@ class _Factors:
                     if j > 0:
                         step = product(self._transposed_links[j - 1].down, inverse.T).T
                         above[i] = product(self._links[j - 1].down, step)
+
+    def _links_of(self, matrix: sparse.csr_array) -> list[_Link]:
+        return [
+            _Link(up=matrix[high, low], down=matrix[low, high])
+            for low, high in pairwise(self._levels)
+        ]
 
     def solve(self, v: Array, w: Array) -> tuple[Array, Array]:
         """(s − L)⁻¹ on `v`, and its transpose on `w`. Each has a column for each s.

@@ -65,46 +65,68 @@ class Layout:
     """The order in which a solver keeps the slots of a level. Get one from `layout_of`.
 
     The *plain* layout keeps slot i at position i. The *split* layout is for a bath at zero
-    temperature, which never adds a quantum. Nothing then raises n + m by two, so a level is fed
-    only from the even k of the level below, and only into its own odd k:
+    temperature, which never adds a quantum. Then only the island's force raises n + m, and by one:
+    the even k of the level below feed the odd k of this level, which feed its even k. The empty
+    island exerts no force, so ρ₀₀ feeds neither.
 
-        position  0 …                          first_fed = passed_up …
-        slots     the even k, but for slot 0   slot 0, and then the odd k
+        ┌─────────── even ───────────┐┌────────────── odd ──────────────┐
+         ρ₀₀, k ≠ 0    other elements   ρ₀₀     ρ₀₀[j, j]  other elements
+                      └── passed_up ─┘         └──────── pushing ───────┘
 
-    Slot 0, which is ρ₀₀[j, j], joins the odd half for two reasons. The empty island exerts no
-    force, so this slot passes nothing up. And its equation is the flux of probability (see
-    `blocks.Level`), which the odd k carry even at γ_ext = 0.
+    ρ₀₀[j, j], which is slot 0, joins the odd half since its equation is the flux of probability
+    (see `blocks.Level`), which the odd k carry even at γ_ext = 0.
     """
 
     width: int
     size: int
+    is_split: bool
     slots: Array  # the slot at each position
     positions: Array  # the position of each slot
-    passed_up: int  # the level above depends only on the positions before this
-    first_fed: int  # the level below enters only the equations from this position on
+    flux_row: int  # the position of slot 0
+    # Runs of positions. In the plain layout, each is the whole level.
+    even: slice
+    odd: slice  # the equations that the level below enters
+    passed_up: slice  # all on which the level above depends
+    pushing: slice  # all of the odd half on which the even half depends
+    step_shape: tuple[int, int]  # of a matrix from what a level passes up to a whole level
 
-    @property
-    def is_split(self) -> bool:
-        return self.first_fed > 0
+
+def length(run: slice) -> int:
+    """The number of positions in a run."""
+    return int(run.stop - run.start)
 
 
 @functools.cache
 def layout_of(width: int, split: bool) -> Layout:
     """The plain or the split layout of a level."""
     size = level_size(width)
-    in_second_half = np.zeros(size, bool)
+    slots = np.arange(size)
+    even = odd = passed_up = pushing = slice(0, size)
     if split:
-        in_second_half = np.repeat(offsets(width) % 2 == 1, PER_OFFSET)
-        in_second_half[0] = True
-    slots = np.argsort(in_second_half, kind="stable")
-    passed_up = size - int(in_second_half.sum())
+        is_odd = np.repeat(offsets(width) % 2 == 1, PER_OFFSET)
+        is_empty = slots % PER_OFFSET == ELEMENTS.index((0, 0))
+        is_odd[0] = True
+        is_empty[0] = False
+        run = 2 * is_odd + np.where(is_empty, 0, 1)  # from 0 to 3, as drawn in `Layout`
+        slots = np.argsort(run, kind="stable")
+        first_passed_up, first_odd, first_pushing = np.cumsum(np.bincount(run))[:3].tolist()
+        even = slice(0, first_odd)
+        odd = slice(first_odd, size)
+        passed_up = slice(first_passed_up, first_odd)
+        pushing = slice(first_pushing, size)
+    positions = np.argsort(slots)
     return Layout(
         width=width,
         size=size,
+        is_split=split,
         slots=slots,
-        positions=np.argsort(slots),
+        positions=positions,
+        flux_row=int(positions[0]),
+        even=even,
+        odd=odd,
         passed_up=passed_up,
-        first_fed=passed_up if split else 0,
+        pushing=pushing,
+        step_shape=(size, length(passed_up)),
     )
 
 

@@ -23,7 +23,8 @@ _NOTHING = 1e-16  # a probability that is lost to round-off
 class Response(NamedTuple):
     """L and four operators, each as an array [level, slot]. A trace of two is their dot product."""
 
-    equations: Equations
+    equations: Equations  # L, in the layout that is quickest to eliminate, ...
+    plain_equations: Equations  # ... and slot by slot
     source: Array  # B
     probe: Array  # O
     steady: Array  # ρ
@@ -92,8 +93,10 @@ def _response(
     widest = int(widths.max())
     identity = np.zeros((levels, level_size(widest)))
     identity[:, POPULATIONS] = 1
+    all_terms = terms(state.model, state._physics, levels)
     return Response(
-        equations=Equations(terms(state.model, state._physics, levels), widths),
+        equations=Equations(all_terms, widths, split=state.model.n_thermal == 0),
+        plain_equations=Equations(all_terms, widths, split=False),
         source=pack(source, widest),
         probe=pack(probe, widest),
         steady=fitted(band.u, level_size(widest)),

@@ -73,7 +73,10 @@ class Spectrum:
         return [in_hand, *(worthwhile[start : start + most] for start in starts)]
 
     def _projection(self, centres: Array, reach: float) -> ProjectedSolver:
-        """Each shift stands off the axis, midway in ratio between a line's width and `reach`."""
+        """A projection for frequencies that lie about `reach` from their centres.
+
+        Each shift stands off the axis, midway in ratio between a line's width and `reach`.
+        """
         if self._projected and np.array_equal(self._projected.centres, centres):
             return self._projected
         model = self.state.model

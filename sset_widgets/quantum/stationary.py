@@ -13,6 +13,7 @@ climbed at once and its steps dropped. If they do not, that window's steps are k
 room, or else found again during the climb.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -54,6 +55,13 @@ class Band(NamedTuple):
     edge: Array  # [level, offset, element] at the outermost k, relative to the level's P
 
 
+class _Step(NamedTuple):
+    """R_j, and the positions of level j that R_{j+1} reads."""
+
+    matrix: Array
+    passed_up: slice
+
+
 class _Climb(NamedTuple):
     """The state in some neighbouring levels, from the lowest up."""
 
@@ -69,7 +77,7 @@ class _Window:
     top: int
     bottom: int
     above: Array  # for the top level, in case the steps must be found again
-    steps: list[Array] | None  # R_j from the bottom up, unless they have been dropped
+    steps: list[_Step]  # R_j from the bottom up; empty once they have been dropped
     early_start: Array | None = None  # what the level below passes up, but for its sign ...
     early_climb: _Climb | None = None  # ... and the climb from there
 
@@ -87,7 +95,7 @@ def stationary(equations: Equations) -> Band:
 
 def _window_levels(equations: Equations) -> list[Array]:
     """The levels above level 0, in runs whose steps fill a window each."""
-    step_bytes = [8 * layout.size * layout.passed_up for layout in equations.layouts[1:]]
+    step_bytes = [8 * math.prod(layout.step_shape) for layout in equations.layouts[1:]]
     widest_block = level_size(int(equations.widths.max())) ** 2
     room = WINDOW_BYTES * min(max(widest_block / _WIDE_BLOCK, 1), _MOST_GROWTH)
     window_of_level = np.cumsum(step_bytes) // room
@@ -97,11 +105,11 @@ def _window_levels(equations: Equations) -> list[Array]:
 
 def _descend(equations: Equations, report: Report) -> tuple[list[_Window], Array]:
     """The windows from the lowest up, and `above` for level 0."""
-    above = np.zeros((equations.layouts[-1].size, equations.layouts[-1].passed_up))
+    above = np.zeros(equations.layouts[-1].step_shape)
     windows: list[_Window] = []
     spare = _SPARE_WINDOWS
     for levels in reversed(_window_levels(equations)):
-        window = _Window(top=int(levels[-1]), bottom=int(levels[0]), above=above, steps=None)
+        window = _Window(top=int(levels[-1]), bottom=int(levels[0]), above=above, steps=[])
         window.steps, above = _find_steps(equations, window, report)
         is_lowest = window.bottom == 1  # the climb comes next, so no room need be made
         if windows and not is_lowest:
@@ -110,17 +118,17 @@ def _descend(equations: Equations, report: Report) -> tuple[list[_Window], Array
             if upper.early_climb is None and spare > 0:
                 spare -= 1
             else:
-                upper.steps = None
+                upper.steps = []
         windows.append(window)
     return windows[::-1], above
 
 
-def _find_steps(equations: Equations, window: _Window, report: Report) -> tuple[list[Array], Array]:
+def _find_steps(equations: Equations, window: _Window, report: Report) -> tuple[list[_Step], Array]:
     """A window's steps from the bottom up, and `above` for the level below it."""
     layouts = equations.layouts
     # One allocation: many small ones would spend a fifth of the time in page faults.
     own_layouts = layouts[window.bottom : window.top + 1]
-    free = np.empty(sum(layout.size * layout.passed_up for layout in own_layouts))
+    free = np.empty(sum(math.prod(layout.step_shape) for layout in own_layouts))
     above = window.above.copy()
     steps = []
     for level in equations.downwards(window.top, window.bottom):
@@ -128,23 +136,23 @@ def _find_steps(equations: Equations, window: _Window, report: Report) -> tuple[
             report(level.j)
         step = free[: above.size].reshape(above.shape)
         free = free[above.size :]
-        find_step(level, above, step)
+        find_step(level, above, level.flux, step)
         above = above_next(level, step, layouts[level.j - 1])
-        steps.append(step)
+        steps.append(_Step(step, level.layout.passed_up))
     return steps[::-1], above
 
 
-def _climb_early(window: _Window, steps_below: list[Array]) -> None:
+def _climb_early(window: _Window, steps_below: list[_Step]) -> None:
     """Climb `window` already, if any vector has the same direction after `steps_below`."""
     steps = steps_below[-_FORGETTING:]
-    slots = np.arange(steps[0].shape[1])
+    slots = np.arange(steps[0].matrix.shape[1])
     first = _climb(steps, np.cos(slots))
     second = _climb(steps, np.cos(2.5 * slots))  # any two unlike vectors will do
     one = first.directions[-1]
     other = second.directions[-1]
     is_parallel = abs(one - (one @ other) * other).max() < _PARALLEL
     is_empty = one @ one < 0.5
-    if window.steps and is_parallel and not is_empty:
+    if is_parallel and not is_empty:
         window.early_start = first.passed_up
         window.early_climb = _climb(window.steps, first.passed_up)
 
@@ -152,27 +160,26 @@ def _climb_early(window: _Window, steps_below: list[Array]) -> None:
 def _anchor(equations: Equations, above: Array) -> _Climb:
     """u_0. No flux passes below level 0, so P(0) = 1 takes the place of that equation."""
     level = next(equations.downwards(0, 0))
-    block = above + level.own.dense()
+    block = above + level.own.dense_transposed().T
     block[0] = 0
     block[0, POPULATIONS] = 1
     u = invert_whole(block)[:, 0]
     next_layout = equations.layouts[1]
-    passed_up = fitted(u, next_layout.size)[next_layout.slots[: next_layout.passed_up]]
+    passed_up = fitted(u, next_layout.size)[next_layout.slots[next_layout.passed_up]]
     return _Climb(directions=[u], log_lengths=np.zeros(1), passed_up=passed_up)
 
 
-def _climb(steps: list[Array], passed_up: Array) -> _Climb:
+def _climb(steps: list[_Step], passed_up: Array) -> _Climb:
     """Apply u_j = R_j u_{j−1}, from what the level below them passes up."""
     directions = []
     lengths = []
     for step in steps:
-        columns = step.shape[1]
-        u = step.dot(fitted(passed_up, columns))
+        u = step.matrix.dot(fitted(passed_up, step.matrix.shape[1]))
         length = max(blas.dnrm2(u), _LEAST_LENGTH)
         u /= length
         directions.append(u)
         lengths.append(length)
-        passed_up = u[:columns]
+        passed_up = u[step.passed_up]
     return _Climb(directions, np.cumsum(np.log(lengths)), passed_up)
 
 

@@ -30,6 +30,7 @@ TRANSPOSED = np.array([ELEMENTS.index((b, a)) for a, b in ELEMENTS])
 
 Diagonals = dict[int, Array]  # an operator A on the resonator, as {d: ⟨n|A|n + d⟩ for each n}
 
+_KETS, _BRAS = np.array(ELEMENTS).T
 _ANY_CHARGE = np.eye(CHARGE_STATES)
 _UNCHANGED = np.eye(len(ELEMENTS))
 
@@ -103,13 +104,12 @@ def junctions(model: Model, physics: Physics) -> list[Junction]:
 
 def _ket_bra(a: int, b: int) -> Array:
     """|a⟩⟨b| on the charge."""
-    return np.outer(_ANY_CHARGE[a], _ANY_CHARGE[b])
+    return _ANY_CHARGE[a, :, None] * _ANY_CHARGE[b]
 
 
 def _between(left: Array, right: Array) -> Array:
     """ρ → left·ρ·right on the charge, as a matrix on ELEMENTS."""
-    a, b = np.array(ELEMENTS).T
-    return left[a[:, None], a] * right[b, b[:, None]]
+    return left[_KETS[:, None], _KETS] * right[_BRAS, _BRAS[:, None]]
 
 
 def _sset(model: Model, physics: Physics, resonator: _Resonator) -> list[Product]:
