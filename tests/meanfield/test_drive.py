@@ -161,10 +161,10 @@ def test_three_states_are_found_just_past_the_cusp_where_hysteresis_begins():
         return (curve.imag - np.sqrt(abs(squared)))[squared > 0]
 
     cusp = brentq(lambda force: np.diff(offsets(force)).min(), 0.15, 0.2, xtol=1e-14)
-    side = offsets(cusp * (1 + 1e-5))
+    side = offsets(cusp * (1 - 1e-5))
     backwards = np.flatnonzero(np.diff(side) < 0)
     assert 0 < len(backwards) < 20
-    states = driven_states(COOLED, cusp * (1 + 1e-5), side[backwards].mean())
+    states = driven_states(COOLED, cusp * (1 - 1e-5), side[backwards].mean())
     assert [state.stable for state in states] == [True, False, True]
 
 
