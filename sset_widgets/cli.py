@@ -5,6 +5,8 @@ when much is broken.
 """
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -165,6 +167,7 @@ def _report(options: argparse.Namespace) -> bool:
 
     from .reports import command
 
+    atexit.register(gc.freeze)  # or Python spends a tenth of a report's time on its last collection
     return command.run(options)
 
 
