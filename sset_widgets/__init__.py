@@ -28,11 +28,14 @@ if typing.TYPE_CHECKING:
     from .laboratory.lasing import lasing as lasing
     from .meanfield.bifurcations import bifurcations as bifurcations
     from .meanfield.cycles import limit_cycles as limit_cycles
+    from .meanfield.driven import driven_states as driven_states
     from .meanfield.dynamics import evolve as evolve
     from .meanfield.equations import fixed_points as fixed_points
     from .meanfield.harmonics import charge_response as charge_response
     from .meanfield.harmonics import effective_damping as effective_damping
+    from .meanfield.locking import locking_range as locking_range
     from .meanfield.orbits import periodic_orbit as periodic_orbit
+    from .meanfield.ringing import ring_down as ring_down
     from .model import Model as Model
     from .quantum.bridge import lindblad as lindblad
     from .quantum.bridge import liouvillian as liouvillian
@@ -73,6 +76,9 @@ else:
         "lasing": ".laboratory.lasing",
         "fit": ".laboratory.fitting.fit",
         "read_measurement": ".reading.measurements.read",
+        "driven_states": ".meanfield.driven",
+        "locking_range": ".meanfield.locking",
+        "ring_down": ".meanfield.ringing",
     }
     __all__ = sorted(_MODULES)
 

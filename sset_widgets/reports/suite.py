@@ -115,7 +115,11 @@ class Notebook:
             subject, options = lesson.read(own)
             options.check(subject)
             checked = dict(subject) | dict(options)
-            values |= {name: checked[name] for name in own}
+            for name in own:
+                if name in checked:
+                    values[name] = checked[name]
+                else:  # a lesson that serves a beam or a cavity uses the fields of only one
+                    del values[name]
         return values
 
 

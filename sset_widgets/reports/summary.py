@@ -82,7 +82,7 @@ def write_summary(notebook: Notebook, outcomes: Sequence[Outcome], folder: Path)
     units = {name: unit for name, unit in notebook.units.items() if name in given}
     written = [outcome for outcome in outcomes if outcome.file]
     differing = [
-        name for name in units if len({repr(outcome.values[name]) for outcome in written}) > 1
+        name for name in units if len({repr(outcome.values.get(name)) for outcome in written}) > 1
     ]
     earlier = _earlier_reports(folder, outcomes)
     if earlier:

@@ -38,7 +38,7 @@ def _execute(notebook: Notebook, row: Row, settings: dict[str, str]) -> Notebook
     values = notebook.check(row.values)
     parameters = {}
     for name in row.values:
-        if name in notebook.defaults:
+        if name in notebook.defaults and name in values:
             value = values[name]
             # papermill would pass a tuple as text.
             parameters[name] = list(value) if isinstance(value, tuple) else value

@@ -173,7 +173,8 @@ def test_help_notebook():
 @every_notebook
 def test_the_parameters_are_the_lessons(name):
     defaults = {n: v for lesson in NOTEBOOKS[name] for part in lesson.read({}) for n, v in part}
-    assert papermill.inspect_notebook(str(path(name))).keys() == defaults.keys()
+    fields = {field for lesson in NOTEBOOKS[name] for field in lesson.fields()}
+    assert papermill.inspect_notebook(str(path(name))).keys() == fields
     assert open_notebook(name).check({}) == defaults
 
 
