@@ -30,6 +30,8 @@ QTLAB = (
 FORMS = {
     "plain": HEADER + ROWS,
     "Windows": (HEADER + ROWS).replace("\n", "\r\n"),
+    "a space after each comma": (HEADER + ROWS).replace(",", ", "),
+    "wide characters": "Vg （mV）,I （pA）\n" + ROWS.replace("-1.5", "－１．５"),
     "decimal commas": (HEADER + ROWS).replace(",", ";").replace(".", ","),
     "decimal commas and spaces": "Vg (mV)  I (pA)\n" + SPACES.replace(".", ","),
     "quoted": '"Vg (mV)","I (pA)"\n'

@@ -13,6 +13,7 @@ A file becomes tables of named columns:
 The columns that the user names then become datasets in SI:
 
     choices      which column is meant
+    guesses      which it may be, if nobody says
     scales       its unit, or an amplifier's gain
     axes         one sweep for each value of a second axis
     read         `read_measurement`; start here

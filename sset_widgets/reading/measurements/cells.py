@@ -16,7 +16,7 @@ DecimalMark: TypeAlias = Literal[".", ",", ""]  # empty if the file does not sho
 
 _NUMBER = re.compile(
     r"""
-    [-+−–]? (?: \d{1,3} (?:[ '’]\d{3})+ (?:[.,]\d+)?  |  [.,]? \d [\d.,]* )
+    [-+−–]? (?: \d{1,3} (?:[ '’]\d{3})+ (?:[.,]\d+)?  |  [.,]? \d [\d.,]* (?<!,) )
     (?: [eEdD] [-+−]? \d+  |  [ ]?[x×][ ]?10 \S+ )?
     (?: [ ]? [afpnuµμmkMG]? (?:V|A|Hz|K|eV|s|m) )?
     """,
@@ -27,6 +27,15 @@ _MISSING = re.compile(r"|[-+−]?(nan|inf(inity)?|1\.#[a-z]+\d*)|n/?a|null|none|
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d)")
 _GROUPED_BY_COMMAS = re.compile(r"[-+−]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?(?![\d,eE])")
 _GROUPED_BY_POINTS = re.compile(r"[-+−]?[1-9]\d{0,2}(\.\d{3})+(?![\d.,eE])")
+
+
+def narrowed(text: str) -> str:
+    """The text with plain brackets, signs and digits for the wide ones of East Asian keyboards."""
+    for wide, plain in zip(
+        "（）［］／．＋－０１２３４５６７８９", "()[]/.+-0123456789", strict=True
+    ):
+        text = text.replace(wide, plain)
+    return text
 
 
 def is_number(cell: str) -> bool:

@@ -12,6 +12,7 @@ from ...errors import shortened
 from ...inputs import MAX_TEXT
 from ..remarks import squeezed
 from ..text import tidy
+from .cells import narrowed
 from .columns import Column, Table
 from .scales import bare_name
 
@@ -72,12 +73,13 @@ def _named(table: Table, name: str) -> list[Column]:
     ]
 
 
-def _choose(table: Table, variable: str, given: object) -> Choice:
+def choose_column(table: Table, variable: str, given: object) -> Choice:
+    """The one column of a table that `given` names for a variable."""
     if isinstance(given, Integral) and not isinstance(given, bool):
         text = str(given)
         found = [column for column in table.columns if column.number == given]
     elif isinstance(given, str) and len(given) <= MAX_TEXT:
-        text = tidy(given).strip()
+        text = narrowed(tidy(given)).strip()
         found = _named(table, text)
     else:
         raise ValueError(
@@ -106,7 +108,9 @@ def choose(tables: list[Table], wanted: Mapping[str, object]) -> tuple[Table, di
     missing = ""
     for table in tables:
         try:
-            found.append((table, {name: _choose(table, name, wanted[name]) for name in wanted}))
+            found.append(
+                (table, {name: choose_column(table, name, wanted[name]) for name in wanted})
+            )
         except _NoSuchColumn as error:
             missing = str(error)
     if not found:

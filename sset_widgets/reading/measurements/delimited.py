@@ -9,7 +9,7 @@ import numpy as np
 from ...inputs import Array
 from ..lines import Line, is_error
 from ..text import split_line
-from .cells import decimal_mark, is_number
+from .cells import decimal_mark, is_number, narrowed
 from .columns import Table, check_size
 from .headings import Heading, find_headings
 from .layout import Layout, find_layout
@@ -171,7 +171,7 @@ def _in_bulk(texts: list[str], delimiter: str, builder: TableBuilder) -> Array |
 
 def read_text(text: str) -> list[Table]:
     """The table in a text, as a list of one; or an empty list if it has none."""
-    texts = text.split("\n")
+    texts = narrowed(text).split("\n")
     _join_wrapped_cells(texts)
     form = _find_form(texts)
     if form is None:
