@@ -16,6 +16,14 @@ def at_home(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
+def shipped(folder: str) -> Path:
+    """The "notebooks" or "examples": inside an installed package, or beside it in a checkout."""
+    package = Path(__file__).parent
+    if (package / folder).is_dir():
+        return package / folder
+    return package.parent / folder
+
+
 def _draft_in(folder: Path) -> Path:
     """A hidden name that no other file has."""
     return folder / f".{uuid.uuid4().hex}.part"

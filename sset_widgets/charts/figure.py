@@ -39,6 +39,8 @@ class Figure:
         The results by name, as plain numbers and lists. A key that is released is kept.
     headline : dict of str to str
         The few numbers behind the verdict, as text with units under labels in plain words.
+    files : dict of str to str
+        The text of any files that a panel or a report offers for download, by name.
     pending : str
         What is still being computed. It is empty in a finished figure.
     title : str
@@ -60,6 +62,7 @@ class Figure:
     warnings: Sequence[str] = ()
     numbers: dict[str, Any] = field(default_factory=dict)
     headline: dict[str, str] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
     pending: str = ""
     title: str = ""
     has_verdict: bool = True
@@ -102,6 +105,7 @@ class Figure:
             warnings=list(dict.fromkeys([*self.warnings, *other.warnings])),
             numbers=self.numbers | other.numbers,
             headline=self.headline | other.headline,
+            files=self.files | other.files,
         )
 
     @property

@@ -3,6 +3,7 @@
 Text marks a subscript with an underscore, as in γ_SSET.
 """
 
+import base64
 import re
 from collections.abc import Sequence
 from html import escape
@@ -44,6 +45,12 @@ def visible_length(text: str) -> int:
 def paragraphs(texts: Sequence[str], css: str = "") -> str:
     """Sentences as HTML paragraphs of the class `css`."""
     return "".join(f'<p class="{css}">{html(text)}</p>' for text in texts)
+
+
+def download_link(name: str, content: bytes, media_type: str = "text/plain") -> str:
+    """A link that holds a file itself, so that it needs no server."""
+    address = f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+    return f'<a href="{address}" download="{escape(name)}">Download {escape(name)}</a>'
 
 
 def decade(power: int) -> str:

@@ -12,8 +12,8 @@ from ..inputs import Parameters
 from ..meanfield.pieces import require_damping
 from ..model import Model
 from ..units import to_si
-from .controls import MODEL, Control, Slider
-from .options import Range, option, unit_of
+from .controls import MODEL, Control, Offer, Slider
+from .options import AUTO, Range, option, unit_of
 
 __all__ = ["MODEL", "Control", "Drawing", "Lesson", "Range", "Slider", "option"]
 
@@ -38,7 +38,12 @@ class Lesson(Parameters):
     resets
         Options that go back to their defaults when a person changes one of the listed fields.
     files
-        Options that name a file. A report looks for it beside the parameter file that names it.
+        Options of the type `File`. A report looks for the file beside the parameter file that names
+        it. The control is an upload, so that a page can never name a file on the server.
+    downloads
+        The label of a button for each file that a finished figure may offer, by the file's name.
+    unattended
+        Values that a headless run always has, since nobody is there to press a button.
     parallel
         Whether it uses the worker processes, which then start with the panel.
     has_verdict
@@ -52,6 +57,8 @@ class Lesson(Parameters):
     buttons: ClassVar[dict[str, dict[str, Any]]] = {}
     resets: ClassVar[dict[str, list[str]]] = {}
     files: ClassVar[Sequence[str]] = ()
+    downloads: ClassVar[dict[str, str]] = {}
+    unattended: ClassVar[dict[str, Any]] = {}
     parallel: ClassVar[bool] = False
     has_verdict: ClassVar[bool] = True
 
@@ -67,7 +74,10 @@ class Lesson(Parameters):
     @pydantic.field_validator("*", mode="before")
     @classmethod
     def _in_si(cls, given: object, info: pydantic.ValidationInfo) -> object:
-        unit = unit_of(cls.model_fields[str(info.field_name)])
+        field = cls.model_fields[str(info.field_name)]
+        if field.default == AUTO and isinstance(given, str) and given.strip().lower() == AUTO:
+            return AUTO
+        unit = unit_of(field)
         return to_si(given, unit) if unit else given
 
     @classmethod
@@ -100,6 +110,10 @@ class Lesson(Parameters):
         fields = {name: value for name, value in values.items() if name not in options}
         return cls.subject.replace(**fields), cls(**options)
 
+    def offers(self) -> dict[str, Offer]:
+        """What each `Menu` and `Ticks` shows. It raises nothing, even for refused values."""
+        return {}
+
     def check(self, subject: Any) -> None:
         """Refuse, with no solving, what `draw` is sure to. Most lessons need the limit cycles."""
         if isinstance(subject, Model) and subject.kappa > 0 and subject.josephson > 0:
@@ -110,6 +124,7 @@ class Lesson(Parameters):
 
         The first is computed while the controls wait, so yield None first if it takes over 50 ms.
         What is raised before the first figure refuses the values. A figure may share its arrays
-        with the cache, since the panel hands out only copies.
+        with the cache, since the panel hands out only copies. `panels/frame/panel.py` starts it
+        whenever a control moves, and `panels/frame/worker.py` runs the rest in a thread.
         """
         raise NotImplementedError

@@ -1,7 +1,8 @@
 """How a lesson describes the control of a field. `panels` makes the widgets."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -18,8 +19,36 @@ class Slider:
     unit: float = 1
 
 
+@dataclass(frozen=True)
+class Menu:
+    """A choice that depends on the other values, with a box for a bracket to go after it.
+
+    The lesson's `offers` gives the choices. `hint` is shown in the empty box.
+    """
+
+    hint: str
+
+
+@dataclass(frozen=True)
+class Ticks:
+    """A check box for each of some names, under its short label. The value is "a, b, c".
+
+    The lesson's `offers` says which are ticked.
+    """
+
+    labels: dict[str, str]
+
+
+class Offer(NamedTuple):
+    """What a `Menu` or `Ticks` shows for the present values."""
+
+    chosen: Sequence[str] = ()
+    choices: dict[str, str] = {}  # for a menu: each value, under its label
+    bracket: str = ""
+
+
 # A dict is a choice among labelled values. None is a check box for a bool, and otherwise a box.
-Control = Slider | dict[str, Any] | None
+Control = Slider | Menu | Ticks | dict[str, Any] | None
 
 # The usual slider for each field of a `Model`.
 MODEL: dict[str, Control] = {

@@ -1,11 +1,16 @@
 """How a lesson declares an option: a setting that is no field of its model or device."""
 
+import os
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import pydantic
 from pydantic.fields import FieldInfo
 
 from ..inputs import Numbers
+
+AUTO = "auto"  # the default of an option whose value the lesson works out
+MAX_UPLOAD = 8_000_000  # bytes; JupyterLab drops its connection at a message of 10 MiB
 
 _NARROWEST_RANGE = 1e-6  # as a fraction of its upper end
 
@@ -45,3 +50,35 @@ def _rising_pair(ends: tuple[float, ...]) -> tuple[float, ...]:
 
 
 Range = Annotated[Numbers, pydantic.AfterValidator(_rising_pair)]
+
+
+@dataclass(frozen=True, repr=False)
+class Upload:
+    """A file that came from the page. Its name is only shown, and is never opened.
+
+    The page leaves out the `content` of a file whose `size` is over the limit.
+    """
+
+    name: str
+    content: bytes
+    size: int
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        """In a line of code it stands for a file of that name."""
+        return repr(self.name)
+
+
+def _path_or_upload(given: object) -> str | Upload:
+    if isinstance(given, Upload):
+        if max(given.size, len(given.content)) > MAX_UPLOAD:
+            raise ValueError(f"may have {MAX_UPLOAD // 10**6} MB in an upload: average or split it")
+        return given
+    if not isinstance(given, str | os.PathLike):
+        raise ValueError("must be the name of a file")
+    return os.fspath(given).strip()
+
+
+File = Annotated[str | Upload, pydantic.PlainValidator(_path_or_upload)]

@@ -85,6 +85,12 @@ class _Track:
         return float(f"{multiple:.{_DIGITS}g}") * self._kind.unit
 
 
+def caption(kit: Kit, lesson: type[Lesson], name: str) -> ipywidgets.HTML:
+    """The label of a control. Under the pointer it shows the name that a script would use."""
+    words = html(lesson.fields()[name].description or name)
+    return kit.make(ipywidgets.HTML, value=f'<span title="{name}">{words}</span>')
+
+
 class Row:
     """One labelled control, in the widget `box`.
 
@@ -111,8 +117,7 @@ class Row:
             self._entry = kit.make(ipywidgets.Text, continuous_update=False)
         self._entry.observe(self._entered, "value")
 
-        caption = f'<span title="{name}">{html(field.description or name)}</span>'
-        parts = [kit.make(ipywidgets.HTML, value=caption), self._entry]
+        parts = [caption(kit, lesson, name), self._entry]
         self._track = _Track(kit, control) if isinstance(control, Slider) else None
         if self._track:
             self._track.widget.observe(self._slid, "value")

@@ -60,6 +60,8 @@ class Panel(ipywidgets.VBox):
 
     def __init__(self, subject: Subject | None = None, /, **settings: object) -> None:
         given = starting_values(self._lesson, subject) | settings
+        if notebook.headless():
+            given |= self._lesson.unattended
         self._subject, self._options = self._lesson.read(given)
         # While the page shows an error, these include what was typed and refused.
         self._values = dict(self._subject) | dict(self._options)
@@ -196,7 +198,7 @@ class Panel(ipywidgets.VBox):
         screen = Screen(
             self._lesson, self._values, owner=owner, lock=self._showing, note=self._note
         )
-        screen.show_values(self._values)
+        screen.show_values(self._values, self._options.offers())
         return screen
 
     def _wait(self) -> Figure:
@@ -247,7 +249,7 @@ class Panel(ipywidgets.VBox):
         self._options = options
         self._values = dict(subject) | dict(options)
         if self._screen:
-            self._screen.show_values(self._values)
+            self._screen.show_values(self._values, options.offers())
 
     def _dressed(self, figure: Figure) -> Figure:
         """A lesson's figure, with what only the panel knows."""

@@ -1,6 +1,5 @@
 """All the widgets of a panel, and what a person does with them. A headless run has none."""
 
-import base64
 from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any, NamedTuple
@@ -10,7 +9,9 @@ from traitlets import Bunch
 from ...charts import Figure
 from ...charts.figure import FORMATS
 from ...charts.kit import Kit
+from ...charts.words import download_link
 from ...lessons import Lesson
+from ...lessons.controls import Offer
 from ...parallel.locks import ForkSafeLock
 from .controls import Change
 from .page import Page
@@ -56,8 +57,8 @@ class Screen:
         page.on_msg(self._heard)
         self.widgets = [page, self._kit.box("body", self._side.box, self._view.box)]
 
-    def show_values(self, values: Mapping[str, object]) -> None:
-        self._side.show(values)
+    def show_values(self, values: Mapping[str, object], offers: Mapping[str, Offer]) -> None:
+        self._side.show(values, offers)
 
     def show(self, figure: Figure | None) -> None:
         """Draw a figure. None means that the first one for new values is slow in coming."""
@@ -99,9 +100,11 @@ class Screen:
             if self._finished is None:
                 return "There is no finished figure to export yet."
             figure = self._finished if kind == "csv" else self._view.as_seen
-        data = base64.b64encode(figure.export(kind)).decode()
-        name = f"{self._name}.{kind}"
-        return f'<a href="data:{FORMATS[kind]};base64,{data}" download="{name}">Download {name}</a>'
+        if kind in FORMATS:
+            return download_link(f"{self._name}.{kind}", figure.export(kind), FORMATS[kind])
+        if kind in figure.files:
+            return download_link(kind, figure.files[kind].encode())
+        return f"There is no {escape(kind)} yet."
 
     def _hovered(self, change: Bunch) -> None:
         with self._lock:

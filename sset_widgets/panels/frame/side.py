@@ -10,8 +10,11 @@ from traitlets import Bunch
 from ...charts.figure import FORMATS
 from ...charts.kit import Kit
 from ...lessons import Lesson
+from ...lessons.controls import Menu, Offer, Ticks
 from . import notebook
 from .controls import Change, Row
+from .offers import MenuRow, TicksRow
+from .upload import UploadRow
 
 PYTHON = "python"  # the export that is a line of code
 _CUSTOM = "(your own values)"
@@ -44,7 +47,8 @@ class Side:
         self._lesson = lesson
         self._actions = actions
         self._values = opening
-        self._rows: dict[str, Row] = {}
+        self._offers: Mapping[str, Offer] = {}
+        self._rows: dict[str, Row | UploadRow | MenuRow | TicksRow] = {}
         self._presets = {label: _values_of(lesson, each) for label, each in lesson.presets.items()}
         self._preset = _CUSTOM  # the one that the panel is at
         self._menu = kit.make(ipywidgets.Dropdown, options=[_CUSTOM, *lesson.presets])
@@ -55,10 +59,11 @@ class Side:
         parts = self._menu, self._controls(), self._setters(), self._exports(), self._download
         self.box = kit.box("side", *parts)
 
-    def show(self, values: Mapping[str, object]) -> None:
+    def show(self, values: Mapping[str, object], offers: Mapping[str, Offer]) -> None:
         self._values = values
-        for name, row in self._rows.items():
-            row.show(values[name])
+        self._offers = offers
+        for name in self._rows:
+            self._show_row(name)
         self._preset = next(filter(self._is_at, self._presets), _CUSTOM)
         self._menu.value = self._preset
         self._download.value = ""
@@ -87,10 +92,25 @@ class Side:
             self._folded.children = [self._row(name) for name in rest]
 
     def _row(self, name: str) -> ipywidgets.Box:
-        row = Row(self._kit, self._lesson, name, self._actions.adjust)
-        row.show(self._values[name])
-        self._rows[name] = row
-        return row.box
+        parts = self._kit, self._lesson, name, self._actions.adjust
+        control = self._lesson.control(name)
+        if name in self._lesson.files:
+            self._rows[name] = UploadRow(*parts)
+        elif isinstance(control, Menu):
+            self._rows[name] = MenuRow(*parts, control)
+        elif isinstance(control, Ticks):
+            self._rows[name] = TicksRow(*parts, control)
+        else:
+            self._rows[name] = Row(*parts)
+        self._show_row(name)
+        return self._rows[name].box
+
+    def _show_row(self, name: str) -> None:
+        row = self._rows[name]
+        if isinstance(row, MenuRow | TicksRow):
+            row.show(self._offers.get(name, Offer()))
+        else:
+            row.show(self._values[name])
 
     def _setters(self) -> ipywidgets.Box:
         settings = {"Reset": self._values, **self._lesson.buttons}
@@ -98,6 +118,8 @@ class Side:
             self._button(label, partial(self._actions.set, values))
             for label, values in settings.items()
         ]
+        for name, label in self._lesson.downloads.items():
+            buttons.append(self._button(label, partial(self._export, name)))
         return self._kit.box("buttons", self._pin, *buttons)
 
     def _exports(self) -> ipywidgets.Box:

@@ -11,7 +11,7 @@ from ...charts import Chart, Figure, Table
 from ...charts.figure import NUMBERS, SVG, VERDICT
 from ...charts.static import render
 from ...charts.tables import tables_html
-from ...charts.words import paragraphs
+from ...charts.words import download_link, paragraphs
 
 PICTURE_WIDTH = 950  # pixels
 
@@ -39,7 +39,8 @@ def _display_opening(figure: Figure) -> None:
         "headline": figure.headline,
     }
     # JSON has no infinity, and a state that is alone lives for ever.
-    as_json = json.loads(json.dumps(results), parse_constant=lambda _: None)
+    text = json.dumps(results, default=lambda numpy_value: numpy_value.tolist())
+    as_json = json.loads(text, parse_constant=lambda _: None)
     display({"text/html": opening, "text/plain": repr(figure), NUMBERS: as_json}, raw=True)
 
 
@@ -70,4 +71,6 @@ def _display_detail(figure: Figure) -> None:
     lines = [*sentences, *(line for table in figure.tables for line in table.lines())]
     if lines:
         html = f"<h3>In detail</h3>{paragraphs(sentences)}{tables_html(figure.tables)}"
+        for name, text in figure.files.items():
+            html += f"<p>{download_link(name, text.encode())}</p>"
         display({"text/html": html, "text/plain": "\n".join(lines)}, raw=True)
