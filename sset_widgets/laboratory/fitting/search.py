@@ -96,7 +96,7 @@ class Search:
                 try:
                     trial = self.first._replace(device=device)
                     trial = with_gain(trial, self.problem.unknowns.fields, step)
-                    starts.append(with_best_gain(self._rough, trial))
+                    starts.append(self._settled(trial))
                     break
                 except SolverLimitError as error:
                     failure = failure or error
@@ -147,13 +147,14 @@ class Search:
         sweep = next((sweep for sweep in sweeps if "current" in sweep.traces), sweeps[0])
         for twin in twins_of(found.device, self.problem.unknowns.fields, sweep):
             with suppress(SolverLimitError):
-                start = self._settled(with_best_gain(self._rough, found._replace(device=twin)))
+                start = self._settled(found._replace(device=twin))
                 excess = self._cost(start) - self._cost(found)
                 if self._is_cheap or not self.is_good or excess < _UNLIKE * self.problem.size:
                     self._descend(start)
 
     def _settled(self, start: Trial) -> Trial:
         """A start, fitted in those fields that need no new table of rates."""
+        start = with_best_gain(self._rough, start)
         if self._is_cheap:
             return start
         return descend(self._rough.holding(_IN_THE_TABLE), start, self.first.device, _BRIEF).trial

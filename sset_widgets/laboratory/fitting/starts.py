@@ -19,8 +19,8 @@ _PEAK_IN_NOISE = 15  # data are smoothed until their range is this many times th
 _MOST_SMOOTHED = 0.05  # of the rows
 _ENDS = 0.05  # of the rows, at each end, which show the background
 _SHIFTS = np.sinh(np.linspace(-3, 3, 121)) / 2  # of the resonance, in its steps
-_GAIN_STEP = math.log(3)
-_MOST_GAIN_STEPS = 3
+_GAIN_STEP = math.log(2)
+_MOST_GAIN_STEPS = 4
 _LEVELS = {
     "frequency": "frequency",
     "linewidth": "quality_factor",
