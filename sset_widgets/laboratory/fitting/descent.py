@@ -19,8 +19,9 @@ from .unknowns import Trial
 _PULL = 1 / 5  # per unit of a field's coordinate
 _FARTHEST = 12  # from the user's device, in a field's coordinate
 _MOST_FAILURES = 3  # steps past the solver's limits, each of which may take seconds
+_FAR_ABOVE_NOISE = 2  # a cost for each point
 _STALLED_STEPS = 3
-_STALLED_SHARE = 0.02  # of χ², which so many steps should gain
+_STALLED_SHARE = 0.05  # of χ², which so many steps should gain
 _SOFT = 8  # errors, beyond which a rough residual grows only as its logarithm
 
 
@@ -33,7 +34,7 @@ class Manner(NamedTuple):
     most_steps: int
 
 
-ROUGH = Manner(soft=True, least_gain=2, least_share=0.02, most_steps=20)
+ROUGH = Manner(soft=True, least_gain=2, least_share=1e-3, most_steps=20)
 FINE = Manner(soft=False, least_gain=0.02, least_share=3e-5, most_steps=40)
 
 
@@ -106,17 +107,18 @@ class _Descent:
         """Whether it creeps along, far above the noise."""
         recent = self.costs[-_STALLED_STEPS - 1 :]
         creeps = len(recent) > _STALLED_STEPS and recent[-1] > (1 - _STALLED_SHARE) * recent[0]
-        return creeps and recent[-1] > 2 * self.size
+        return creeps and recent[-1] > _FAR_ABOVE_NOISE * self.size
 
     def jacobian(self, step: Array) -> Array:
         """It is asked for at each step that is taken, so this is where a descent stops."""
         self.latest = self.trial(step)
-        jacobian = self.problem.jacobian(self.latest)
+        residuals = self.residuals(step)
+        far = self.manner.soft and residuals @ residuals > _FAR_ABOVE_NOISE * self.size
+        jacobian = self.problem.jacobian(self.latest, far=far)
         if self.manner.soft:
             jacobian /= np.hypot(1, self.problem.residuals(self.latest) / _SOFT)[:, None]
         jacobian = np.vstack([jacobian, self.pull])
 
-        residuals = self.residuals(step)
         full_step = np.linalg.lstsq(jacobian, -residuals)[0]
         stage = Stage(
             trial=self.latest,

@@ -15,6 +15,7 @@ from .scatter import estimated_errors, find_streaks, is_too_large
 from .unknowns import Trial, Unknowns
 
 _STEP = 5e-4  # of a coordinate, for differences: far above the steps between the table's tiles
+_FAR_STEP = -0.06
 _ROUGH_ERROR = 0.02  # of a trace's range, which is added to its errors far from a minimum
 
 Curves = list[dict[str, Array]]  # for each sweep, each of its variables
@@ -110,13 +111,18 @@ class Problem:
         """Whether the residuals look like noise, so that no other trial would fit far better."""
         return all(piece.is_noise for piece in self.pieces(self.curves(trial)))
 
-    def jacobian(self, trial: Trial, central: bool = False) -> Array:
-        """The residuals' derivative by each coordinate. At a limit, one side has to do."""
+    def jacobian(self, trial: Trial, central: bool = False, far: bool = False) -> Array:
+        """The residuals' derivative by each coordinate. At a limit, one side has to do.
+
+        `far` from a minimum it is a secant. An oscillation's shelf grows by one sideband at a
+        time, and a true derivative would see only the stair that it stands on.
+        """
+        length = _FAR_STEP if far else _STEP
         here = self.residuals(trial)
         columns = []
         for direction in np.eye(self.unknowns.count):
             slopes: list[Array] = []
-            for step in (_STEP, -_STEP):
+            for step in (length, -length):
                 if slopes and not central:
                     break
                 try:

@@ -1,8 +1,8 @@
 """The search for every minimum that matters.
 
-It descends from the likeliest start, and then from the twin of what it found. While the residuals
-are more than noise, it goes on through other starts: the mirrored sweep, the other sign of the
-current, and devices with other gains and widths. Each descent is first rough, with wide errors.
+It descends from the likeliest start. While the residuals are more than noise, it goes on through
+others: the mirrored sweep, the other sign of the current, and devices with other gains and widths.
+Last it descends from the twin of what it found. Each descent is first rough, with wide errors.
 Only those that come near the data go on with the true errors.
 """
 
@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 
+from ...device import Transistor
 from ...errors import SolverLimitError
 from ..recording import OF_THE_WALK
 from .descent import FINE, ROUGH, End, Stage, descend
@@ -25,7 +26,7 @@ _PATIENCE = 2  # steps before it may be
 _SAME_PLACE = 0.02  # in each field's coordinate
 _UNLIKE = 4  # a rough cost for each point: the curve misses by 4 % of its range
 _NEAR_THE_DATA = 0.5  # the same, beyond what the noise gives
-_BRIEF = ROUGH._replace(least_share=0.2, most_steps=3)
+_BRIEF = ROUGH._replace(least_share=0.03, most_steps=4)
 _IN_THE_TABLE = (
     "josephson_energy",
     "resistance",
@@ -36,6 +37,7 @@ _IN_THE_TABLE = (
     "charging_energy",
 )
 _GAIN_KICK = 1.5
+_TWIN_ROUNDS = 2
 _RANDOM_STARTS = 4
 _RANDOM_KICK = 0.8
 _ENOUGH_RETURNS = 4  # descents that end at the best minimum, after which no better is expected
@@ -67,18 +69,21 @@ class Search:
 
     def run(self) -> None:
         starts = self._ranked_starts()
-        self._explore(starts[0])
-        for start in self._further_starts(starts):
-            if not self._is_cheap and (self.is_good or self._returns >= _ENOUGH_RETURNS):
+        self._descend(starts[0])
+        further = self._further_starts(starts)
+        while self._is_cheap or not (self.is_good or self._returns >= _ENOUGH_RETURNS):
+            start = next(further, None)
+            if start is None:
                 break
             with suppress(SolverLimitError):
-                self._explore(aligned(self._rough, start))
+                self._descend(aligned(self._rough, start))
 
         # If no place came near the data, the nearest ones have to do.
         least = self._cost(self._places[0])
         for place in self._places:
             if place not in self._refined and self._cost(place) < least + self._margin(least):
                 self._refine(place)
+        self._descend_from_twins()
 
     def _cost(self, trial: Trial) -> float:
         return rough_cost(self._rough, trial)
@@ -87,26 +92,38 @@ class Search:
         """By how much another cost must differ from this one, to be clearly better or worse."""
         return _FAR_WORSE * max(1, cost / self.problem.size)
 
+    def _solvable(self, device: Transistor) -> Trial:
+        """An aligned start. One that swings too far to be solved may be a guide with less gain."""
+        trial = self.first._replace(device=device)
+        fields = self.problem.unknowns.fields
+        for step in (0, -_GAIN_KICK):
+            with suppress(SolverLimitError):
+                return aligned(self._rough, with_gain(trial, fields, step))
+        return aligned(self._rough, with_gain(trial, fields, -3 * _GAIN_KICK))
+
     def _ranked_starts(self) -> list[Trial]:
+        """Devices with the data's peak, and the user's own: the one nearest the data first."""
+        own, *with_the_peak = first_devices(self.problem, self.first)
         starts = []
-        failure = None
-        for device in first_devices(self.problem, self.first):
-            # A device that swings too far to be solved may still be a guide, with less gain.
-            for step in (0, -_GAIN_KICK, -3 * _GAIN_KICK):
-                try:
-                    trial = self.first._replace(device=device)
-                    trial = with_gain(trial, self.problem.unknowns.fields, step)
-                    starts.append(self._settled(trial))
-                    break
-                except SolverLimitError as error:
-                    failure = failure or error
-        if not starts:
-            raise SolverLimitError(f"the starting device cannot be swept, since {failure}")
+        for device in with_the_peak:
+            with suppress(SolverLimitError):
+                starts.append(self._settled(self._solvable(device)))
+        try:
+            start = self._solvable(own)
+        except SolverLimitError as error:
+            if not starts:
+                raise SolverLimitError(f"the starting device cannot be swept: {error}") from None
+        else:
+            # Settled, a wrong peak could win by its shelf alone, and lead to a false minimum.
+            starts.append(start if starts else self._settled(start))
         return sorted(starts, key=self._cost)
 
     def _further_starts(self, starts: list[Trial]) -> Iterator[Trial]:
         unknowns = self.problem.unknowns
-        yield from starts[1:]
+        for start in starts[1:]:
+            with suppress(SolverLimitError):
+                yield self._settled(start)
+        yield from self._twins(self._places[0])
         yield starts[0]._replace(mirror=-1)
         if unknowns.offset_step is not None:
             yield self._upside_down(starts[0])
@@ -133,24 +150,24 @@ class Search:
         top = sign * np.nanmax(sign * sweep.traces["current"].values)
         return first_trial(trial.device, sweeps, float(top))
 
-    def _explore(self, start: Trial) -> None:
-        """Descend from a start, and from the twins of any best place that it leads to."""
-        was_good = self.is_good
-        returns = self._returns
-        leader = self._places[:1]
-        self._descend(start)
-        has_new_leader = self._places[:1] != leader and self._returns <= returns
-        if not has_new_leader and self.is_good == was_good:
-            return
-        found = self.best if self.is_good else self._places[0]
+    def _twins(self, trial: Trial) -> Iterator[Trial]:
         sweeps = self.problem.sweeps
         sweep = next((sweep for sweep in sweeps if "current" in sweep.traces), sweeps[0])
-        for twin in twins_of(found.device, self.problem.unknowns.fields, sweep):
+        for twin in twins_of(trial.device, self.problem.unknowns.fields, sweep):
             with suppress(SolverLimitError):
-                start = self._settled(found._replace(device=twin))
+                yield self._settled(trial._replace(device=twin))
+
+    def _descend_from_twins(self) -> None:
+        """Look for a rival to the best minimum, and for one to any that beats it."""
+        for _ in range(_TWIN_ROUNDS):
+            found = self.best
+            for start in self._twins(found):
                 excess = self._cost(start) - self._cost(found)
                 if self._is_cheap or not self.is_good or excess < _UNLIKE * self.problem.size:
                     self._descend(start)
+            cost = self.problem.chi_square(self.best)
+            if self.problem.chi_square(found) < cost + self._margin(cost):
+                break
 
     def _settled(self, start: Trial) -> Trial:
         """A start, fitted in those fields that need no new table of rates."""
