@@ -10,9 +10,9 @@ from ..formatting import format_number
 from .against_q import visible_in
 from .gate_sweep import junction_capacitance
 from .recording import amplitude_of, detuning_noise
-from .settings import Setting
+from .settings import Setting, easiest_start
 from .spans import Span, distance
-from .states import Pair, States
+from .states import LEAST_SHARE, Pair, States
 from .trust import MANY_QUANTA
 from .verdict import Part, Verdict
 from .words import (
@@ -88,6 +88,9 @@ def _motion(found: Verdict) -> str:
         return _switching_answer(found, states, pair)
     if pair and behaviour == "wanders":
         between = _two_states(found, states, pair)
+        count = np.count_nonzero(states.shares > LEAST_SHARE)
+        if count > 2:
+            return f"wanders among {count} states with no clean jumps, chiefly {between}"
         return f"wanders between {between}, over a valley too shallow for clean jumps"
     if behaviour == "oscillates":
         text = f"oscillates by itself, with {_state(found, states, states.main)}"
@@ -159,11 +162,15 @@ def _to_oscillate(found: Verdict) -> str:
         return _PENDING
     setting = found.survey.oscillation
     if setting is None:
+        easiest = easiest_start(found.device)
+        text = "No setting of the gate makes it oscillate steadily from rest."
+        if easiest is None:
+            return text
         return (
-            "No setting of the gate makes it oscillate steadily from rest. That would take a "
-            "higher Q or more gate voltage."
+            f"{text} The best is ΔE = {format_number(easiest.detuning, 'J', 2)}, which needs a Q "
+            f"above {quality(easiest.q, digits=2)}, or more gate voltage."
         )
-    text = f"To make it oscillate, {_set_the_gate(found, setting)}."
+    text = f"To make it oscillate steadily, {_set_the_gate(found, setting)}."
     if _share_within(found, setting.span, setting.best) < _RELIABLE:
         return f"{text} Its charge noise would often carry it beyond that margin."
     return text
@@ -187,7 +194,7 @@ def _to_switch(found: Verdict) -> str:
         text = f"To see it switch, {_set_the_gate(found, setting)}."
         needed = electrons(found.noise_for_switching)
         noise = electrons(found.device.charge_noise)
-        return f"{text} That needs a charge noise below {needed}, and this device has {noise}."
+        return f"{text} Its window needs a charge noise below {needed}; this device has {noise}."
     if not found.survey.complete:
         return f"Whether a gate setting shows switching is not known. {_PAST_LIMITS}"
     if setting:
@@ -228,7 +235,10 @@ def _to_cool(found: Verdict) -> str:
     if found.cooling is None:
         if not device.model.kappa * device.model.josephson:
             return "The transistor neither cools nor heats it, since nothing couples them."
-        return f"The transistor only heats it: no gate setting cools it below {surroundings}."
+        return (
+            "The transistor only heats it: with its charge noise, no gate setting cools it below "
+            f"{surroundings}."
+        )
     coldest = format_number(device.temperature_of(found.cooling.quanta), "K")
     return (
         f"To cool it from {surroundings} to {coldest}, counting its charge noise, "

@@ -75,6 +75,22 @@ def unstable_ranges(device: Transistor) -> list[Span]:
     return spans_where(lambda x: gain_over_loss(device, x) - 1, grid, _EXACT_EDGE)
 
 
+class EasiestStart(NamedTuple):
+    """The ΔE at which the least Q makes rest unstable, and that Q."""
+
+    detuning: float
+    q: float
+
+
+def easiest_start(device: Transistor) -> EasiestStart | None:
+    """None if the transistor gives no gain at any ΔE."""
+    grid = search_grid(device, *_pumping_range(device))
+    gain = gain_over_loss(device, grid)
+    if gain.max() <= 0:
+        return None
+    return EasiestStart(float(grid[gain.argmax()]), q=float(device.quality_factor / gain.max()))
+
+
 class Setting(NamedTuple):
     """The best ΔE for some purpose, and the range about it that serves that purpose."""
 

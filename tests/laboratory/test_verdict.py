@@ -116,6 +116,13 @@ def test_the_device_does_what_is_promised_at_each_best_setting(q):
     assert data.quanta.values.argmin() == 1 and data.mode_temperature[1] < 0.03
 
 
+def test_a_beam_that_cannot_start_is_told_the_q_that_it_needs():
+    (needed,) = re.findall(r"which needs a Q above ([\d,]+),", verdict(quality_factor=1000).summary)
+    q = float(needed.replace(",", ""))
+    windows = [verdict(quality_factor=q * more).oscillation_charge_window for more in (0.95, 1.05)]
+    assert windows[0] == 0 < windows[1]
+
+
 def test_a_transistor_that_only_heats_has_no_setting_for_cooling():
     found = verdict(**SLOW_BEAM)
     assert found.best_detuning_J["cooling"] is None and "only heats" in found.summary

@@ -118,7 +118,8 @@ def _about_cooling(found: Swept, scale: GateScale) -> str:
     if not device.model.kappa * device.model.josephson:
         return "The transistor neither cools nor heats the resonator, since nothing couples them."
     return (
-        f"The transistor only heats the resonator: no gate setting cools it below {surroundings}."
+        "The transistor only heats the resonator: with its charge noise, no gate setting cools it "
+        f"below {surroundings}."
     )
 
 
