@@ -30,8 +30,10 @@ dependencies:
   - pillow>=10.1
   - pint>=0.24.4,<1
   - psutil>=5.9,<8
+  - pydantic-core>=2.20,<3
   - pydantic>=2.8,<3
   - pyyaml>=6.0.1,<7
+  - pyzmq>=25,<28
   - qutip>=5.1,<6
   - scipy>=1.13,<2
   - threadpoolctl>=3.5,<4
