@@ -60,9 +60,10 @@ def _find_split_step(
     follows, divide_even = _solve_half(even_columns[even], level.odd_to_even)
 
     # S_oo + S_oe F, laid out by columns as LAPACK wants it. F has only the columns that push.
-    odd_alone = np.zeros(level.odd_to_odd.pattern.shape, step.dtype, order="F")
-    row = layout.flux_row - odd.start
+    odd_alone = np.empty(level.odd_to_odd.pattern.shape, step.dtype, order="F")
+    row = layout.flux_row - odd.start  # slot 0 is also the first that pushes
     pushing = slice(row, None)
+    odd_alone[:, :row] = 0
     np.matmul(follows[passed_up].T, even_columns[odd, passed_up].T, out=odd_alone.T[pushing])
     level.odd_to_odd.add_to(odd_alone.T)
     _subtract_from_diagonal(odd_alone.T, shift)
@@ -90,7 +91,8 @@ def _even_columns(layout: Layout, above: Array) -> Array:
     """`above`, with empty columns for the even slots that pass nothing up."""
     if not layout.is_split:
         return above
-    columns = np.zeros((layout.size, layout.even.stop), above.dtype)
+    columns = np.empty((layout.size, layout.even.stop), above.dtype)
+    columns[:, : layout.passed_up.start] = 0
     columns[:, layout.passed_up] = above
     return columns
 
