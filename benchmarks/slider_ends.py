@@ -1,10 +1,11 @@
 """Time a step to each end of every main slider: to the first whole picture, and to the last.
 
-    python benchmarks/slider_ends.py [STEP ...] [--beside PYTHON] [--patience SECONDS]
+    python benchmarks/slider_ends.py [STEP ...] [--beside PYTHON] [--patience SECONDS] [--cpu]
 
 A STEP is a panel (`Noise`), one of its sliders (`Noise.kappa`), or one end of that
 (`Noise.kappa.high`). With none, every step is timed. `--beside` also times the same steps under
-another Python, in which a release is installed, and gives the ratios.
+another Python, in which a release is installed, and gives the ratios. `--cpu` uses no
+workers and counts CPU seconds, which other work on the machine disturbs less.
 
 Each step starts from the panel's finished defaults, with its workers warm and nothing else in the
 cache. Every time runs from the new value to the moment that the figure is handed to the page.
@@ -59,7 +60,7 @@ def is_whole(figure):
     return not figure.pending or all(map(has_data, figure.charts))
 
 
-def shown_figures(lesson):
+def shown_figures(lesson, clock):
     """From now on, note the time at which a panel takes each figure that its lesson yields."""
     shown = []
     draw = lesson.draw
@@ -69,7 +70,7 @@ def shown_figures(lesson):
         try:
             for figure in drawing:
                 if figure is not None:
-                    shown.append((time.perf_counter(), figure))
+                    shown.append((clock(), figure))
                 yield figure
         finally:
             drawing.close()
@@ -78,7 +79,7 @@ def shown_figures(lesson):
     return shown
 
 
-def time_step(name, value, patience):
+def time_step(name, value, patience, clock):
     """Make one step in this process, which must not have made another."""
     import sset_widgets as sw
     from sset_widgets import lessons
@@ -89,7 +90,7 @@ def time_step(name, value, patience):
     _ = panel.figure
     if lesson.parallel:
         time.sleep(WARMING)
-    shown = shown_figures(lesson)
+    shown = shown_figures(lesson, clock)
     notes = []
 
     def step():
@@ -100,21 +101,25 @@ def time_step(name, value, patience):
             notes.append(f"refused: {error}")
 
     thread = threading.Thread(target=step, daemon=True)
-    start = time.perf_counter()
+    start = clock()
     thread.start()
     thread.join(patience)
-    finished = time.perf_counter() - start
+    finished = clock() - start
     if thread.is_alive():
         notes.append("stopped unfinished")
     whole = min((at - start for at, figure in list(shown) if is_whole(figure)), default=math.nan)
     return Timing(whole=whole, finished=finished, note="; ".join(notes))
 
 
-def measure(python, name, value, patience):
+def measure(python, name, value, patience, cpu):
     """Time a step in a process of its own, so that no step finds another's results."""
     script = Path(__file__).resolve()
     command = [python, "-P", script, "--one", name, repr(value), "--patience", str(patience)]
-    output = subprocess.check_output(command, env=os.environ | {"TQDM_DISABLE": "1"}, text=True)
+    environment = os.environ | {"TQDM_DISABLE": "1"}
+    if cpu:
+        command.append("--cpu")
+        environment |= {"SSET_WORKERS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    output = subprocess.check_output(command, env=environment, text=True)
     return Timing(**json.loads(output.splitlines()[-1]))
 
 
@@ -126,7 +131,7 @@ def print_row(*cells):
     print("| " + " | ".join(cells) + " |", flush=True)
 
 
-def print_table(steps, beside, patience):
+def print_table(steps, beside, patience, cpu):
     header = ["step", "value", "whole picture", "finished"]
     if beside:
         header += ["release, finished", "faster by"]
@@ -136,12 +141,12 @@ def print_table(steps, beside, patience):
     total = 0
     release_total = 0
     for name, value in steps.items():
-        here = measure(sys.executable, name, value, patience)
+        here = measure(sys.executable, name, value, patience, cpu)
         total += here.finished
         cells = [f"`{name}`", f"{value:.3g}", seconds(here.whole), seconds(here.finished)]
         notes = [here.note]
         if beside:
-            release = measure(beside, name, value, patience)
+            release = measure(beside, name, value, patience, cpu)
             release_total += release.finished
             cells += [seconds(release.finished), f"{release.finished / here.finished:.2f}×"]
             if release.note:
@@ -161,13 +166,15 @@ def main():
     parser.add_argument("steps", nargs="*", metavar="STEP")
     parser.add_argument("--beside", metavar="PYTHON", help="the Python of a release")
     parser.add_argument("--patience", type=float, default=600, help="seconds for one step")
+    parser.add_argument("--cpu", action="store_true", help="count CPU seconds, on one process")
     parser.add_argument("--list", action="store_true", help="name the steps, and time none")
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
 
     if arguments.one:
         name, value = arguments.one
-        timing = time_step(name, float(value), arguments.patience)
+        clock = time.process_time if arguments.cpu else time.perf_counter
+        timing = time_step(name, float(value), arguments.patience, clock)
         print(json.dumps(asdict(timing)), flush=True)
         os._exit(0)  # a step that was stopped is still computing
 
@@ -183,7 +190,7 @@ def main():
     if arguments.list:
         print("\n".join(steps))
     else:
-        print_table(steps, arguments.beside, arguments.patience)
+        print_table(steps, arguments.beside, arguments.patience, arguments.cpu)
 
 
 if __name__ == "__main__":
