@@ -10,7 +10,6 @@ from .krylov import projections
 from .poles import Poles
 from .response import Response
 
-_TOLERANCE = 2e-6  # between two projections, or one and a direct solve: a fifth of the promise
 _VOUCHED_FOR = 3  # a check that passes also covers frequencies of up to so many times its risk
 _TINY = 1e-300  # keeps a ratio finite
 
@@ -19,15 +18,23 @@ class ProjectedSolver:
     """A projection for the frequencies near `centres`, with a shift `offset` to the side of each.
 
     It gives a value only where it can be trusted. The rest are left for the direct solver.
+    `tolerance` is the relative difference that is allowed between two sizes of the projection, or
+    between one and a direct solve.
     """
 
     def __init__(
-        self, response: Response, direct: DirectSolver, centres: Array, offset: float
+        self,
+        response: Response,
+        direct: DirectSolver,
+        centres: Array,
+        offset: float,
+        tolerance: float,
     ) -> None:
         self.centres = centres
         self.fits: list[Poles] = []  # the latest two projections, without the background
         self._background = response.background
         self._direct = direct
+        self._tolerance = tolerance
         self._coming = projections(response, offset + 1j * centres)
         self._checked_steepness = 0.0
         self._checked_slowness = 0.0
@@ -72,7 +79,7 @@ class ProjectedSolver:
         while True:
             if len(self.fits) == 2:
                 before, values = (self._background + fit(nu) for fit in self.fits)
-                agree = abs(values - before) <= _TOLERANCE * abs(values.real)
+                agree = abs(values - before) <= self._tolerance * abs(values.real)
             if agree.all():
                 return values, agree
             tick(agree.mean())
@@ -93,7 +100,7 @@ class ProjectedSolver:
             if not trusted[i]:
                 continue
             exact = self._direct(nu[i]).real
-            if abs(exact - values[i].real) <= _TOLERANCE * abs(exact):
+            if abs(exact - values[i].real) <= self._tolerance * abs(exact):
                 return float(_VOUCHED_FOR * risk[i])
             trusted[i] = False
         return checked

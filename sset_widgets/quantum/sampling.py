@@ -11,6 +11,7 @@ from .projected import ProjectedSolver
 from .response import Response
 from .state import SteadyState
 
+TOLERANCE = 2e-6  # relative, of a projection: a fifth of what the public spectra promise
 MAX_BYTES = 1e9  # for the factors and bases of a projection
 _MOST_SHIFTS = 8  # in one projection, whose work grows as their square
 _WORTH_A_SHIFT = 6  # frequencies: a shift and its checks cost about so many direct solves
@@ -23,14 +24,19 @@ class Spectrum:
     """The complex response of a steady state, whose real part is a spectrum.
 
     Call it with an array of frequencies. It keeps its latest projection for the next call.
+    A projection has room for the frequencies near `most_shifts` multiples of ω.
+    `tolerance` is the relative error that a projection may make.
     """
 
-    def __init__(self, state: SteadyState, response: Response) -> None:
+    def __init__(
+        self, state: SteadyState, response: Response, tolerance: float = TOLERANCE
+    ) -> None:
         self.state = state
         self.direct = DirectSolver(response)
         self._response = response
+        self._tolerance = tolerance
         self._projected: ProjectedSolver | None = None
-        self._most_shifts = int(min(MAX_BYTES // bytes_for_a_shift(response), _MOST_SHIFTS))
+        self.most_shifts = int(min(MAX_BYTES // bytes_for_a_shift(response), _MOST_SHIFTS))
 
     @property
     def fits(self) -> list[Poles]:
@@ -57,7 +63,7 @@ class Spectrum:
 
     def first_guess(self, centre: float, reach: float) -> Poles | None:
         """Unchecked poles for about `reach` around a multiple of ω, if a projection has room."""
-        if self._most_shifts == 0:
+        if self.most_shifts == 0:
             return None
         projected = self._projection(np.array([centre]), reach)
         with one_thread():
@@ -68,7 +74,7 @@ class Spectrum:
         in_hand = self._projected.centres if self._projected else np.zeros(0)
         others, counts = np.unique(centre[~np.isin(centre, in_hand)], return_counts=True)
         worthwhile = others[counts >= _WORTH_A_SHIFT]
-        most = self._most_shifts
+        most = self.most_shifts
         starts = range(0, len(worthwhile), most) if most else ()
         return [in_hand, *(worthwhile[start : start + most] for start in starts)]
 
@@ -83,7 +89,9 @@ class Spectrum:
         damping, _ = self.state._solution.table.rates(np.sqrt([abs(self.state.mean)]))
         width = max(abs(damping[0]), model.gamma_ext)
         offset = np.sqrt(width * reach) + _LEAST_OFFSET * model.omega
-        self._projected = ProjectedSolver(self._response, self.direct, centres, offset)
+        self._projected = ProjectedSolver(
+            self._response, self.direct, centres, offset, self._tolerance
+        )
         return self._projected
 
 

@@ -1,6 +1,8 @@
 """The current noise and the emission line at the chosen point: exact, and roughly estimated."""
 
+import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +10,9 @@ from ...errors import SolverLimitError
 from ...inputs import Array
 from ...model import Model
 from ...parallel.cache import cached
-from ...quantum.spectra import Line, harmonic_line, line_of, noise_of
+from ...quantum.lines import Line, harmonic_line, line_of
+from ...quantum.response import noise_response
+from ...quantum.sampling import Spectrum
 from ...quantum.state import SCAN_TOLERANCE, SteadyState, quiet_state
 from ...quantum.switching import wells_of
 from ...quantum.terms import Physics
@@ -60,25 +64,46 @@ def exact_spectra(model: Model) -> Spectra:
     except SolverLimitError:  # the ground state, or an overdamped resonator, has none
         line = None
 
-    noise = noise_of(state)
-    grids = [_frequencies(model, wells_of(state).rate)]
-    noise(grids[0])  # so that one projection is made, which then serves every line
-    weights = {}
-    if line:
-        for k in range(1, HARMONICS + 1):
-            harmonic = harmonic_line(noise, line, k)
-            if harmonic:
-                grids.append(harmonic.frequencies)
-                weights[k] = harmonic.weight
-    frequency = np.sort(np.concatenate(grids))
+    noise = Spectrum(state, noise_response(state), SCAN_TOLERANCE)  # as accurate as its state
+    grid = _frequencies(model, wells_of(state).rate)
+    # A projection is costly and only the latest is kept, so each is used up before the next.
+    projections = math.ceil((HARMONICS + 1) / max(noise.most_shifts, 1))
+    groups = np.array_split(np.arange(HARMONICS + 1), projections)
+    parts = [_noise_near(multiples, noise, grid, line) for multiples in groups]
+
+    frequency = np.concatenate([part.frequency for part in parts])
+    rising = np.argsort(frequency)
     return Spectra(
-        frequency=frequency,
-        noise=noise(frequency).real,
+        frequency=frequency[rising],
+        noise=np.concatenate([part.noise for part in parts])[rising],
         emission=_emission(line) if line else None,
         approximate=False,
-        line_weights=weights,
+        line_weights={k: weight for part in parts for k, weight in part.line_weights.items()},
         warnings=line.warnings if line else (),
     )
+
+
+class _Part(NamedTuple):
+    """The noise near some of the multiples of ω."""
+
+    frequency: Array
+    noise: Array
+    line_weights: dict[int, float]
+
+
+def _noise_near(multiples: Array, noise: Spectrum, grid: Array, line: Line | None) -> _Part:
+    """The noise where the `grid` is nearest to these multiples of ω, and across their lines."""
+    near = grid[np.isin(np.round(grid / noise.state.model.omega), multiples)]
+    noise(near)  # so that one projection is made, which then serves every line
+    grids = [near]
+    weights = {}
+    for k in multiples[multiples > 0].tolist():
+        harmonic = harmonic_line(noise, line, k) if line else None
+        if harmonic:
+            grids.append(harmonic.frequencies)
+            weights[k] = harmonic.weight
+    frequency = np.concatenate(grids)
+    return _Part(frequency=frequency, noise=noise(frequency).real, line_weights=weights)
 
 
 def _emission(line: Line) -> Emission:
