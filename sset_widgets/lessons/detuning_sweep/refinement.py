@@ -16,12 +16,13 @@ from ...inputs import Array
 from ...model import Model
 from ..common.approximation import Approximation, approximations
 from ..common.columns import FAINTEST_PEAK, Column
-from ..common.scans import STRAIGHT, Gap, bends, beside_a_maximum, runs_to_solve, strays
+from ..common.gaps import STRAIGHT, Gap, bends, beside_a_maximum, runs_to_solve, strays
 
 Quantity = Literal["mean", "current"]
 _QUANTITIES: tuple[Quantity, ...] = ("mean", "current")
 _INTERFERENCE = 0.01  # the coherence left after half a period, above which resonances show
 _BLENDS = np.linspace(-0.25, 1.25, 31)  # from one end of a gap to the other, and a margin beyond
+_MANY_PEAKS = 3  # one of so many can vanish, and leave the state bistable
 _LEAST_P = 1e-300  # keeps a logarithm finite
 
 
@@ -66,9 +67,12 @@ def _shading_may_change(left: Column, right: Column) -> bool:
     """Whether the ends differ in their peaks, or any blend of their ln P(n) is shaded otherwise.
 
     A broad P(n) that slides over the ripples of the gain may have two peaks for a while, though it
-    has one at both ends. A blend slides in the same way.
+    has one at both ends. A blend slides in the same way. Among many peaks, one more or less does
+    not change the shading.
     """
-    if len(left.peaks) != len(right.peaks) or left.peaks_at_zero != right.peaks_at_zero:
+    many_peaks = min(len(left.peaks), len(right.peaks)) >= _MANY_PEAKS
+    same_peaks = len(left.peaks) == len(right.peaks) and left.peaks_at_zero == right.peaks_at_zero
+    if not (many_peaks or same_peaks):
         return True
     levels = max(len(left.distribution), len(right.distribution))
     start, end = (_log_p(column, levels) for column in (left, right))
