@@ -4,16 +4,9 @@ import numpy as np
 import pytest
 
 import sset_widgets as sw
-from sset_widgets.lessons.common.scans import (
-    STRAIGHT,
-    Cost,
-    bends,
-    beside_a_maximum,
-    nearest,
-    refining,
-    runs_to_solve,
-    sharpening,
-)
+from sset_widgets.lessons.common.columns import columns
+from sset_widgets.lessons.common.gaps import STRAIGHT, Cost, bends, beside_a_maximum, runs_to_solve
+from sset_widgets.lessons.common.scans import nearest, refining, sharpening, started
 
 
 @pytest.fixture(autouse=True)
@@ -35,6 +28,20 @@ def test_sharpening_gives_a_picture_at_once_and_then_solves_coarsely_first(count
     assert last == [item**2 for item in range(count)]
     assert order[: len(coarse)] == coarse
     assert sorted(order) == list(range(count))
+
+
+def test_a_scan_may_start_from_its_last_item_and_keeps_its_results_in_order():
+    order = []
+
+    def squares(run):
+        order.extend(run)
+        return [item**2 for item in run]
+
+    with started(sharpening(squares, range(9), "test", last_first=True)) as solving:
+        assert solving.cached == [None] * 9
+        *_, last = solving.later
+    assert order[:2] == [8, 2]
+    assert last == [item**2 for item in range(9)]
 
 
 def test_a_missing_result_is_stood_in_for_by_the_nearest():
@@ -89,8 +96,11 @@ def test_a_costly_sweep_says_what_it_left_out_and_agrees_with_a_full_one():
     assert len(mean.x) < len(detuning)
     assert any(f"{len(mean.x)} of the 13 points" in sentence for sentence in figure.findings)
 
-    exact = np.array([sw.steady_state(model.replace(detuning=value)).mean for value in detuning])
+    # A point that the panel has solved is in the cache, so only those left out take time.
+    models = [model.replace(detuning=value) for value in detuning.tolist()]
+    exact = np.array([columns((each,))[0].mean for each in models])
     assert abs(np.interp(detuning, mean.x, mean.y) - exact).max() < STRAIGHT * exact.max()
     (numbers,) = figure.numbers["scans"]
-    assert numbers["largest_mean"] == pytest.approx(exact.max(), rel=1e-4)
+    largest = sw.steady_state(models[exact.argmax()]).mean
+    assert numbers["largest_mean"] == pytest.approx(largest, rel=1e-4)
     assert numbers["largest_at"] == detuning[exact.argmax()]

@@ -15,7 +15,7 @@ from ...parallel.progress import one_thread
 from ...quantum.cutoffs import has_a_short_curve
 from ...quantum.state import SCAN_TOLERANCE, SteadyState, quiet_state
 from ...quantum.terms import Bath, Physics
-from .scans import Cost
+from .gaps import Cost
 
 FAINTEST_PEAK = 1e-6  # the least P(n) that a scan shows as a peak
 _NARROWEST_BAND = 6  # in |n − m|, of the density matrix of a resonator that hardly swings

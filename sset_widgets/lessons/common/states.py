@@ -25,7 +25,6 @@ from .columns import peaks_at_zero, visible_peaks, work_of
 from .cycles import KINDS, Cycles
 
 State = SteadyState | Approximation | None  # None while there is neither
-state_of = cached(quiet_state)
 
 _QUICK_WORK = 5e5  # of `work_of`: the exact state is then there before anyone misses it
 _SPARE_LEVELS = 40  # that a state needs beyond twice its largest cycle
@@ -43,6 +42,9 @@ _NEGATIVE = 0.01  # a dip below zero by this share of the top is given a colour 
 _MOST_RINGS = 40
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 121))
 _SQUEEZED = 1 - 1e-5  # a Fano factor below this is below 1 by more than its error
+
+# A change of a panel's options, such as a logarithmic axis, must not solve its state again.
+state_of = cached(quiet_state)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -11,10 +11,11 @@ from ...inputs import Array
 from ..common.approximation import LABEL, marked
 from ..common.columns import Column, troubles
 from ..common.cycles import DETUNING, about_cycles, branch_series
-from ..common.scans import about_gaps, nearest
+from ..common.gaps import about_gaps
+from ..common.scans import nearest
 from ..common.states import about_point, distribution_chart
 from .refinement import Quantity, curve
-from .results import Results, Scan
+from .results import DetuningResults, Scan
 
 Spans = list[tuple[float, float]]
 _BELOW_ZERO = 0.07  # the share of the chart's height that holds the bar for stable rest
@@ -35,7 +36,7 @@ class _Summary:
     largest_at: float
 
 
-def figure_of(results: Results) -> Figure:
+def figure_of(results: DetuningResults) -> Figure:
     """The scans and the chosen state, with all that can be said of them so far."""
     model = results.point.model
     at = f"ΔE/eV_ds = {format_number(model.detuning)}"
@@ -70,7 +71,7 @@ def _summary(scan: Scan) -> _Summary:
     )
 
 
-def _about_scans(results: Results) -> Figure:
+def _about_scans(results: DetuningResults) -> Figure:
     summaries = [_summary(scan) for scan in results.scans]
     rows = []
     for summary in summaries:
@@ -114,7 +115,7 @@ def _about_the_largest(scan: Scan) -> Figure:
     )
 
 
-def _tabs(results: Results, at: str) -> dict[str, list[Chart]]:
+def _tabs(results: DetuningResults, at: str) -> dict[str, list[Chart]]:
     chosen, *others = results.scans
     mark = upright("chosen ΔE", results.point.model.detuning, style="dashed")
     quanta = replace(_quanta_chart(chosen, mark), shape="wide", click=Choose(x="detuning"))

@@ -1,7 +1,6 @@
 """What the sweep over the detuning solves, from the quickest to the slowest."""
 
 from collections.abc import Generator, Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from ...model import Model
 from ..common.approximation import Approximation, preview, stand_ins
 from ..common.columns import Column, columns
 from ..common.cycles import Cycles, cycles_if_any, detuning_range
-from ..common.scans import refining
+from ..common.scans import refining, started
 from ..common.states import Point
 from .refinement import wanted
 
@@ -43,7 +42,7 @@ class Scan:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Results:
+class DetuningResults:
     """All that is known so far."""
 
     scans: Sequence[Scan]  # that of the chosen ω/Γ first
@@ -54,20 +53,19 @@ class Results:
 
 def gather(
     model: Model, omegas: Sequence[float], ends: Sequence[float], points: int
-) -> Generator[Results, None, None]:
+) -> Generator[DetuningResults, None, None]:
     """Yield the mean field, the approximations, the chosen state, and then the exact scans.
 
     Each scan has `points` detunings between the `ends`, which are chosen if they are empty.
     """
     lines = [_models_along(model.replace(omega=omega), ends, points) for omega in omegas]
-    with closing(refining(columns, lines, "scan", wanted)) as solving:
-        cached = next(solving)  # the workers now start on the rest
-        results = Results(
+    with started(refining(columns, lines, "scan", wanted)) as solving:
+        results = DetuningResults(
             scans=[_mean_field(line) for line in lines],
             cycles=cycles_if_any(model),
             point=Point(model=model),
         )
-        results = _with_exact(results, cached)
+        results = _with_exact(results, solving.cached)
         yield results
 
         results = replace(results, point=results.point.with_approximation())
@@ -80,7 +78,7 @@ def gather(
         results = replace(results, point=results.point.with_exact_state())
         yield results
 
-        for found in solving:
+        for found in solving.later:
             results = _with_exact(results, found)
             yield results
 
@@ -117,6 +115,8 @@ def _with_preview(scan: Scan) -> Scan:
     return replace(scan, approximate=preview(scan.models))
 
 
-def _with_exact(results: Results, found: Sequence[Sequence[Column | None]]) -> Results:
+def _with_exact(
+    results: DetuningResults, found: Sequence[Sequence[Column | None]]
+) -> DetuningResults:
     scans = [replace(scan, exact=exact) for scan, exact in zip(results.scans, found, strict=True)]
     return replace(results, scans=scans)

@@ -1,7 +1,6 @@
 """A phase diagram over any two parameters: which stable states coexist."""
 
 from collections.abc import Sequence
-from contextlib import closing
 from functools import partial
 from typing import Annotated, NamedTuple, Self
 
@@ -16,7 +15,7 @@ from ...meanfield.cycles import limit_cycles
 from ...model import Model, on_axis
 from ..base import Drawing, Lesson, Range, option
 from ..common.cycles import DETUNING, FIGURE_4, Cycles, about_cycles, gain_chart
-from ..common.scans import sharpening
+from ..common.scans import sharpening, started
 from ..common.states import Point, about_point, distribution_chart, looks_quick
 from .plane import Phases, fold_lines, hopf_lines, rows
 
@@ -96,14 +95,14 @@ class PhaseDiagram(Lesson):
         # The map is solved from its corner, so that a click finds it in the cache.
         corner = model.replace(**_fields_at(x.name, y.name, x.values[0], y.values[0]))
         solve = partial(rows, corner, x.name, tuple(x.values.tolist()), y.name)
-        top_down = y.values[::-1].tolist()  # the slow rows first
-        with closing(sharpening(solve, top_down, "phase diagram")) as scan:
-            # Its first answer is what the cache holds. The workers then go on by themselves.
-            plane = _Plane.of(corner, x, y, next(scan)[::-1])
+        # The top rows are the slow ones.
+        stages = sharpening(solve, y.values.tolist(), "phase diagram", last_first=True)
+        with started(stages) as solving:
+            plane = _Plane.of(corner, x, y, solving.cached)
             yield _figure(plane, chosen, point, pending="P(n)")
             point = point.with_exact_state()
-            for found in scan:
-                plane = _Plane.of(corner, x, y, found[::-1])
+            for found in solving.later:
+                plane = _Plane.of(corner, x, y, found)
                 if plane.phases is None:
                     yield _figure(plane, chosen, point, pending="the phase diagram")
         yield _figure(plane, chosen, point)

@@ -15,7 +15,7 @@ from ..common.columns import FAINTEST_PEAK, troubles
 from ..common.cycles import about_cycles, branch_series
 from ..common.scans import nearest
 from ..common.states import about_point, distribution_chart, reach, wigner_chart
-from .results import Results
+from .results import KappaResults
 
 _MOST_ROWS = 500  # of the map
 _LEFT_OUT = 0.05  # the share of a column's probability that may lie above the chart
@@ -36,7 +36,7 @@ class _Colour(NamedTuple):
     approximate: bool
 
 
-def figure_of(results: Results, log_scale: bool) -> Figure:
+def figure_of(results: KappaResults, log_scale: bool) -> Figure:
     """The map and the chosen state, with all that can be said of them so far."""
     model = results.point.model
     at = f"√κ = {format_number(model.kappa**0.5)}"
@@ -64,7 +64,7 @@ def figure_of(results: Results, log_scale: bool) -> Figure:
     return Figure.of(answer=_answer(results, len(births)), parts=parts, pending=results.pending)
 
 
-def _answer(results: Results, stable_branches: int) -> str:
+def _answer(results: KappaResults, stable_branches: int) -> str:
     low, high = (format_number(root, digits=4) for root in results.roots[[0, -1]])
     branches = count(stable_branches, "stable branch", "stable branches")
     answer = f"Between √κ = {low} and {high} the mean field has {branches}"
@@ -73,7 +73,7 @@ def _answer(results: Results, stable_branches: int) -> str:
     return f"{answer}."
 
 
-def _warnings(results: Results) -> list[str]:
+def _warnings(results: KappaResults) -> list[str]:
     strongest = float(results.roots[-1])
     warnings = troubles(results.exact)
     for caveat in caveats(results.point.model.at("sqrt_kappa", strongest)):
@@ -83,13 +83,13 @@ def _warnings(results: Results) -> list[str]:
     return warnings
 
 
-def _peaks(results: Results) -> list[list[float]]:
+def _peaks(results: KappaResults) -> list[list[float]]:
     """[√κ, n] for each peak of the exact P(n)."""
     columns = zip(results.roots.tolist(), results.exact, strict=True)
     return [[root, int(n)] for root, column in columns if column for n in column.peaks]
 
 
-def _colours(results: Results) -> list[_Colour | None]:
+def _colours(results: KappaResults) -> list[_Colour | None]:
     """For each column its exact P(n), or else an approximation; None leaves it blank."""
     approximate = nearest(results.approximate) if results.pending else results.approximate
     colours: list[_Colour | None] = []
@@ -104,7 +104,7 @@ def _colours(results: Results) -> list[_Colour | None]:
     return colours
 
 
-def _map_chart(results: Results, log_scale: bool) -> Chart:
+def _map_chart(results: KappaResults, log_scale: bool) -> Chart:
     colours = _colours(results)
     bessel = branch_series(results.bessel, True, "Bessel, stable", "blue", "thin")
     fourier = branch_series(results.fourier, True, "Fourier, stable", "green")

@@ -1,7 +1,6 @@
 """What the sweep over the coupling solves, from the quickest to the slowest."""
 
 from collections.abc import Generator, Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,14 +14,14 @@ from ...model import Model
 from ..common.approximation import Approximation, preview, stand_ins
 from ..common.columns import Column, columns
 from ..common.cycles import Cycles
-from ..common.scans import sharpening
+from ..common.scans import sharpening, started
 from ..common.states import Point
 
 _BRANCH_POINTS = 81  # along √κ; a diagram adds more where the cycles change fast
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Results:
+class KappaResults:
     """All that is known so far. `exact` and `approximate` have an entry for each of `roots`."""
 
     roots: Array  # the √κ of each column of the map
@@ -38,18 +37,20 @@ class Results:
     pending: str = "P(n)"  # what is still being computed
 
 
-def gather(model: Model, roots: Array, quantum: bool) -> Generator[Results, None, None]:
+def gather(model: Model, roots: Array, quantum: bool) -> Generator[KappaResults, None, None]:
     """Yield ever fuller results, of which only the last has nothing pending."""
     results = _mean_field(model, roots, quantum)
     if quantum:
-        results = yield from _with_states(results)
-    yield replace(_with_folds(results), pending="")
+        yield from _with_states(results)
+    else:
+        yield replace(results, pending="the folds")
+        yield replace(_with_folds(results), pending="")
 
 
-def _mean_field(model: Model, roots: Array, quantum: bool) -> Results:
+def _mean_field(model: Model, roots: Array, quantum: bool) -> KappaResults:
     grid = tuple(np.linspace(roots[0], roots[-1], _BRANCH_POINTS).tolist())
     uncoupled = model.replace(kappa=0)  # so that choosing another column finds these in the cache
-    return Results(
+    return KappaResults(
         roots=roots,
         quantum=quantum,
         fourier=diagram(uncoupled, "sqrt_kappa", grid, "fourier").branches,
@@ -61,15 +62,15 @@ def _mean_field(model: Model, roots: Array, quantum: bool) -> Results:
     )
 
 
-def _with_states(results: Results) -> Generator[Results, None, Results]:
-    """Add the approximations, then the chosen state, and then the exact map.
+def _with_states(results: KappaResults) -> Generator[KappaResults, None, None]:
+    """Add the approximations, the chosen state and the folds while the workers solve the map.
 
     Every column is solved, since the peaks of P(n) move from each one to the next.
     """
     models = [results.point.model.at("sqrt_kappa", root) for root in results.roots.tolist()]
-    # The strongest coupling is the slowest, so the scan runs backwards.
-    with closing(sharpening(columns, models[::-1], "map")) as scan:
-        results = replace(results, exact=next(scan)[::-1])  # the workers now start on the rest
+    # The strongest coupling is the slowest.
+    with started(sharpening(columns, models, "map", last_first=True)) as solving:
+        results = replace(results, exact=solving.cached)
         yield results
 
         if any(column is None for column in results.exact):
@@ -77,16 +78,18 @@ def _with_states(results: Results) -> Generator[Results, None, Results]:
         results = replace(results, point=results.point.with_approximation())
         yield results
 
-        results = replace(results, point=results.point.with_exact_state().with_exact_wigner())
+        point = results.point.with_exact_state().with_exact_wigner()
+        results = replace(results, point=point, pending="the map and the folds")
         yield results
 
-        for backwards in scan:
-            results = replace(results, exact=backwards[::-1])
+        results = replace(_with_folds(results), pending="the map")
+        for found in solving.later:
+            results = replace(results, exact=found)
             yield results
-    return replace(results, approximate=stand_ins(models, results.exact))
+    yield replace(results, approximate=stand_ins(models, results.exact), pending="")
 
 
-def _with_folds(results: Results) -> Results:
+def _with_folds(results: KappaResults) -> KappaResults:
     uncoupled = results.point.model.replace(kappa=0)
     low, high = results.roots[[0, -1]].tolist()
     try:

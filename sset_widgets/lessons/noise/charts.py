@@ -7,7 +7,7 @@ from ...formatting import format_number
 from ...inputs import Array
 from ..common.approximation import LABEL, marked
 from ..common.cycles import DETUNING
-from .results import Results
+from .results import NoiseResults
 from .scan import approximate_curve, exact_curve
 from .spectra import HARMONICS, Spectra
 from .wells import Landscape
@@ -127,7 +127,7 @@ def harmonics_chart(landscape: Landscape, line_weights: dict[int, float]) -> Cha
     )
 
 
-def scan_chart(results: Results) -> Chart:
+def scan_chart(results: NoiseResults) -> Chart:
     detuning = results.detuning
     solved = np.array([sample is not None for sample in results.exact])
     exact = exact_curve(results.exact)

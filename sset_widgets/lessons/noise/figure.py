@@ -5,9 +5,9 @@ import numpy as np
 from ...charts import Figure, Table
 from ...charts.words import count, listed
 from ...formatting import format_number
-from ..common.scans import about_gaps
+from ..common.gaps import about_gaps
 from . import charts
-from .results import Results
+from .results import NoiseResults
 from .scan import exact_curve
 from .spectra import Spectra
 from .wells import Landscape, Potential
@@ -19,7 +19,7 @@ _MOST_LOG = 700  # keeps a factor within the floats
 _AGREEMENT = 2  # the factor within which a line bears out the paper's guess
 
 
-def figure_of(results: Results) -> Figure:
+def figure_of(results: NoiseResults) -> Figure:
     """The charts of all four tabs, with all that can be said of them so far."""
     landscape = results.landscape
     spectra = results.spectra
@@ -44,7 +44,7 @@ def figure_of(results: Results) -> Figure:
     return Figure.of(answer=switching.answer, parts=parts, pending=results.pending)
 
 
-def _warnings(results: Results) -> list[str]:
+def _warnings(results: NoiseResults) -> list[str]:
     warnings = list(results.landscape.warnings)
     if results.refusal:
         warnings.append(
@@ -156,7 +156,7 @@ def _about_lines(spectra: Spectra, landscape: Landscape) -> Figure:
     return Figure(findings=[sentence], numbers={"line_weight_ratios": ratios})
 
 
-def _about_the_scan(results: Results) -> Figure:
+def _about_the_scan(results: NoiseResults) -> Figure:
     solved = [sample for sample in results.exact if sample]
     reasons = [sample.trouble for sample in solved if sample.trouble]
     warnings = []

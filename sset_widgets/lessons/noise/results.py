@@ -1,7 +1,6 @@
 """What the lesson on noise solves, from the quickest to the slowest."""
 
 from collections.abc import Generator, Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 
 from ...errors import SolverLimitError
@@ -9,7 +8,7 @@ from ...inputs import Array
 from ...model import Model
 from ..common.approximation import Approximation, approximations, approximations_at, preview
 from ..common.cycles import cycles_if_any
-from ..common.scans import refining
+from ..common.scans import refining, started
 from ..common.states import looks_quick
 from .scan import Request, Sample, samples, wanted
 from .spectra import Spectra, approximate_spectra, drawn_state
@@ -19,7 +18,7 @@ _STRIDE = 4  # between the first points of a costly scan
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Results:
+class NoiseResults:
     """All that is known so far. `exact` and `approximate` have an entry for each `detuning`."""
 
     model: Model
@@ -32,14 +31,14 @@ class Results:
     pending: str = "the spectra"  # what is still being computed
 
 
-def gather(model: Model, detuning: Array) -> Generator[Results, None, None]:
+def gather(model: Model, detuning: Array) -> Generator[NoiseResults, None, None]:
     """Yield the approximations, the exact wells and spectra at `model`, and then the scan."""
     models = [model.replace(detuning=value) for value in detuning.tolist()]
     results = _first_results(model, detuning)
     # The chosen point is a scan of one, so that a worker takes it before any other.
     requests = [[Request(model, whole=True)], [Request(each) for each in models]]
-    with closing(refining(samples, requests, "noise", wanted, _STRIDE)) as solving:
-        results = _with_samples(results, *next(solving))  # the workers now start on the rest
+    with started(refining(samples, requests, "noise", wanted, _STRIDE)) as solving:
+        results = _with_samples(results, *solving.cached)
         yield results
 
         if not all(results.exact):
@@ -50,7 +49,7 @@ def gather(model: Model, detuning: Array) -> Generator[Results, None, None]:
             results = replace(results, landscape=_exact_if_possible(model, results.landscape))
             yield results
 
-        for chosen, scan in solving:
+        for chosen, scan in solving.later:
             results = _with_samples(results, chosen, scan)
             yield results
 
@@ -58,7 +57,7 @@ def gather(model: Model, detuning: Array) -> Generator[Results, None, None]:
     yield replace(results, approximate=approximations_at(models, refused), pending="")
 
 
-def _first_results(model: Model, detuning: Array) -> Results:
+def _first_results(model: Model, detuning: Array) -> NoiseResults:
     """The chosen point's approximation, with the exact wells if those are quick.
 
     Raises `SolverLimitError` if neither theory can give the wells.
@@ -72,7 +71,7 @@ def _first_results(model: Model, detuning: Array) -> Results:
         spectra = approximate_spectra(rough, landscape.best.wells.rate)
         if looks_quick(model, cycles_if_any(model)):
             landscape = _exact_if_possible(model, landscape)
-    return Results(
+    return NoiseResults(
         model=model,
         landscape=landscape,
         spectra=spectra,
@@ -90,8 +89,8 @@ def _exact_if_possible(model: Model, approximate: Landscape) -> Landscape:
 
 
 def _with_samples(
-    results: Results, chosen: Sequence[Sample | None], scan: Sequence[Sample | None]
-) -> Results:
+    results: NoiseResults, chosen: Sequence[Sample | None], scan: Sequence[Sample | None]
+) -> NoiseResults:
     (here,) = chosen
     if here is None:
         return replace(results, exact=scan)

@@ -16,7 +16,7 @@ from ...quantum.state import SCAN_TOLERANCE, quiet_state
 from ...quantum.terms import Physics
 from ..common.approximation import Approximation, approximations
 from ..common.columns import cost_of
-from ..common.scans import STRAIGHT, Cost, Gap, bends, beside_a_maximum, runs_to_solve, strays
+from ..common.gaps import STRAIGHT, Cost, Gap, bends, beside_a_maximum, runs_to_solve, strays
 from .spectra import Spectra, approximate_noise, exact_spectra
 
 
