@@ -97,3 +97,9 @@ def test_its_noise_has_the_size_of_the_telegraph_noise():
     frequency = np.array([0, 1e-4])
     ratio = approximate_noise(state, frequency) / sw.current_noise(model, frequency)
     assert np.all((ratio > 1 / 3) & (ratio < 3))
+
+
+def test_its_noise_falls_to_the_shot_noise_at_high_frequency():
+    model = sw.Model(kappa=0.01, gamma_ext=0.004)
+    (state,) = approximations((model,))
+    assert approximate_noise(state, 20.5) == pytest.approx(sw.current_noise(model, 20.5), rel=0.01)

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import sset_widgets as sw
+from sset_widgets.lessons.noise.spectra import drawn_state, exact_spectra
+from sset_widgets.quantum import krylov, sampling
+from sset_widgets.quantum.response import noise_response
 
 
 def figure(**values):
@@ -37,3 +40,16 @@ def test_the_scan_is_the_noise_that_a_script_gets_at_each_detuning():
 def test_with_no_coupling_nothing_is_emitted():
     shown = figure(kappa=0)
     assert "No emission line was found." in shown.findings and "line_width" not in shown.numbers
+
+
+@pytest.mark.parametrize("shifts", [2, 5])
+def test_the_drawn_noise_is_a_scripts_however_many_shifts_fit_in_memory(shifts, monkeypatch):
+    model = sw.Model(kappa=0.01, gamma_ext=0.004)
+    one_shift = krylov.bytes_for_a_shift(noise_response(drawn_state(model)))
+    with monkeypatch.context() as patch:
+        patch.setattr(sampling, "MAX_BYTES", (shifts + 0.5) * one_shift)
+        spectra = exact_spectra(model)
+    assert spectra.frequency[0] == 0
+    assert np.all(np.diff(spectra.frequency) >= 0)
+    assert list(spectra.line_weights)[:3] == [1, 2, 3]
+    assert spectra.noise == pytest.approx(sw.current_noise(model, spectra.frequency), rel=1e-4)

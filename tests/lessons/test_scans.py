@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import sset_widgets as sw
-from sset_widgets.lessons.common.columns import columns
+from sset_widgets.lessons.common.columns import Column, columns
 from sset_widgets.lessons.common.gaps import STRAIGHT, Cost, bends, beside_a_maximum, runs_to_solve
 from sset_widgets.lessons.common.scans import nearest, refining, sharpening, started
+from sset_widgets.lessons.detuning_sweep import refinement
 
 
 @pytest.fixture(autouse=True)
@@ -84,6 +85,20 @@ def test_a_costly_scan_keeps_its_maximum_and_its_shape_with_fewer_points(seed):
     assert known.sum() < 40
     assert np.nanargmax(found) == truth.argmax()
     assert abs(np.interp(x, x[known], found[known]) - truth).max() <= STRAIGHT
+
+
+def column_with_peaks(count):
+    n = np.arange(100)
+    peaks = 20 * np.arange(1, count + 1)
+    p = np.exp(-(((n[:, None] - peaks) / 4) ** 2)).sum(axis=1)
+    return Column(distribution=p / p.sum(), peaks=peaks, mean=1, current=1, cost=Cost.COSTLY)
+
+
+@pytest.mark.parametrize(("before", "after", "solved"), [(1, 2, True), (2, 3, True), (3, 4, False)])
+def test_a_new_peak_is_sought_only_where_it_could_change_the_shading(before, after, solved):
+    models = [sw.Model(omega=0.3, kappa=0, n_thermal=1)] * 4
+    found = [column_with_peaks(before), column_with_peaks(before), None, column_with_peaks(after)]
+    assert refinement.wanted(models, found) == ([range(2, 3)] if solved else [])
 
 
 def test_a_costly_sweep_says_what_it_left_out_and_agrees_with_a_full_one():

@@ -66,12 +66,15 @@ def noise_charts(spectra: Spectra | None, omega: float, switching_rate: float) -
     approximate = spectra is not None and spectra.approximate
 
     top = (HARMONICS + 0.5) * omega
+    caption = "Independent electrons would give 1. An oscillation adds lines at multiples of ω."
+    if approximate:
+        caption += " The approximation leaves them out."
     whole = Chart.of(
         marked("Current noise", approximate),
         Axis("frequency ν/Γ", -top / 50, top),  # so that the peak at 0 stands clear of the axis
         Axis.around(_NOISE, 1, noise, log=True),
         [_curve(frequency, noise, approximate)],
-        "Independent electrons would give 1. An oscillation adds lines at multiples of ω.",
+        caption,
     )
 
     slow = (frequency > 0) & (frequency <= omega / 2)
@@ -108,13 +111,13 @@ def harmonics_chart(landscape: Landscape, line_weights: dict[int, float]) -> Cha
     wells = landscape.best.wells
     k = np.arange(1, HARMONICS + 1)
     fullest = np.sort(np.argsort(-wells.occupation)[:_MOST_WELLS])
-    series = []
+    total = landscape.harmonic_weights.sum(axis=0)
+    # The total is drawn first, or it would hide the well that makes up most of it.
+    series = [Series("mean field, all wells", k, total, "grey")]
     for well, colour in zip(fullest, PALETTE[1:], strict=False):
         label = f"mean field, well at n = {wells.quanta[well]:.0f}"
         series.append(Series(label, k, landscape.harmonic_weights[well], colour, "dotted"))
-    total = landscape.harmonic_weights.sum(axis=0)
     measured = list(line_weights.values())
-    series.append(Series("mean field, all wells", k, total, "grey"))
     series.append(Series("line in the noise", list(line_weights), measured, style="filled"))
 
     in_view = np.maximum([total, total / _ROOM_BELOW], _FAINTEST * total.max())

@@ -24,7 +24,6 @@ _LOWEST = 1e-30  # frequency, in Γ
 _SLOW_POINTS = 30  # up to ω/2, even in ln ν
 _FAST_POINTS = 70  # across the harmonics, even in ν
 _ACROSS_A_LINE = np.linspace(-4, 4, 801)  # in its widths
-_PAIR_NOISE = 2  # S/2eI of electrons that cross in independent pairs
 _MOST_LOG = 600  # keeps a switching time within the floats
 
 
@@ -124,10 +123,13 @@ def _frequencies(model: Model, switching_rate: float) -> Array:
 def approximate_noise(state: Approximation, frequency: Array | float = 0) -> Array:
     """S/2eI from independent pairs, and from the slow wandering of the mean current with n.
 
-        S/2eI ≈ 2 + (2C/I)/(1 + ν²τ²),      C = ∫₀^∞ ⟨δI(t) δI(0)⟩ dt = Σ 2G² dn/(V P)
+        S/2eI ≈ 1 + 1/(1 + ν²/Γ₁₀²) + (2C/I)/(1 + ν²τ²)
+        C = ∫₀^∞ ⟨δI(t) δI(0)⟩ dt = Σ 2G² dn/(V P)
 
-    G(n) is the sum of P·δI up to n, and τ = C/⟨δI²⟩. This has no lines at multiples of ω.
+    A pair's second electron follows its first at the rate Γ₁₀. G(n) is the sum of P·δI up to n,
+    and τ = C/⟨δI²⟩. This has no lines at multiples of ω.
     """
+    from_pairs = 1 + 1 / (1 + np.square(frequency / state.model.rate_10))
     deviation = state.currents - state.current
     terms = state.shares * deviation
     # Sum G from whichever end is nearer empty, or round-off would swamp it in the tails.
@@ -139,9 +141,9 @@ def approximate_noise(state: Approximation, frequency: Array | float = 0) -> Arr
 
     variance = terms @ deviation
     if not variance > 0:
-        return np.full(np.shape(frequency), float(_PAIR_NOISE))
+        return from_pairs
     roll_off = 1 / np.hypot(1, frequency * correlation / variance)
-    return _PAIR_NOISE + 2 * correlation / state.current * roll_off**2
+    return from_pairs + 2 * correlation / state.current * roll_off**2
 
 
 def approximate_spectra(state: Approximation, switching_rate: float) -> Spectra:
