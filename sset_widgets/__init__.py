@@ -22,6 +22,7 @@ if typing.TYPE_CHECKING:
     from .diffusion.bath import effective_bath as effective_bath
     from .errors import AccuracyWarning as AccuracyWarning
     from .errors import SolverLimitError as SolverLimitError
+    from .laboratory.drive.response import drive_response as drive_response
     from .laboratory.feasibility import feasibility as feasibility
     from .laboratory.fitting.fit import fit as fit
     from .laboratory.gate_sweep import gate_sweep as gate_sweep
@@ -76,6 +77,7 @@ else:
         "lasing": ".laboratory.lasing",
         "fit": ".laboratory.fitting.fit",
         "read_measurement": ".reading.measurements.read",
+        "drive_response": ".laboratory.drive.response",
         "driven_states": ".meanfield.driven",
         "locking_range": ".meanfield.locking",
         "ring_down": ".meanfield.ringing",

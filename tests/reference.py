@@ -16,6 +16,7 @@ COARSE = {
     "Feasibility": {"quality_factor": 1e4},
     "GateSweep": {"quality_factor": 6e3},
     "CavityLaser": {"quality_factor": 500, "coupling_capacitance": 6e-17},
+    "Drive": {"quality_factor": 1e4},
 }
 VALUES = {
     group: values

@@ -4,6 +4,7 @@ from .base import Lesson
 from .cavity import CavityLaser
 from .charge_oscillations import ChargeOscillations
 from .detuning_sweep import DetuningSweep
+from .drive import Drive
 from .dynamics.motion import Dynamics
 from .dynamics.phases import PhaseDiagram
 from .dynamics.stability import Stability
@@ -27,4 +28,5 @@ NOTEBOOKS: dict[str, tuple[type[Lesson], ...]] = {
     "08_noise": (Noise,),
     "09_gate_sweep": (GateSweep,),
     "10_cavity": (CavityLaser,),
+    "12_drive": (Drive,),
 }

@@ -24,4 +24,5 @@ Each module builds on those above it.
     resonance      those curves cut at their folds and Hopf points
     driven         the responses at a given offset
     locking        the ranges of offset over which a cycle locks
+    jumps          where a slow sweep of the drive's frequency leaves one response for another
 """

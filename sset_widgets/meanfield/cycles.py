@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -147,18 +147,3 @@ def damping_windows(curves: DampingCurves, floor: float) -> list[tuple[float, fl
         stable_cycles = sum(top >= high and bottom <= low for top, bottom in stretches)
         windows.append((high, low, stable_cycles))
     return windows
-
-
-if TYPE_CHECKING:
-    from .branches import Branch as Branch
-    from .branches import Diagram as Diagram
-    from .branches import diagram as diagram
-else:
-
-    def __getattr__(name):
-        """Names whose home is `branches`."""
-        if name not in ("Branch", "Diagram", "diagram", "_HALVINGS"):
-            raise AttributeError(name)
-        from . import branches
-
-        return getattr(branches, name)

@@ -20,8 +20,7 @@ from ..inputs import Array
 from ..model import Model
 from ..parallel.cache import cached
 from ..results import Entry, Result, Results
-from .batch import Batch as Batch
-from .batch import read_only
+from .batch import Batch, read_only
 
 X, V, ALPHA, BETA, P1, P2 = range(6)  # the places of the variables in a state
 

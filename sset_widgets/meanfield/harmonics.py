@@ -13,11 +13,18 @@ from ..inputs import Array, read_array
 from ..model import Model
 from ..results import Entry, Result
 from .batch import Floats, read_only
-from .fraction import DAMPING_TAIL as DAMPING_TAIL
-from .fraction import MORE_HARMONICS, WAVEFORM_TAIL, Drive, Method, check_size, eliminate, unwrapped
-from .fraction import damping_and_current as damping_and_current
-from .fraction import drive_of as drive_of
-from .fraction import harmonics_needed as harmonics_needed
+from .fraction import (
+    MORE_HARMONICS,
+    WAVEFORM_TAIL,
+    Drive,
+    Method,
+    check_size,
+    damping_and_current,
+    drive_of,
+    eliminate,
+    harmonics_needed,
+    unwrapped,
+)
 
 _STORAGE = 40  # what a harmonic that is kept counts towards the limit on work: memory ends first
 

@@ -7,13 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import warn
-from ..inputs import Array, NumberLike, read_scalar
+from ..inputs import NumberLike, read_scalar
 from ..model import Model, require_model
 from .cycles import LimitCycle, limit_cycles
 from .resonance import LEAST_PUSH, Resonance, Stretch, resonance
-from .swing import averaging_warnings, swing_to
-
-_SAME = 1e-12  # the relative difference of two amplitudes that differ by round-off alone
+from .swing import Swing, averaging_warnings, swing_to
 
 
 class LockingRange(NamedTuple):
@@ -31,8 +29,9 @@ class Lock(NamedTuple):
     alpha: float  # δω′/u′ at A₀: how strongly its amplitude pulls its frequency
     exact: LockingRange
     adler: LockingRange
-    end_amplitudes: tuple[float, float]  # of the locked swing, at `exact.low` and `exact.high`
+    amplitude_range: tuple[float, float]  # the least and the most of the locked swing
     ends_by_hopf: tuple[bool, bool]  # and otherwise by a fold
+    is_broken: bool  # whether its loop has stable responses beyond a gap, too
 
 
 def locking_range(model: Model, force: NumberLike) -> list[LockingRange]:
@@ -72,8 +71,8 @@ def locking_range(model: Model, force: NumberLike) -> list[LockingRange]:
     Warns
     -----
     AccuracyWarning
-        If an end of a range, or the damping or shift there, is over a tenth of ω or of Γ₂, or
-        there are three positions of rest.
+        If an end of a range, or a locked swing's damping or shift, is over a tenth of ω or of Γ₂,
+        or there are three positions of rest.
 
     Examples
     --------
@@ -83,13 +82,13 @@ def locking_range(model: Model, force: NumberLike) -> list[LockingRange]:
     """
     require_model(model)
     found = locks(model, read_scalar("force", force, 0))
-    warn(lock_warnings(model, found))
+    warn(_warnings(model, found))
     return [lock.exact for lock in found]
 
 
-def lock_warnings(model: Model, found: Sequence[Lock]) -> list[str]:
+def _warnings(model: Model, found: Sequence[Lock]) -> list[str]:
     """Why the averaged theory may fail for these locks."""
-    amplitudes = np.ravel([(lock.cycle.amplitude, *lock.end_amplitudes) for lock in found])
+    amplitudes = np.ravel([(lock.cycle.amplitude, *lock.amplitude_range) for lock in found])
     rates = swing_to(model, amplitudes.max(initial=0))(amplitudes)
     farthest = max((abs(end) for lock in found for end in lock.exact), default=0)
     return averaging_warnings(model, rates, farthest)
@@ -102,27 +101,49 @@ def locks(model: Model, force: float, cycles: Sequence[LimitCycle] | None = None
     """
     if cycles is None:
         cycles = limit_cycles(model)
-    if not any(cycle.stable for cycle in cycles):
+    stable = [cycle for cycle in cycles if cycle.stable]
+    if not stable:
         return []
-    found = [_weak_lock(model, force, cycle) for cycle in cycles if cycle.stable]
     if model.omega * force <= LEAST_PUSH:
-        return found
+        swing = swing_to(model, stable[-1].amplitude)
+        return [_weak_lock(swing, force, cycle) for cycle in stable]
 
     curve = resonance(model, force)
+    locked = _locked_stretches(curve, cycles)
+    return [_exact_lock(_weak_lock(curve.swing, force, each), curve, locked) for each in stable]
+
+
+def lock_near(model: Model, force: float, amplitude: float) -> Lock | None:
+    """The lock of the stable cycle nearest `amplitude`, or None if there is none up to twice that.
+
+    The resonance curve is traced no farther than that cycle's loop needs, which is far quicker.
+    """
+    swing = swing_to(model, 2 * amplitude)
+    stable = [cycle for cycle in swing.cycles if cycle.stable and cycle.amplitude < 2 * amplitude]
+    if not stable:
+        return None
+    cycle = min(stable, key=lambda cycle: abs(cycle.amplitude - amplitude))
+
+    curve = Resonance(swing, force)
+    if curve.loops.is_cut and curve.loops.about(cycle.amplitude) == curve.loops.count - 1:
+        curve = resonance(model, force)
+    weak = _weak_lock(swing, force, cycle)
+    return _exact_lock(weak, curve, _locked_stretches(curve, swing.cycles))
+
+
+def _locked_stretches(curve: Resonance, cycles: Sequence[LimitCycle]) -> list[Stretch]:
+    """The stable stretches, but for those of a stable rest."""
     # No stable stretch crosses an unstable cycle, since the trace is positive there.
     end_of_rest = 0 if cycles[0].stable else cycles[0].amplitude
-    locked = [
-        each for each in curve.stretches() if each.stable and each.amplitude[-1] > end_of_rest
-    ]
-    return [_exact_lock(lock, curve, locked) for lock in found]
+    return [each for each in curve.stretches() if each.stable and each.amplitude[-1] > end_of_rest]
 
 
-def _weak_lock(model: Model, force: float, cycle: LimitCycle) -> Lock:
+def _weak_lock(swing: Swing, force: float, cycle: LimitCycle) -> Lock:
     """The lock by Adler's formula."""
-    rates = swing_to(model, cycle.amplitude)(np.array([cycle.amplitude]))
+    rates = swing(np.array([cycle.amplitude]))
     shift = float(rates.shift[0])
     alpha = float(rates.shift_slope[0] / rates.growth_slope[0])
-    half_width = model.omega * force / (2 * cycle.amplitude) * math.hypot(1, alpha)
+    half_width = swing.model.omega * force / (2 * cycle.amplitude) * math.hypot(1, alpha)
     adler = LockingRange(shift - half_width, shift + half_width)
     return Lock(
         cycle=cycle,
@@ -130,16 +151,15 @@ def _weak_lock(model: Model, force: float, cycle: LimitCycle) -> Lock:
         alpha=alpha,
         exact=adler,
         adler=adler,
-        end_amplitudes=(cycle.amplitude, cycle.amplitude),
+        amplitude_range=(cycle.amplitude, cycle.amplitude),
         ends_by_hopf=(False, False),
+        is_broken=False,
     )
 
 
 def _exact_lock(lock: Lock, curve: Resonance, locked: list[Stretch]) -> Lock:
     """The lock with its true ends, from the stable stretches `locked` of the curve."""
-    loops = curve.loops
-    free = lock.cycle.amplitude
-    loop = np.argmin(np.maximum(loops.low - free, free - loops.high))  # the one about the cycle
+    loop = curve.loops.about(lock.cycle.amplitude)
 
     def distance_from_cycle(group: list[Stretch]) -> float:
         offset = np.concatenate([stretch.offset for stretch in group])
@@ -151,16 +171,12 @@ def _exact_lock(lock: Lock, curve: Resonance, locked: list[Stretch]) -> Lock:
     offset = np.concatenate([stretch.offset for stretch in joined])
     amplitude = np.concatenate([stretch.amplitude for stretch in joined])
     low, high = amplitude[[offset.argmin(), offset.argmax()]].tolist()
-    hopf = curve.swing.hopf_amplitudes
     return lock._replace(
         exact=LockingRange(float(offset.min()), float(offset.max())),
-        end_amplitudes=(low, high),
-        ends_by_hopf=(_is_among(low, hopf), _is_among(high, hopf)),
+        amplitude_range=(float(amplitude.min()), float(amplitude.max())),
+        ends_by_hopf=(curve.swing.is_hopf(low), curve.swing.is_hopf(high)),
+        is_broken=len(groups) > 1,
     )
-
-
-def _is_among(amplitude: float, amplitudes: Array) -> bool:
-    return bool((abs(amplitudes - amplitude) < _SAME * amplitude).any())
 
 
 def _unbroken(stretches: list[Stretch]) -> list[list[Stretch]]:

@@ -94,8 +94,8 @@ class Loops:
         self.push = push
 
         edges = np.append(0, _edges(swing, push))
-        is_cut = len(edges) % 2 == 1  # the range ends within the last loop
-        if is_cut:
+        self.is_cut = len(edges) % 2 == 1  # the range ends within the last loop
+        if self.is_cut:
             edges = np.append(edges, swing.stop)
         self.low = edges[0::2]
         self.high = edges[1::2]
@@ -106,7 +106,7 @@ class Loops:
         self.radius = self.high - self.middle
         self.bottom = np.append(0, np.full(self.count - 1, -TOP))  # the lowest angles
         self._closes_at = np.full(self.count, TOP)
-        if is_cut:
+        if self.is_cut:
             self._closes_at[-1] = np.inf
 
         self._is_narrow = self.radius < _NARROW * self.middle
@@ -124,6 +124,10 @@ class Loops:
         between_ends = (places.angle > -TOP) & (places.angle < self._closes_at[loop])
         cosine = np.where(between_ends, -places.side * np.sqrt(1 - sine * sine), 0)
         return States(amplitude, rates, au=-self.push * sine, aw=self.push * cosine)
+
+    def about(self, amplitude: float) -> int:
+        """The index of the loop that holds an amplitude, up to round-off."""
+        return int(np.argmin(np.maximum(self.low - amplitude, amplitude - self.high)))
 
     def places_of(self, amplitude: Array) -> Places:
         """Where both sides pass those of the amplitudes that lie within a loop."""

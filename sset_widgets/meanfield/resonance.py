@@ -22,6 +22,7 @@ from .swing import Rates, Swing, longer, resonant_amplitude, swing_to
 LEAST_PUSH = 1e-290  # ωf below which a response underflows, and the force counts as 0
 
 _EVEN_NODES = 48  # on each side of every loop, besides those of the fitted curves' own grid
+_TAIL = np.geomspace(1e-6, 0.3, 80)  # angles on the first loop, where Δ grows as 1/θ
 _MOST_CHARGE = 2  # electrons on the island, which bound its force as f bounds the drive's
 _ZOOM_NODES = 17  # across a dip of the determinant, which narrow it eightfold
 _ZOOMS = 7
@@ -39,10 +40,14 @@ class Responses(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """A run of nodes along one side, between which the responses have one stability."""
+    """A run of nodes along one side, between which the responses have one stability.
+
+    The amplitude rises along it. Its lag runs from −π/2 to 3π/2, and so has no break.
+    """
 
     loop: int
     stable: bool
+    saddle: bool  # unstable along one direction alone: such a stretch lies between two folds
     offset: Array
     amplitude: Array
     lag: Array
@@ -64,7 +69,9 @@ class Resonance:
         self._steps = np.flatnonzero(_same_side(self._nodes))  # the node at which each begins
         angle = self._nodes.angle
         middles = self._nodes.take(self._steps).at((angle[:-1] + angle[1:])[self._steps] / 2)
-        self._stable = self.loops(middles).stable
+        on_steps = self.loops(middles)
+        self._stable = on_steps.stable
+        self._saddle = on_steps.determinant < 0
 
         offset = self._states.offset
         self._lowest = np.minimum(offset[:-1], offset[1:])[self._steps]
@@ -115,8 +122,9 @@ class Resonance:
         """The whole curve. Neighbouring stretches share the node at which they meet."""
         states = self._states
         offset = states.offset
-        lag = np.arctan2(-states.au, states.aw)
-        breaks = 1 + np.flatnonzero((np.diff(self._steps) > 1) | np.diff(self._stable))
+        lag = np.pi / 2 + self._nodes.side * np.arctan2(abs(states.aw), -states.au)
+        changes = (np.diff(self._steps) > 1) | np.diff(self._stable) | np.diff(self._saddle)
+        breaks = 1 + np.flatnonzero(changes)
 
         found = []
         for run in np.split(np.arange(len(self._steps)), breaks):
@@ -124,6 +132,7 @@ class Resonance:
             stretch = Stretch(
                 loop=int(self._nodes.loop[nodes.start]),
                 stable=bool(self._stable[run[0]]),
+                saddle=bool(self._saddle[run[0]]),
                 offset=offset[nodes].copy(),
                 amplitude=states.amplitude[nodes].copy(),
                 lag=lag[nodes].copy(),
@@ -182,7 +191,8 @@ def _first_nodes(loops: Loops) -> Places:
     angle = np.linspace(loops.bottom, TOP, _EVEN_NODES, axis=1)
     even = on_both_sides(np.arange(loops.count).repeat(_EVEN_NODES), angle.ravel())
     amplitudes = np.concatenate([swing.grid, swing.turning_points, swing.hopf_amplitudes])
-    return _in_order(even, loops.places_of(amplitudes))
+    tails = on_both_sides(np.zeros(len(_TAIL), int), _TAIL)
+    return _in_order(even, tails, loops.places_of(amplitudes))
 
 
 def _dips(loops: Loops, nodes: Places) -> Places:

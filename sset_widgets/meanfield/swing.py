@@ -20,6 +20,7 @@ from ..parallel.progress import one_thread
 from .batch import Batch
 from .chebyshev import DERIVATIVE, FIT, NODES, TERMS
 from .curve import DampingCurves
+from .cycles import LimitCycle, cycles_on
 from .equations import rest_positions
 from .fraction import Drive
 from .pieces import cover_to, past_resonance
@@ -30,7 +31,8 @@ _ORDERS = np.arange(TERMS)
 _AT_NODES = np.linalg.inv(FIT)  # series → values at NODES
 _GRID = -np.cos(np.pi * np.arange(2 * TERMS) / (2 * TERMS))  # along a piece, without its end
 _CHUNK = 2048  # amplitudes evaluated together: their terms stay in the processor's cache
-_KEPT = 16  # fitted ranges. They never reach a user, so they are shared and not copied.
+_SAME = 1e-12  # the relative difference of two amplitudes that differ by round-off alone
+_KEPT = 32  # fitted ranges. They never reach a user, so they are shared and not copied.
 
 
 class Rates(NamedTuple):
@@ -101,6 +103,16 @@ class Swing:
     def hopf_amplitudes(self) -> Array:
         """The zeros of (Au)′ + u, which is the trace of a driven state's stability matrix."""
         return self._extrema_of_growth_times(2)
+
+    @lazy
+    @one_thread()
+    def cycles(self) -> list[LimitCycle]:
+        """The limit cycles within the range."""
+        return cycles_on(self._curves, [self.model])[0]
+
+    def is_hopf(self, amplitude: float) -> bool:
+        """Whether an amplitude is one of `hopf_amplitudes`."""
+        return bool((abs(self.hopf_amplitudes - amplitude) < _SAME * amplitude).any())
 
     @lazy
     def largest_beyond(self) -> tuple[float, float]:

@@ -10,6 +10,7 @@ A class only spells out its lesson's options, for editors and for `?`. `Panel` d
 from .cavity import CavityLaser
 from .charge_oscillations import ChargeOscillations
 from .detuning_sweep import DetuningSweep
+from .drive import Drive
 from .dynamics import Dynamics, PhaseDiagram, Stability
 from .effective_damping import EffectiveDamping
 from .feasibility import Feasibility
@@ -24,6 +25,7 @@ __all__ = [
     "CavityLaser",
     "ChargeOscillations",
     "DetuningSweep",
+    "Drive",
     "Dynamics",
     "EffectiveDamping",
     "Feasibility",

@@ -48,7 +48,7 @@ def test_every_field_is_a_keyword_for_ipython_and_for_a_type_checker(lesson):
     _subject, *keywords = inspect.signature(panel).parameters
     assert set(keywords) == set(lesson.fields())
     (fields,) = typing.get_args(panel.__init__.__annotations__["fields"])
-    assert set(fields.__annotations__) == {"title", *type(lesson.subject).model_fields}
+    assert set(fields.__annotations__) == lesson.fields().keys() - options_of(lesson).keys()
 
 
 def test_a_subject_may_be_given_by_position_or_by_name():

@@ -196,7 +196,12 @@ class Panel(ipywidgets.VBox):
             adjust=self._adjust, set=self._set, shown=self._worker.release, as_code=self.__repr__
         )
         screen = Screen(
-            self._lesson, self._values, owner=owner, lock=self._showing, note=self._note
+            type(self._options),
+            self._values,
+            owner=owner,
+            lock=self._showing,
+            name=self._lesson.__name__,
+            note=self._note,
         )
         screen.show_values(self._values, self._options.offers())
         return screen
@@ -249,6 +254,7 @@ class Panel(ipywidgets.VBox):
         self._options = options
         self._values = dict(subject) | dict(options)
         if self._screen:
+            self._screen.use(type(options), self._values)
             self._screen.show_values(self._values, options.offers())
 
     def _dressed(self, figure: Figure) -> Figure:

@@ -39,23 +39,33 @@ class Screen:
         *,
         owner: Owner,
         lock: ForkSafeLock,
+        name: str,
         note: str,
     ) -> None:
-        self._name = lesson.__name__
+        self._name = name
         self._owner = owner
         self._lock = lock
         self._finished: Figure | None = None
         self._kit = Kit()
         self._view = View(self._kit, lock, note)
-        actions = Actions(
+        self._actions = Actions(
             adjust=owner.adjust, set=owner.set, toggle_pin=self._toggle_pin, export=self._export
         )
-        self._side = Side(self._kit, lesson, values, actions)
+        self._side = Side(self._kit, lesson, values, self._actions)
+        self._sides = {lesson: self._side}
         self.snapshot = Snapshot()
         page = self._kit.make(Page, "agent", snapshot=self.snapshot.key)
         page.observe(self._hovered, "hover")
         page.on_msg(self._heard)
-        self.widgets = [page, self._kit.box("body", self._side.box, self._view.box)]
+        self._body = self._kit.box("body", self._side.box, self._view.box)
+        self.widgets = [page, self._body]
+
+    def use(self, lesson: type[Lesson], values: Mapping[str, object]) -> None:
+        """Show the controls of `lesson`. A preset may change it, as from a beam's to a cavity's."""
+        if lesson not in self._sides:
+            self._sides[lesson] = Side(self._kit, lesson, values, self._actions)
+        self._side = self._sides[lesson]
+        self._body.children = [self._side.box, self._view.box]
 
     def show_values(self, values: Mapping[str, object], offers: Mapping[str, Offer]) -> None:
         self._side.show(values, offers)

@@ -87,7 +87,7 @@ class Side:
         return self._kit.box("controls", *main, more)
 
     def _fill_folded(self) -> None:
-        rest = [name for name in self._lesson.fields() if name not in (*self._rows, "title")]
+        rest = [name for name in self._values if name not in (*self._rows, "title")]
         if rest:
             self._folded.children = [self._row(name) for name in rest]
 
@@ -133,7 +133,7 @@ class Side:
         return button
 
     def _is_at(self, preset: str) -> bool:
-        return all(self._values[name] == value for name, value in self._presets[preset].items())
+        return all(self._values.get(name) == value for name, value in self._presets[preset].items())
 
     def _chose_preset(self, change: Bunch) -> None:
         if change.new not in (_CUSTOM, self._preset):

@@ -41,8 +41,9 @@ def with_every_field(init: Callable[..., None], lesson: type[Lesson]) -> inspect
     written = inspect.signature(init)
     parameters = [each for each in written.parameters.values() if each.kind != each.VAR_KEYWORD]
     units = lesson.units()
-    for name, value in (dict(lesson.subject) | dict(lesson())).items():
+    for name, field in lesson.fields().items():
         if name not in written.parameters:
+            value = field.default
             default = as_typed(value, units[name]) if units.get(name) else value
             keyword = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
             parameters.append(keyword)
