@@ -10,8 +10,9 @@ from ...laboratory.drive.response import DriveResponse
 from ...laboratory.drive.sentences import findings, headline
 from .resonance import OFFSET, resonance_charts
 
+_APART = "one of several ranges"
 _TONGUE = (
-    "The oscillation keeps step with the drive between the two solid curves. Adler's formula holds "
+    "The oscillation keeps step with the drive between the exact curves. Adler's formula holds "
     "for a weak drive."
 )
 _WIDTH = "On these scales Adler's formula is a straight line: the width grows as the drive's force."
@@ -44,6 +45,9 @@ def _locking_charts(
     strength = np.array([each.strength for each in ranges])
     exact = np.reshape([each.lock.range_Hz for each in ranges], (-1, 2))
     exact_width = exact[:, 1] - exact[:, 0]
+    # Once gaps break the stable swings up, neighbouring strengths may have unrelated ranges.
+    apart = np.array([each.lock.is_broken for each in ranges], bool)
+    joined = np.where(apart, np.nan, strength)
 
     # Adler's range is proportional to the force, so it is known at once.
     factors = np.geomspace(*SHOWN_FORCES, 61)
@@ -60,12 +64,14 @@ def _locking_charts(
 
     ends = [
         Series("Adler", broken([line, line]), broken(adler), "grey", "dashed"),
-        Series("exact", broken([strength, strength]), broken(exact.T)),
+        Series("exact", broken([joined, joined]), broken(exact.T)),
+        Series(_APART, broken(np.c_[strength, strength][apart]), broken(exact[apart]), "green"),
         Series("chosen", [here, here], list(chosen.range_Hz), "orange", "filled"),
     ]
     widths = [
         Series("Adler", line, 2 * half_width, "grey", "dashed"),
-        Series("exact", strength, exact_width),
+        Series("exact", joined, exact_width),
+        Series(_APART, strength[apart], exact_width[apart], "green", "filled"),
         Series("chosen", [here], [chosen.width_Hz], "orange", "filled"),
     ]
     offsets = Axis.around(OFFSET, exact if ranges else adler, chosen.range_Hz, unit="Hz")
