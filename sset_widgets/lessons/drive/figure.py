@@ -47,7 +47,7 @@ def _locking_charts(
     exact_width = exact[:, 1] - exact[:, 0]
     # Once gaps break the stable swings up, neighbouring strengths may have unrelated ranges.
     apart = np.array([each.lock.is_broken for each in ranges], bool)
-    joined = np.where(apart, np.nan, strength)
+    joined = np.where(apart, np.nan, exact.T)
 
     # Adler's range is proportional to the force, so it is known at once.
     factors = np.geomspace(*SHOWN_FORCES, 61)
@@ -64,13 +64,13 @@ def _locking_charts(
 
     ends = [
         Series("Adler", broken([line, line]), broken(adler), "grey", "dashed"),
-        Series("exact", broken([joined, joined]), broken(exact.T)),
+        Series("exact", broken([strength, strength]), broken(joined)),
         Series(_APART, broken(np.c_[strength, strength][apart]), broken(exact[apart]), "green"),
         Series("chosen", [here, here], list(chosen.range_Hz), "orange", "filled"),
     ]
     widths = [
         Series("Adler", line, 2 * half_width, "grey", "dashed"),
-        Series("exact", joined, exact_width),
+        Series("exact", strength, joined[1] - joined[0]),
         Series(_APART, strength[apart], exact_width[apart], "green", "filled"),
         Series("chosen", [here], [chosen.width_Hz], "orange", "filled"),
     ]
