@@ -15,6 +15,7 @@ COARSE = {
     "Noise": {"scan_points": 2, "kappa": 0.001, "gamma_ext": 0.02},
     "Feasibility": {"quality_factor": 1e4},
     "GateSweep": {"quality_factor": 6e3},
+    "Fit": {"quality_factor": 5e3, "resistance": 2e6, "josephson_energy": 3e-25},
     "CavityLaser": {"quality_factor": 500, "coupling_capacitance": 6e-17},
     "Drive": {"quality_factor": 1e4},
 }

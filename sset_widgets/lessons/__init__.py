@@ -10,6 +10,7 @@ from .dynamics.phases import PhaseDiagram
 from .dynamics.stability import Stability
 from .effective_damping import EffectiveDamping
 from .feasibility import Feasibility
+from .fit import Fit
 from .gate_sweep import GateSweep
 from .kappa_sweep import KappaSweep
 from .noise import Noise
@@ -28,5 +29,6 @@ NOTEBOOKS: dict[str, tuple[type[Lesson], ...]] = {
     "08_noise": (Noise,),
     "09_gate_sweep": (GateSweep,),
     "10_cavity": (CavityLaser,),
+    "11_fit": (Fit,),
     "12_drive": (Drive,),
 }

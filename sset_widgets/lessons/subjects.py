@@ -8,6 +8,7 @@ from ..cavity import Cavity
 from ..device import Device, Transistor
 from ..formatting import format_number
 from ..inputs import NumberLike
+from ..laboratory.fitting.result import FitResult
 from ..model import Model
 from .base import Lesson
 
@@ -17,6 +18,7 @@ __all__ = [
     "CavityFields",
     "Device",
     "DeviceFields",
+    "FitResult",
     "Model",
     "ModelFields",
     "Subject",

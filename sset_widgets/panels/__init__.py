@@ -14,6 +14,7 @@ from .drive import Drive
 from .dynamics import Dynamics, PhaseDiagram, Stability
 from .effective_damping import EffectiveDamping
 from .feasibility import Feasibility
+from .fit import Fit
 from .frame.panel import Panel as Panel
 from .gate_sweep import GateSweep
 from .kappa_sweep import KappaSweep
@@ -29,6 +30,7 @@ __all__ = [
     "Dynamics",
     "EffectiveDamping",
     "Feasibility",
+    "Fit",
     "GateSweep",
     "KappaSweep",
     "Noise",

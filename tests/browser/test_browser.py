@@ -228,3 +228,54 @@ def test_a_report_needs_no_network(browser, tmp_path, quick_kernels):
             widths = page.locator(f"img.{kind}").evaluate_all("all => all.map(i => i.naturalWidth)")
             assert widths and min(widths) > 0
         assert not page.blocked and not page.errors
+
+
+def upload_and_fit(page):
+    """Refuse a large file, then read one that needs a gain, and fit it."""
+    panel = page.locator(".sset-panel")
+    answer = panel.locator(".sset-answer")
+    browsing.see_marks(page, panel)
+
+    def upload(name, content):
+        with page.expect_file_chooser() as chooser:
+            panel.get_by_role("button", name="Upload…").click()
+        chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+    upload("large.csv", bytes(11_000_000))  # more than JupyterLab's connection would bear
+    expect(answer).to_contain_text("may have 8 MB")
+
+    example = ROOT / "examples" / "sweep.dat"
+    rows = np.loadtxt(example, skiprows=5, usecols=(0, 1), encoding="utf-8")
+    text = "<u>P1 (mV),DMM (V)\n" + "".join(f"{gate},{pico / 1000}\n" for gate, pico in rows)
+    before = browsing.curves(panel)
+    upload("<u>run.csv", text.encode())
+    expect(answer).to_contain_text("add the amplifier's gain")
+    expect(panel.locator(".sset-upload")).to_contain_text("<u>run.csv")
+    expect(panel.locator(".sset-gate_column option:checked")).to_have_text("1: <u>P1 (mV)")
+    expect(panel.locator("u")).to_have_count(0)
+
+    panel.locator(".sset-current_column input").fill("1 nA/V")
+    page.keyboard.press("Enter")
+    expect(answer).to_contain_text("not yet fitted")
+    panel.locator(".sset-tick-quality_factor input").uncheck()
+    expect(answer).to_contain_text("R and the resonance")
+    panel.get_by_role("button", name="Fit", exact=True).click()
+    expect(answer).to_contain_text("2 devices fit")
+    expect(panel.locator(".sset-legend").first).to_contain_text("solution 2")
+    browsing.until(page, lambda: browsing.curves(panel) != before)
+
+
+def test_a_file_is_uploaded_and_fitted_in_jupyterlab(page, lab, folder):
+    write_quick("11_fit", folder / "work")
+    browsing.run_notebook(page, lab, "11_fit")
+    upload_and_fit(page)
+
+
+def test_a_file_is_uploaded_and_fitted_in_the_app(app):
+    page, url = app
+    page.errors.clear()
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto(f"{url}/voila/render/11_fit.ipynb")
+    upload_and_fit(page)
+    assert not page.blocked and not page.errors
+    page.goto("about:blank")
