@@ -70,9 +70,9 @@ class Fit(Panel):
     Examples
     --------
     >>> import sset_widgets as sw
-    >>> panel = sw.panels.Fit(quality_factor=8000, resistance="3 MΩ", josephson_energy="1.5 µeV")
-    >>> round(panel.result.device.resistance / 1e6, 1)
-    2.2
+    >>> panel = sw.panels.Fit(quality_factor=8000, linewidth_column="none")
+    >>> list(panel.figure.tabs), panel.figure.numbers["rows"]
+    (['Current', 'Frequency', 'Temperature'], 121)
     >>> panel.close()
     """
 
