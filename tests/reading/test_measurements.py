@@ -32,6 +32,8 @@ FORMS = {
     "Windows": (HEADER + ROWS).replace("\n", "\r\n"),
     "a space after each comma": (HEADER + ROWS).replace(",", ", "),
     "wide characters": "Vg （mV）,I （pA）\n" + ROWS.replace("-1.5", "－１．５"),
+    "remarks under the header": HEADER + "# a remark\n" * 8 + ROWS,
+    "nA, which is no missing value": "Vg,I\nmV,nA\n-1.5,.0025\n-.5,.031\n.25,.01275\n-.5,.0295",
     "decimal commas": (HEADER + ROWS).replace(",", ";").replace(".", ","),
     "decimal commas and spaces": "Vg (mV)  I (pA)\n" + SPACES.replace(".", ","),
     "quoted": '"Vg (mV)","I (pA)"\n'
@@ -123,6 +125,7 @@ def test_a_bracket_gives_a_gain_or_a_unit(read, header, current):
         (HEADER + ROWS, {"gate": 1, "current": "I (1 nA/V)"}, "gain is for a column in V"),
         (HEADER + ROWS, {"gate": 1, "current": "I (big)"}, "neither a unit"),
         ("Vg (mV),I (V)\n" + ROWS, {}, "amplifier's gain"),
+        ("Vg (mV),I (×1000)\n" + ROWS, {}, "add the right unit"),
         ("Vg (mV),I\n" + ROWS, {}, "no unit, and .* is absurd"),
         ("Vg (mV),I (pA)\nV,pA\n" + ROWS, {}, "two units"),
         ("Vg (mV),I (pA),I (pA)\n1,2,3\n2,3,4\n", {}, "give 2 or 3"),
@@ -163,6 +166,11 @@ def test_a_gap_in_another_column_costs_no_row(read):
 def test_a_second_table_is_not_joined_to_the_first(read):
     with pytest.warns(AccuracyWarning, match="Another table starts at line 6"):
         assert_is_the_sweep(read(HEADER + ROWS + "t (s),T (K)\n1,0.03\n2,0.04\n"))
+
+
+def test_a_run_in_other_units_is_not_joined_to_the_first(read):
+    with pytest.warns(AccuracyWarning, match="Another table starts at line 8"):
+        assert_is_the_sweep(read(f"Vg,I\nmV,pA\n{ROWS}Vg,I\nV,nA\n1,2\n2,3\n"))
 
 
 def grid(points):

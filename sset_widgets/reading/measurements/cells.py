@@ -23,7 +23,10 @@ _NUMBER = re.compile(
     re.VERBOSE,
 )
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d+|\d{4}\.\d\d?\.\d\d?")
-_MISSING = re.compile(r"|[-+−]?(nan|inf(inity)?|1\.#[a-z]+\d*)|n/?a|null|none|[-–—]+|\?|\.", re.I)
+_MISSING = re.compile(
+    r"|[-+−]?(nan|inf(inity)?|1\.#[a-z]+\d*)|n/a|(?-i:NA|na)|null|none|[-–—]+|\?|\.",  # not nA
+    re.IGNORECASE,
+)
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d)")
 _GROUPED_BY_COMMAS = re.compile(r"[-+−]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?(?![\d,eE])")
 _GROUPED_BY_POINTS = re.compile(r"[-+−]?[1-9]\d{0,2}(\.\d{3})+(?![\d.,eE])")

@@ -9,6 +9,7 @@ from .layout import Layout, cell_at
 from .scales import is_usual_unit, unit_in_label
 
 _MOST_LINES = 6  # in a heading: names, labels, units, comments and the like
+_MICRO_IN_ORIGIN = r"\g(m)"
 _TITLE_OF_UNITS = re.compile(r"#? *(y_unit_label|units?) ?(:.*)?", re.IGNORECASE)
 # QTLab's "# Column 2:" with "# name: gate" below it, or the name on the same line.
 _NUMBERED_COLUMN = re.compile(r"#\W*col(?:umn)? ?(\d+) ?[:=] *(.*)", re.IGNORECASE)
@@ -23,7 +24,7 @@ class Heading(NamedTuple):
 
 
 def _cells(line: Line) -> list[str]:
-    cells = [cell.strip("\"'") for cell in line.uncommented]
+    cells = [cell.strip("\"'").replace(_MICRO_IN_ORIGIN, "µ") for cell in line.uncommented]
     return cells[1:] if line.cells[0] == "#" and len(cells) > 1 else cells
 
 
@@ -60,7 +61,8 @@ def _heading_lines(layout: Layout) -> list[Line]:
     """The lines of names and units nearest above the rows, from the top."""
     found: list[Line] = []
     has_names = False
-    for original in reversed(layout.above[-_MOST_LINES:]):
+    above = [line for line in layout.above if len(line.cells) > 1 or not line.is_comment]
+    for original in reversed(above[-_MOST_LINES:]):
         line = _aligned(original, layout)
         if _is_names(line, layout) and not (has_names and any(map(is_number, line.cells))):
             found.insert(0, line)

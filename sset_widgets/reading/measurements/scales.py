@@ -151,9 +151,14 @@ def _through_gain(gain: tuple[float, str], stated: str) -> float:
     return worth * stated_size / size
 
 
+def _has_symbol(text: str) -> bool:
+    return bool(re.search(r"[^\W\deE]", text.lstrip("x×")))
+
+
 def _factor(stated: str, bracket: str, si: str) -> tuple[float, str]:
     """The SI value of 1 in the column, and any doubt. One of the two units is given."""
-    stated_size = _size(stated, si) if stated else None
+    # A bare scale, as in ×1000, names no unit, and does not say which way it goes.
+    stated_size = _size(stated, si) if _has_symbol(stated) else None
     if not bracket:
         if stated_size is None:
             advice = f"if the file is wrong, add the right unit in brackets, such as ({si or 1})"
@@ -170,7 +175,7 @@ def _factor(stated: str, bracket: str, si: str) -> tuple[float, str]:
         raise ValueError(
             f"{shortened(bracket)} is neither a unit like {si} nor a gain like 1 {si}/V"
         )
-    if stated and not re.search(r"[^\W\deE]", bracket.lstrip("x×")):  # a plain factor
+    if stated and not _has_symbol(bracket):  # a plain factor
         return size * _factor(stated, "", si)[0], ""
     if stated_size is None:
         return size, f"is read in {bracket}, though the file has it in {stated}" if stated else ""
