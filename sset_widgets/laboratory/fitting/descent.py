@@ -113,7 +113,7 @@ class _Descent:
         """It is asked for at each step that is taken, so this is where a descent stops."""
         self.latest = self.trial(step)
         residuals = self.residuals(step)
-        far = self.manner.soft and residuals @ residuals > _FAR_ABOVE_NOISE * self.size
+        far = self.manner.soft and float(residuals @ residuals) > _FAR_ABOVE_NOISE * self.size
         jacobian = self.problem.jacobian(self.latest, far=far)
         if self.manner.soft:
             jacobian /= np.hypot(1, self.problem.residuals(self.latest) / _SOFT)[:, None]

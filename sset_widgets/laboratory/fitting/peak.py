@@ -72,7 +72,7 @@ def devices_with(
         except SolverLimitError:
             return np.full(len(peak), np.inf)
 
-    roots = []
+    roots: list[Array] = []
     for first in _FIRST_STEPS:
         start = first * np.eye(len(fields))[0]
         if not np.isfinite(mismatch(start)).all():

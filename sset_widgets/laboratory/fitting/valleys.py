@@ -56,7 +56,7 @@ def covariance_at(problem: Problem, trial: Trial) -> Array:
     walls = np.zeros(len(straight))  # 1/σ that the walk has shown for each coordinate
     bends = []
     walked: list[int] = []
-    for index in sorted(open_fields, key=lambda index: -deviations[index]):
+    for index in sorted(open_fields.tolist(), key=lambda index: -deviations[index]):
         correlations = straight[index] / deviations / deviations[index]
         if abs(correlations[walked]).max(initial=0) > _SAME_VALLEY:
             continue
