@@ -22,7 +22,7 @@ from sset_widgets.parallel.progress import one_thread, watched
 
 MICRO_EV = 1e-6 * e
 POINTS = 200
-SOLVED_EXACTLY = 5  # of those points, whose time is then scaled up to all of them
+SOLVED_EXACTLY = [10, 30, 50]  # early points, since later ones take minutes or pass the limits
 SWEEPS = {
     "the paper's beam": (sw.Device(), 2, -7),
     "the same, at rest (Q = 1,000)": (sw.Device(quality_factor=1000), 4, -4),
@@ -60,14 +60,19 @@ def path(start, stop):
 
 
 def exact_seconds(device, detunings):
-    """The time of a steady state at every point, from an even sample of them."""
-    sample = detunings[POINTS // SOLVED_EXACTLY // 2 :: POINTS // SOLVED_EXACTLY]
+    """The time of a steady state at every point, if none cost more than the early ones."""
+    sample = detunings[SOLVED_EXACTLY]
     models = [device.replace(detuning_energy=value).model for value in sample]
     return POINTS * np.mean([seconds(sw.steady_state, m, bath=device.bath) for m in models])
 
 
 def sweeps():
-    table(f"`gate_sweep`, {POINTS} points", "time", "exact steady states, estimated", "ratio")
+    table(
+        f"`gate_sweep`, {POINTS} points",
+        "time",
+        "exact steady states, scaled up from three early points",
+        "ratio",
+    )
     for name, (device, start, stop) in SWEEPS.items():
         cache.clear()
         ours = seconds(sw.gate_sweep, device, detuning_energy=path(start, stop))

@@ -130,6 +130,11 @@ class Outlook:
     def stable(self) -> list[LimitCycle]:
         return [cycle for cycle in self.cycles if cycle.stable]
 
+    @property
+    def one_state(self) -> bool:
+        """Whether it surely has only one, since an unstable cycle parts any two."""
+        return self.complete and len(self.stable) == len(self.cycles)
+
     @lazy
     def gain_at_rest(self) -> float:
         """−γ_SSET(0), in Γ."""
@@ -140,9 +145,9 @@ class Outlook:
         """A bound on |γ_SSET| at any amplitude, in Γ."""
         return float(abs(self.curves.gamma).sum(axis=0).max(initial=abs(self.gain_at_rest)))
 
-    def harmonics(self) -> float:
-        """How many the curve's pieces need. It measures their cost."""
-        return float(harmonics_needed(drive_of(self.model), self.curves.stop, DAMPING_TAIL).sum())
+    def harmonics(self) -> Array:
+        """How many each piece of the curve needs. They measure its cost."""
+        return harmonics_needed(drive_of(self.model), self.curves.stop, DAMPING_TAIL)
 
     def ranges(self, states: int, with_rest: bool = False) -> list[Span]:
         """The ranges of Q with at least so many stable cycles, or states if rest counts too."""

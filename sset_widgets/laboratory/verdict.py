@@ -28,6 +28,7 @@ Part = Literal["far cycles", "lifetimes", "switching window", "cooling"]
 
 _MOST_HARMONICS = 3e5  # of an outlook's curve, with which the whole of P(n) takes some seconds
 _MOST_WORK = MAX_WORK / 4  # of the table, for a device whose whole P(n) is too much
+_WIDEST_PIECE = 4000  # harmonics. Wider pieces are solved a few points at a time, which is slow
 _QUICK_HARMONICS = 3e4
 _NOISE_WIDTHS = 2  # a range must be so many times the charge noise wide, for the gate to stay in it
 
@@ -125,6 +126,14 @@ def _with_every_well(found: Verdict) -> Verdict:
     return replace(found, profile=profile, approximate=states, scans=tuple(against_q.scans()))
 
 
+def _with_its_one_state(found: Verdict) -> Verdict:
+    """One state takes all of the time, whatever the noise."""
+    quanta = sum(cycle.quanta for cycle in found.outlook.cycles)
+    zero = np.zeros(1)
+    point = Profile(n=np.array([quanta], float), log_dn=zero, log_p=zero, log_variance=zero)
+    return replace(found, approximate=states_of(found.device, found.outlook, point))
+
+
 def _with_wells_within_reach(found: Verdict) -> Verdict:
     device = found.device
     terrain = Terrain(device.model, RateTable(device.model, _MOST_WORK))
@@ -144,19 +153,21 @@ def _at_own_setting(still: Device, hurry: bool) -> Verdict:
         assumptions=assumptions(still, largest, outlook.largest_damping),
         left_out=[] if outlook.complete else ["far cycles"],
     )
-    if outlook.harmonics() > _QUICK_HARMONICS:
-        if hurry:
-            return replace(found, left_out=[*found.left_out, "lifetimes"])
-    elif hurry:
+    harmonics = outlook.harmonics()
+    if hurry and harmonics.sum() > _QUICK_HARMONICS:
+        return replace(found, left_out=[*found.left_out, "lifetimes"])
+    if hurry:
         return _at_own_setting(still, hurry=False)
 
-    if outlook.complete and outlook.harmonics() < _MOST_HARMONICS:
+    affordable = harmonics.sum() < _MOST_HARMONICS and harmonics.max(initial=0) < _WIDEST_PIECE
+    if outlook.complete and affordable:
         with suppress(SolverLimitError):
             return _with_every_well(found)
+    if outlook.one_state:
+        return _with_its_one_state(found)
     with suppress(SolverLimitError):
         found = _with_wells_within_reach(found)
-    known = len(found.approximate.quanta) if found.approximate else 0
-    if known > len(outlook.stable) or (known == 1 and len(outlook.cycles) <= 1):
+    if found.approximate and len(found.approximate.quanta) > len(outlook.stable):
         return found
     return replace(found, left_out=[*found.left_out, "lifetimes"])
 
