@@ -207,7 +207,8 @@ def test_a_table_of_files_makes_a_batch_that_fits_at_once(tmp_path, quick_kernel
     Path("runs/a.csv").write_bytes(as_text("gate (mV),I (pA)", GATE, CURRENT))
     Path("runs/b.csv").write_bytes(as_text("gate (mV),I (pA)", GATE + 1, -CURRENT))
     Path("runs/all.csv").write_text("title,data\nA,a.csv\nB,b.csv\nC,lost.csv\n", "utf-8")
-    Path("device.json").write_text(json.dumps(NEAR | {"free": ["resistance", "josephson_energy"]}))
+    settings = NEAR | {"free": ["resistance", "josephson_energy"]}
+    Path("device.json").write_text(json.dumps(settings), "utf-8")
     assert main(["report", "fit", "-f", "device.json", "-f", "runs/all.csv", "-o", "out"]) == 1
     with Path("out/summary.csv").open(encoding="utf-8-sig") as file:
         first, second, lost = (" ".join(row.values()) for row in csv.DictReader(file))

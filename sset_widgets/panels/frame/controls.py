@@ -59,10 +59,15 @@ class _Track:
         place = self._place(multiple)
         room = _ROOM * (self._high - self._low)
         slack = self._step / 2  # round-off must not lengthen it
-        with self.widget.hold_sync():
-            self.widget.min = place - room if place < self._low - slack else self._low
-            self.widget.max = place + room if place > self._high + slack else self._high
-            self.widget.value = multiple
+        low = place - room if place < self._low - slack else self._low
+        high = place + room if place > self._high + slack else self._high
+        # The browser clamps a value to the ends that it has, so the track grows before the handle
+        # moves, and shrinks after. In one message, the order of the three would be left to chance.
+        self.widget.min = min(low, self.widget.min)
+        self.widget.max = max(high, self.widget.max)
+        self.widget.value = multiple
+        self.widget.min = low
+        self.widget.max = high
         self._moves.append(_Move(time.monotonic(), self._place(self.widget.value)))
 
     def moved_by_hand(self) -> bool:
