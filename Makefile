@@ -17,6 +17,11 @@ lint: .venv/ready-dev
 
 benchmark: .venv/ready-dev
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/slider_ends.py
+	$(BIN)/python benchmarks/laboratory.py
+	$(BIN)/python benchmarks/fit.py
+	$(BIN)/python benchmarks/drive.py
+	$(BIN)/python benchmarks/classroom.py
 	$(BIN)/python benchmarks/release.py
 
 $(BIN)/python:

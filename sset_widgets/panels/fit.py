@@ -77,6 +77,7 @@ class Fit(Panel):
     """
 
     _lesson = lessons.Fit
+    _options: lessons.Fit
 
     def __init__(
         self,

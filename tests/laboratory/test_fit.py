@@ -148,9 +148,11 @@ def test_a_lasing_cavity_from_exact_steady_states():
     data = {"detuning_energy": detunings, "current": current, "current_error": current.max() / 100}
     free = [*PEAK, "quality_factor"]
     result = fit_quietly(guessed(truth, free), data, free)
-    assert [result.values[name] / getattr(truth, name) for name in free] == pytest.approx(
-        [1, 1, 1], rel=0.03
-    )
+    for name in PEAK:
+        assert result.values[name] == pytest.approx(getattr(truth, name), rel=0.03)
+    # Only the two points at threshold tell of Q, so its error is about a tenth.
+    assert result.errors["quality_factor"] < 0.15 * truth.quality_factor
+    assert all(abs(pull) < 1 for pull in pulls(result, truth).values())
 
 
 def test_one_standard_deviation_covers_the_truth_two_times_in_three():

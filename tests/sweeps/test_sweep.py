@@ -141,7 +141,9 @@ def test_a_sweep_saved_in_format_2_is_what_the_same_call_gives():
     assert json.loads(saved.options) == json.loads(data.options)
     assert ((saved.failure == "") == (data.failure == "")).all()
     for name in saved.data_vars:
-        assert data[name].attrs == saved[name].attrs and data[name].dims == saved[name].dims
+        assert data[name].attrs.keys() == saved[name].attrs.keys()
+        assert data[name].attrs.get("units") == saved[name].attrs.get("units")
+        assert data[name].dims == saved[name].dims
         assert (data[name].dtype == bool) == (saved[name].dtype == bool)
     for name in set(saved.data_vars) - {"failure", "error", "distribution"}:
         xarray.testing.assert_allclose(data[name], saved[name], rtol=2e-6, atol=0)

@@ -66,7 +66,11 @@ class _EitherDrive(Lesson):
                 "of one of them. A beam is driven by a force, and a cavity by a power"
             )
         lesson = CavityDrive if cavities else Drive
-        return super(_EitherDrive, lesson).read(given)
+        return lesson._read_own(given)
+
+    @classmethod
+    def _read_own(cls, values: Mapping[str, object]) -> tuple[Any, Any]:
+        return super().read(values)
 
     def _drive(self, device: Transistor) -> tuple[Coupling, float]:
         """How the drive reaches the resonator, and its strength."""

@@ -152,7 +152,7 @@ def _answer(subject: Subject, result: FitResult, advice: Advice | None) -> str:
     answer = f"The fit to {subject.named} gives {found} ({chi_square})."
     if advice:
         doubt = "" if advice.firm else ", but the data do not settle that"
-        answer += f" This beam {MOTIONS[advice.verdict.behaviour]}{doubt}."
+        answer += f" This beam {MOTIONS[advice.behaviour]}{doubt}."
     return answer
 
 
@@ -213,9 +213,10 @@ def _verdict(
     if advice is None:
         unknown = "The verdict on the fitted device is past the solver's limits."
         return [Finding("What it does", "This is still being worked out." if pending else unknown)]
+    assert isinstance(result.device, Device)  # this lesson fits a beam
     details = findings(verdict(result.device))  # it is in the cache, since the advice needed it
     detuning = format_number(result.device.detuning_energy, "J")
-    motion = f"At ΔE = {detuning} the fitted beam {MOTIONS[advice.verdict.behaviour]}."
+    motion = f"At ΔE = {detuning} the fitted beam {MOTIONS[advice.behaviour]}."
     return [
         Finding("What it does", f"{motion} {advice.certainty}"),
         Finding("What to measure next", advice.next_measurement),
@@ -252,7 +253,7 @@ def after_the_fit(
     headline = {_meaning(name): result.text(name) for name in subject.request.free}
     headline["χ²/ν"] = format_number(result.reduced_chi_square)
     headline["devices that fit"] = count(len(result.alternatives) + 1, "device")
-    headline["the resonator"] = MOTIONS[advice.verdict.behaviour] if advice else "no verdict"
+    headline["the resonator"] = MOTIONS[advice.behaviour] if advice else "no verdict"
 
     sentences = [
         _answer(subject, result, advice),

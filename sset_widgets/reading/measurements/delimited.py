@@ -63,16 +63,16 @@ def _best_form(texts: list[str]) -> _Form | None:
     spaced = found.get(" ")
     if "," in found and spaced and len(spaced.shape.numbers) == spaced.width:
         found[","] = found.pop(",")  # spaces alone part the numbers, so they come first
-    most = max((layout.count for layout in found.values()), default=0)
+    most = max((layout.usual_rows for layout in found.values()), default=0)
     for delimiter, layout in found.items():
-        if 2 * layout.count > most:
+        if 2 * layout.usual_rows > most:
             return _Form(delimiter, layout)
     return None
 
 
 def _find_form(texts: list[str]) -> _Form | None:
     form = _best_form(texts[:_FIRST_LOOK])
-    has_enough = form is not None and form.layout.count >= _ENOUGH_ROWS
+    has_enough = form is not None and form.layout.usual_rows >= _ENOUGH_ROWS
     if has_enough or len(texts) <= _FIRST_LOOK:
         return form
     return _best_form(texts[: MAX_PREAMBLE + _ENOUGH_ROWS])

@@ -23,7 +23,7 @@ class Layout(NamedTuple):
     above: list[Line]
     rows: list[Line]  # with any words that stand between or below them, but no comments
     shape: Shape  # of the usual row
-    count: int  # how many rows have that shape
+    usual_rows: int  # how many rows have that shape
 
     @property
     def width(self) -> int:
@@ -101,4 +101,4 @@ def find_layout(lines: list[Line]) -> Layout | None:
     usual = max(counts, key=lambda shape: counts[shape] * len(shape.numbers))
     rows = plain[_first_row(plain, shapes, usual) :]
     above = [line for line in lines if line.number < rows[0].number]
-    return Layout(above=above, rows=rows, shape=usual, count=counts[usual])
+    return Layout(above=above, rows=rows, shape=usual, usual_rows=counts[usual])

@@ -154,7 +154,7 @@ class MeasurementFile:
         for name, choice in choices.items():
             values[name], own_doubts = _values(name, choice, table)
             doubts += own_doubts
-        complete = np.isfinite(list(values.values())).all(axis=0)
+        complete = np.logical_and.reduce([np.isfinite(column) for column in values.values()])
         doubts += _left_out(complete, table, [choice.column for choice in choices.values()])
 
         parts, second = _parted(table, choices, values, axis)
