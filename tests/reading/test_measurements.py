@@ -126,6 +126,7 @@ def test_a_bracket_gives_a_gain_or_a_unit(read, header, current):
         (HEADER + ROWS, {"gate": 1, "current": "I (big)"}, "neither a unit"),
         ("Vg (mV),I (V)\n" + ROWS, {}, "amplifier's gain"),
         ("Vg (mV),I (×1000)\n" + ROWS, {}, "add the right unit"),
+        ("Vg (mV),I (×1000)\n" + ROWS, {"gate": 1, "current": "2 (1 nA/V)"}, "has it in ×1000"),
         ("Vg (mV),I\n" + ROWS, {}, "no unit, and .* is absurd"),
         ("Vg (mV),I (pA)\nV,pA\n" + ROWS, {}, "two units"),
         ("Vg (mV),I (pA),I (pA)\n1,2,3\n2,3,4\n", {}, "give 2 or 3"),

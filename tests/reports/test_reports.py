@@ -35,7 +35,8 @@ def test_a_report_is_about_the_users_device():
     words = ["report", "feasibility", "-f", "device.yaml", "-o", "r.html"]
     assert main([*words, "-p", "quality_factor", "3e3", "-p", "title", NASTY]) == 0
     report = text("r.html")
-    assert "Q of 3000" in report and "sset-widgets 0." in report
+    assert "At Q = 3,000 this resonator stays at rest." in report
+    assert "sset-widgets 0." in report
     assert "<td>rest</td><td>1</td>" in report  # all of the time
     assert NASTY in html.unescape(report)
     order = ["sset-verdict", "sset-headline", "figure", "sset-caption", "sset-table"]

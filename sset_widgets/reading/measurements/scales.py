@@ -145,7 +145,7 @@ def _through_gain(gain: tuple[float, str], stated: str) -> float:
     if not stated:
         return worth
     size, si = USUAL_UNITS.get(standard_spelling(recorded), (1.0, recorded))
-    stated_size = _size(stated, si)
+    stated_size = _stated_size(stated, si)
     if stated_size is None:
         raise ValueError(f"the gain is for a column in {recorded}, but the file has it in {stated}")
     return worth * stated_size / size
@@ -155,14 +155,18 @@ def _has_symbol(text: str) -> bool:
     return bool(re.search(r"[^\W\deE]", text.lstrip("x×")))
 
 
+def _stated_size(stated: str, si: str) -> float | None:
+    """A bare scale, as in ×1000, names no unit, and does not say which way it goes."""
+    return _size(stated, si) if _has_symbol(stated) else None
+
+
 def _factor(stated: str, bracket: str, si: str) -> tuple[float, str]:
     """The SI value of 1 in the column, and any doubt. One of the two units is given."""
-    # A bare scale, as in ×1000, names no unit, and does not say which way it goes.
-    stated_size = _size(stated, si) if _has_symbol(stated) else None
+    stated_size = _stated_size(stated, si)
     if not bracket:
         if stated_size is None:
             advice = f"if the file is wrong, add the right unit in brackets, such as ({si or 1})"
-            if si and _size(stated, "V"):
+            if si and _stated_size(stated, "V"):
                 advice = f"add the amplifier's gain in brackets, such as (1 n{si}/V)"
             raise ValueError(f"it is in {stated}, and must be in {si or 'no unit'}: {advice}")
         return stated_size, ""
