@@ -30,7 +30,7 @@ from .words import (
 
 MOTIONS = {
     "switches": "switches between two states",
-    "wanders": "wanders between two states",
+    "wanders": "wanders between states",
     "oscillates": "oscillates by itself",
     "needs a kick": "oscillates only after a kick",
     "rest": "stays at rest",

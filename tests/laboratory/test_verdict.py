@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
-from random_devices import is_plain, outcome
+from random_devices import is_plain, outcome, random_device
 from reference import VALUES, cases
 from scipy.constants import e
 
@@ -178,6 +178,14 @@ def test_strong_coupling_gets_what_can_be_known():
     assert found.q_for_one_cycle == pytest.approx(model.omega / gain, rel=1e-3)
     assert "far cycles" in found.left_out and not found.assumptions_hold
     assert any("left out" in warning for warning in found.warnings)
+
+
+def test_a_headline_claims_no_more_than_the_verdict():
+    figure = sw.panels.Feasibility(random_device(30)).figure
+    assert "wanders among 6 states" in figure.answer
+    assert figure.headline["the resonator"] == "wanders between states"
+    assert figure.headline["gate for switching"] == "unknown"  # both searches pass the limits
+    assert figure.headline["gate for cooling"] == "unknown"
 
 
 @pytest.mark.parametrize("q", [1000, 26000, 26830, 28000])

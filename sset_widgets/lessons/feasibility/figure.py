@@ -94,9 +94,9 @@ def _assumptions_table(found: Verdict) -> Table:
     return Table("The model's assumptions", header, rows, tab=_DETAILS)
 
 
-def _gate(found: Verdict, setting: Setting | None) -> str:
+def _gate(found: Verdict, setting: Setting | None, left_out: bool = False) -> str:
     if setting is None:
-        return "none found"
+        return "unknown" if left_out else "none found"
     best = format_number(setting.best, "J", digits_within(setting.span))
     return f"ΔE = {best}, ± {electrons(found.in_electrons(setting.margin))}"
 
@@ -108,6 +108,8 @@ def _headline(found: Verdict, result: Feasibility) -> dict[str, str]:
     amplitudes = [format_number(amplitude, "m") for amplitude in result.amplitudes_m]
     visible = "yes" if result.switching_visible else "no"
     survey = found.survey
+    switching = survey.switching if survey else None
+    cooling = found.cooling.setting if found.cooling else None
     return {
         "the resonator": MOTIONS[result.behaviour],
         "quality factor that sustains a swing": least(result.q_for_one_cycle),
@@ -116,8 +118,8 @@ def _headline(found: Verdict, result: Feasibility) -> dict[str, str]:
         "switching can be seen here": visible if found.states else "unknown",
         "charge noise, the gate's random drift": electrons(found.device.charge_noise),
         "gate for oscillation": _gate(found, survey.oscillation if survey else None),
-        "gate for switching": _gate(found, survey.switching if survey else None),
-        "gate for cooling": _gate(found, found.cooling.setting if found.cooling else None),
+        "gate for switching": _gate(found, switching, "switching window" in result.left_out),
+        "gate for cooling": _gate(found, cooling, "cooling" in result.left_out),
     }
 
 
