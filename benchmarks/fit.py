@@ -8,25 +8,20 @@ import sys
 import time
 import warnings
 from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 import lmfit
 import numpy as np
-from scipy.constants import e
 
 import sset_widgets as sw
 from sset_widgets.parallel import cache
 from sset_widgets.parallel.progress import watched
 
-RESONANCE = 0.0123  # V
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from simulated_sweeps import EVERYTHING, RESONANCE, STILL, simulated
+
 LONGEST = 50  # s of CPU, for lmfit
-STILL = sw.Device(
-    resistance="44.5 kΩ",
-    josephson_energy="13 ueV",
-    frequency="20 MHz",
-    gate_voltage=2,
-    quality_factor=2e4,
-)
 
 
 class Case(NamedTuple):
@@ -41,7 +36,7 @@ CASES = {
     "rest": Case(
         truth=STILL,
         micro_ev=np.linspace(150, -150, 200),
-        noise={"current": 0.01, "frequency": 0.03, "linewidth": 0.03, "mode_temperature": 0.03},
+        noise=EVERYTHING,
         factors={
             "josephson_energy": 2,
             "resistance": 0.5,
@@ -72,17 +67,6 @@ CASES = {
         resonance_off=5e-5,
     ),
 }
-
-
-def simulated(case):
-    sweep = sw.gate_sweep(case.truth, detuning_energy=case.micro_ev * 1e-6 * e, resonance=RESONANCE)
-    random = np.random.default_rng(0)
-    data = {"gate": sweep.gate.values}
-    for name, share in case.noise.items():
-        error = share * np.ptp(sweep[name].values)
-        data[name] = sweep[name].values + error * random.normal(size=len(case.micro_ev))
-        data[f"{name}_error"] = error
-    return data
 
 
 def by_fit(case, start, data):
@@ -127,9 +111,10 @@ if __name__ == "__main__":
     print("| case | `fit` | its χ²/ν | lmfit | its χ²/ν | ratio |\n|---|---|---|---|---|---|")
     with watched():
         for name in sys.argv[1:] or CASES:
-            data = simulated(CASES[name])
-            ours, our_outcome = timed(by_fit, CASES[name], data)
-            theirs, their_outcome = timed(by_lmfit, CASES[name], data)
+            case = CASES[name]
+            data = simulated(case.truth, case.noise, case.micro_ev)
+            ours, our_outcome = timed(by_fit, case, data)
+            theirs, their_outcome = timed(by_lmfit, case, data)
             print(
                 f"| {name} | {ours:.1f} s | {our_outcome} | {theirs:.1f} s | {their_outcome} | "
                 f"{theirs / ours:.1f} |",
