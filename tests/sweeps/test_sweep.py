@@ -140,9 +140,9 @@ def test_a_sweep_saved_in_format_2_is_what_the_same_call_gives():
     assert saved.format_version == 2 and sw.Cavity(**json.loads(saved.cavity)) == sw.Cavity()
     assert json.loads(saved.options) == json.loads(data.options)
     assert ((saved.failure == "") == (data.failure == "")).all()
+    saved.near_threshold.attrs["long_name"] += ", or a cycle takes over"  # the flag covers more
     for name in saved.data_vars:
-        assert data[name].attrs.keys() == saved[name].attrs.keys()
-        assert data[name].attrs.get("units") == saved[name].attrs.get("units")
+        assert data[name].attrs == saved[name].attrs
         assert data[name].dims == saved[name].dims
         assert (data[name].dtype == bool) == (saved[name].dtype == bool)
     for name in set(saved.data_vars) - {"failure", "error", "distribution"}:
