@@ -42,6 +42,7 @@ class Pattern:
     taken: Array  # which of a level's values each entry takes
     rows: Array  # rising
     columns: Array
+    first_column: int  # that has an entry
     row_starts: Array  # the first entry of each row, and the end of the last
     flat: Array  # the same places, in the flattened dense block ...
     flat_transposed: Array  # ... and in its transpose
@@ -62,9 +63,14 @@ class Block(NamedTuple):
         flat = np.bincount(self.pattern.flat_transposed, self.values, minlength=rows * columns)
         return flat.reshape(columns, rows)
 
-    def times(self, dense: Array) -> Array:
+    def times(self, dense: Array, skipped: int = 0) -> Array:
+        """The block times `dense`, which lacks the rows for the first `skipped`, empty columns."""
         pattern = self.pattern
-        return sparse_times(pattern.shape, pattern.row_starts, pattern.columns, self.values, dense)
+        if skipped > pattern.first_column:
+            raise ValueError("a column that has entries cannot be skipped")
+        shape = (pattern.shape[0], pattern.shape[1] - skipped)
+        columns = pattern.columns - skipped
+        return sparse_times(shape, pattern.row_starts, columns, self.values, dense)
 
 
 class Level(NamedTuple):
@@ -110,6 +116,7 @@ def _pattern(taken: Array, rows: Array, columns: Array, part: tuple[slice, slice
         taken=taken[by_row],
         rows=rows,
         columns=columns,
+        first_column=int(columns.min(initial=shape[1])),
         row_starts=np.searchsorted(rows, np.arange(shape[0] + 1)),
         flat=rows * shape[1] + columns,
         flat_transposed=columns * shape[0] + rows,

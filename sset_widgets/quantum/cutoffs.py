@@ -24,6 +24,7 @@ MAX_WORK = 5e11  # Σ (block size)³: about half a minute. With the limits above
 _WHOLE = 24  # up to this many levels, the whole matrix costs only a few milliseconds
 _LEAST_WIDTH = 2  # the assessment reads the two outermost |k|
 _ROUNDS = 12  # of growth, after which the state comes with a warning
+_AFTER_A_MISS = 2 / 3  # of the tolerance: where the forecast fails, the estimates are rougher too
 _FORESIGHT = 4  # the forecast reaches this many times as far as the levels may
 _DEEP = 7.5  # the fall of ln P that the table covers, for each digit of the tolerance
 _LONG_CURVE = 300  # a gain this many times γ_ext makes the search for cycles slow
@@ -65,14 +66,16 @@ def solve(
     forecast = Forecast.of(table, every_well or any(physics.rate_slopes), _FORESIGHT * most)
     widths = np.full(most, most) if most <= _WHOLE else propose(table, forecast, tolerance, most)
 
+    accepted = tolerance
     for _ in range(_ROUNDS):
         whole_matrix = max(len(widths) - 1, _LEAST_WIDTH)
         widths = np.minimum(np.maximum.accumulate(widths), whole_matrix)
         band = solve_on(model, physics, widths)
         assessment = assess(model, forecast, widths, band)
         curable_tail = assessment.tail.error if len(widths) < most else 0
-        if assessment.band_error + curable_tail <= tolerance:
+        if assessment.band_error + curable_tail <= accepted:
             break
+        accepted = _AFTER_A_MISS * tolerance
         widths = grow(assessment, forecast, tolerance, most)
 
     lost_well = round(forecast.well) if forecast.well > most - 1 else None

@@ -15,8 +15,8 @@ from scipy.linalg import blas
 
 from ..inputs import Array
 from .blocks import Block, Level
-from .layout import PER_OFFSET, Layout
-from .matrices import Factors, invert
+from .layout import PER_OFFSET, Layout, fitted, length
+from .matrices import Factors, invert, invert_whole
 
 _LEAST_FLUX = 1e-200  # keeps the scale of an empty row finite
 _WORTH_INVERTING = 75  # rows, from which an inverse and a sparse product beat a dense solve
@@ -57,7 +57,9 @@ def _find_split_step(
     """
     layout = level.layout
     even, odd, passed_up = layout.even, layout.odd, layout.passed_up
-    follows, divide_even = _solve_half(even_columns[even], level.odd_to_even)
+    follows, divide_even = _solve_half(
+        even_columns[even], level.odd_to_even, passed_up.start, shift
+    )
 
     # S_oo + S_oe F, laid out by columns as LAPACK wants it. F has only the columns that push.
     odd_alone = np.empty(level.odd_to_odd.pattern.shape, step.dtype, order="F")
@@ -72,7 +74,7 @@ def _find_split_step(
     scale = _scale_up(flux_alone)  # a cold bath puts nothing in this row of B to scale with it
     odd_alone[row] = flux_alone
 
-    step[odd], divide_odd = _solve_half(odd_alone, level.from_below)
+    step[odd], divide_odd = _solve_half(odd_alone, level.from_below, row, shift)
     np.matmul(follows, step[layout.pushing], out=step[even])
 
     def divide(known: Array) -> Array:
@@ -113,14 +115,43 @@ def _scale_up(flux: Array) -> float:
     return scale
 
 
-def _solve_half(block: Array, known: Block) -> tuple[Array, Divide]:
-    """block⁻¹·knownᵀ for one half of a split level, and a way to divide by the block again."""
-    if len(block) < _WORTH_INVERTING:
-        factors = Factors(block)
-        return factors.solve(known.dense_transposed()), factors.solve
-    # Each half starts with its ρ₀₀, which alone do not decay and so must not be inverted alone.
-    inverse = invert(block, _PAIR_IN_A_HALF, core=len(block) // PER_OFFSET + 1)
-    return known.times(inverse.T).T, inverse.dot
+def _solve_half(block: Array, known: Block, empty: int, shift: complex) -> tuple[Array, Divide]:
+    """block⁻¹·knownᵀ for one half of a split level, and a way to divide by the block again.
+
+    The half starts with `empty` slots of ρ₀₀.
+    """
+    unfed = min(empty, known.pattern.first_column)
+    # Left alone, ρ₀₀ only turns at kω, so a shift may make its own equations singular.
+    if unfed and not shift and len(block) >= _WORTH_INVERTING:
+        return _solve_unfed_first(block, known, unfed)
+    factors = Factors(block)
+    return factors.solve(known.dense_transposed()), factors.solve
+
+
+def _solve_unfed_first(block: Array, known: Block, unfed: int) -> tuple[Array, Divide]:
+    """Eliminate the first slots, which `known` does not feed. The rest inverts in half the time.
+
+    [Z C] [x₀]   [0]        x₀ = G x,    G = −Z⁻¹C
+    [E T] [x ] = [b]        (T + EG) x = b
+    """
+    first = slice(None, unfed)
+    rest = slice(unfed, None)
+    z_inverse = invert_whole(block[first, first])
+    g = -z_inverse @ block[first, rest]
+    e = block[rest, first]
+    inverse = invert(block[rest, rest] + e @ g, _PAIR_IN_A_HALF)
+
+    # It is laid out by columns, as the sparse product is, so its parts are written as transposes.
+    solution = np.empty((len(block), known.pattern.shape[0]), block.dtype, order="F")
+    solution.T[:, rest] = known.times(inverse.T, skipped=unfed)
+    np.matmul(solution[rest].T, g.T, out=solution[first].T)
+
+    def divide(column: Array) -> Array:
+        alone = z_inverse @ column[first]
+        x = inverse @ (column[rest] - e @ alone)
+        return np.concatenate([alone + g @ x, x])
+
+    return solution, divide
 
 
 def above_next(level: Level, step: Array, below: Layout) -> Array:
@@ -129,10 +160,11 @@ def above_next(level: Level, step: Array, below: Layout) -> Array:
     here = level.layout
     if below is here:
         return above
-    rows_shared = here.slots < below.size
-    columns_shared = rows_shared[here.passed_up]
-    rows = below.positions[here.slots[rows_shared]]
-    columns = below.positions[here.slots[here.passed_up][columns_shared]] - below.passed_up.start
-    moved = np.zeros(below.step_shape, above.dtype)
-    moved[np.ix_(rows, columns)] = above[rows_shared, : len(columns)]
-    return moved
+    is_shared = here.slots < below.size
+    moved = np.zeros((below.size, above.shape[1]), above.dtype)
+    moved[below.positions[here.slots[is_shared]]] = above[is_shared]
+    if below.is_split == here.is_split:  # then the columns of both run outwards alike
+        return fitted(moved, length(below.passed_up))
+    by_slot = np.zeros((below.size, here.size), above.dtype)
+    by_slot[:, here.slots[here.passed_up]] = moved
+    return fitted(by_slot, below.size)

@@ -74,7 +74,8 @@ class Layout:
                       └── passed_up ─┘         └──────── pushing ───────┘
 
     ρ₀₀[j, j], which is slot 0, joins the odd half since its equation is the flux of probability
-    (see `blocks.Level`), which the odd k carry even at γ_ext = 0.
+    (see `blocks.Level`), which the odd k carry even at γ_ext = 0. The other ρ₀₀ run inwards in k,
+    so that the only ones which it feeds, those at k = ±2, come last.
     """
 
     width: int
@@ -108,7 +109,7 @@ def layout_of(width: int, split: bool) -> Layout:
         is_odd[0] = True
         is_empty[0] = False
         run = 2 * is_odd + np.where(is_empty, 0, 1)  # from 0 to 3, as drawn in `Layout`
-        slots = np.argsort(run, kind="stable")
+        slots = np.lexsort((np.where(is_empty, -slots, slots), run))
         first_passed_up, first_odd, first_pushing = np.cumsum(np.bincount(run))[:3].tolist()
         even = slice(0, first_odd)
         odd = slice(first_odd, size)

@@ -77,7 +77,7 @@ def invert_whole(block: Array) -> Array:
     return getri(factors, pivots, lwork=_WORKSPACE * len(block), overwrite_lu=True)[0]
 
 
-def invert(block: Array, pair: int = 2 * PER_OFFSET, core: int = 0) -> Array:
+def invert(block: Array, pair: int = 2 * PER_OFFSET) -> Array:
     """The inverse of a block whose slots run outwards in k.
 
     LAPACK inverts at a third of the speed at which it multiplies, so a large block is halved:
@@ -86,10 +86,9 @@ def invert(block: Array, pair: int = 2 * PER_OFFSET, core: int = 0) -> Array:
         [C D]   = [F·S⁻¹   D⁻¹ + F·S⁻¹·E]         S = A + E·C
 
     The outer half D is safe to invert alone: its coherences turn at kω, so it has no slow mode.
-    The `pair` of slots of k and −k turn into each other, so they stay together. So do the first
-    `core` slots, which may be in any order.
+    The `pair` of slots of k and −k turn into each other, so they stay together.
     """
-    if len(block) <= max(_LARGEST_UNHALVED, 2 * core):
+    if len(block) <= _LARGEST_UNHALVED:
         return invert_whole(block)
     cut = len(block) - len(block) // (2 * pair) * pair
     inner = slice(None, cut)
@@ -98,7 +97,7 @@ def invert(block: Array, pair: int = 2 * PER_OFFSET, core: int = 0) -> Array:
     minus_d_inverse = -invert(block[outer, outer], pair)
     e = block[inner, outer] @ minus_d_inverse
     f = minus_d_inverse @ block[outer, inner]
-    s_inverse = invert(block[inner, inner] + e @ block[outer, inner], pair, core)
+    s_inverse = invert(block[inner, inner] + e @ block[outer, inner], pair)
 
     # The result is laid out by columns, as LAPACK's is, so its parts are written as transposes.
     inverse = np.empty_like(block, order="F")

@@ -25,12 +25,12 @@ _WELL_DEPTH = 10  # how far ln P must fall beyond the last well, for that well t
 _STRONG = 6  # the decades of |cⁿ|² within which a harmonic makes jumps that a cutoff feels
 _BATH_JUMP = 2  # the most by which the bath changes n or m
 
-# The jump that shapes a tail, as a share of the longest, in a gentle tail and in a steep one.
-# A steep tail is fed by the longest jumps, which also make ρ at the band's edge large beside P.
-# Steepness is the diffusion's fall of ln P across the longest jump. All are fitted to exact tails.
-_TYPICAL_JUMP = (1 / 3, 0.85)
-_STEEPNESS = (7.5, 9.5)
-_STEEP_DECADES = 1  # by which the squared coherence at the edge must then be smaller
+# The jump that shapes a tail is a share of the longest. Below the resonance a pair gives up
+# −ΔE/ħω quanta, and at strong coupling each beyond the first adds to it. These are fitted to exact
+# tails.
+_TYPICAL_JUMP = 1 / 3
+_PER_QUANTUM = 3  # times η
+_MOST_ADDED = 1 / 2  # of the longest jump
 
 # The shares of the tolerance at which a proposal aims: a second solve costs more than these do.
 _TAIL_SHARE = 1 / 10
@@ -54,7 +54,6 @@ class Forecast(NamedTuple):
     p: Array  # with the longer tails that jumps of a finite size give
     tilt: Array  # the slip per unit of squared coherence at the band's edge
     jump: Array  # the most quanta that one pair moves, about z: the depth to which a cutoff is felt
-    steep: Array  # from 0 where ln P hardly falls across a jump, to 1 where it falls far
     well: float  # the n of the last well that could matter
 
     @classmethod
@@ -67,15 +66,11 @@ class Forecast(NamedTuple):
         z = 4 * model.eta * np.sqrt(n)
         jump = _BATH_JUMP + np.minimum(z, table.widths[:, _STRONG].max()).astype(int)
         kick = _kick(model)
-        slope = np.diff(log_p, prepend=0)
-        steep = np.interp(-slope * jump, _STEEPNESS, (0, 1))
-        typical_jump = np.interp(steep, (0, 1), _TYPICAL_JUMP) * kick * jump
         return cls(
             log_p=log_p,
-            p=_with_longer_tails(slope, typical_jump),
+            p=_with_longer_tails(np.diff(log_p, prepend=0), kick * _typical_jump(model, jump)),
             tilt=model.g * kick / noise,
             jump=jump,
-            steep=steep,
             well=_last_well(table, every_well),
         )
 
@@ -85,6 +80,12 @@ def _kick(model: Model) -> float:
     s = 1j * model.omega
     charge = 2 + model.rate_21 / (model.rate_10 + s)
     return abs(charge * s / (model.rate_21 + s)) / 2
+
+
+def _typical_jump(model: Model, longest: Array) -> Array:
+    further_quanta = max(-model.delta / model.omega - 1, 0)
+    added = np.minimum(_PER_QUANTUM * model.eta * further_quanta, _MOST_ADDED * longest)
+    return _TYPICAL_JUMP * longest + added
 
 
 def _last_well(table: Diffusion, every_well: bool) -> float:
@@ -159,7 +160,6 @@ def propose(table: Diffusion, forecast: Forecast, tolerance: float, most: int) -
     # The band ends at the harmonic where the driven coherence² has fallen to what is allowed.
     allowed = allowance(fitted(forecast.p, len(n)), forecast.well, _BAND_SHARE * tolerance)
     decades = np.log10(forecast.tilt.take(n, mode="clip") / allowed + 1)
-    decades += _STEEP_DECADES * forecast.steep.take(n, mode="clip")
     accurate = table.width(radius, decades) - _SPARE
 
     # The edge only measures the error once it lies in the harmonics' final fall, beyond z.

@@ -20,3 +20,13 @@ def test_cold_noise_is_the_limit_of_warm_noise(case):
     noise = sw.current_noise(cold, on_the_lines, LEVELS, rate_slopes=slopes)
     warm = sw.current_noise(cold.replace(n_thermal=1e-30), on_the_lines, LEVELS, rate_slopes=slopes)
     assert noise == pytest.approx(warm, rel=1e-7)
+
+
+@pytest.mark.filterwarnings("ignore::sset_widgets.AccuracyWarning")
+@pytest.mark.parametrize("bath", ["brownian", "optical"])
+@pytest.mark.parametrize("case", CASES)
+def test_a_cold_state_is_the_limit_of_a_warm_one(case, bath):
+    cold, slopes = CASES[case]
+    state = sw.steady_state(cold, LEVELS, bath=bath, rate_slopes=slopes)
+    warm = sw.steady_state(cold.replace(n_thermal=1e-30), LEVELS, bath=bath, rate_slopes=slopes)
+    assert state.distribution == pytest.approx(warm.distribution, rel=1e-8, abs=1e-14)
