@@ -30,21 +30,31 @@ from ..model import Model
 from ..parallel.cache import cached
 from .table import driven_damping, variance_rate
 
-MAX_WORK = 1e7  # harmonics × points that one calculation may read: some seconds
+MAX_WORK = 2.4e7  # harmonics × points that one calculation may read: some seconds
 
-_ORDER = 12  # terms of a tile's series, in each direction
-_NODES = chebyshev.chebpts1(_ORDER)
-_FIT = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
-_TOLERANCE = 1e-3  # of the last two terms, beside the tile's largest value; the error is far less
+_TOLERANCE = 1e-3  # of the last two terms of a series, beside the largest value in its tile
 _TOLERANCE_AT_REST = 1e-4  # a cold resonator's quanta are a small difference of two rates
-_WIDEST = 7  # line widths, in a tile through which the swing just reaches the resonance
-_TALLEST = 4.5  # and swing scales
-_WIGGLES = 4  # e-folds by which the coherence may decay in half a period, and still interfere
+
+# The e-folds by which the coherence may decay in half a period, and still make the rates ripple:
+_RIPPLES = 12  # faintly, near where the swing just reaches the resonance
+_WIGGLES = 4  # everywhere beyond that too
+
+# Ripples fill the plane, and a long series needs fewer points for each than a short one does.
+_SHORT_SERIES = 12  # terms, in each direction
+_LONG_SERIES = 28
+
+# The largest tile that is worth trying, where the swing reaches the resonance.
+_WIDEST = {_SHORT_SERIES: 7, _LONG_SERIES: 21}  # line widths
+_TALLEST = {_SHORT_SERIES: 4.5, _LONG_SERIES: 13.5}  # swing scales
+_WIDEST_WIGGLING = 12  # times Γ_c
+_TALLEST_WIGGLING = 15  # times ω
+
 _TAIL = 3e-3  # of the last harmonic. It reaches the rates as its square
 _E_FOLDS = 9  # by which the harmonics fall, in the first guess at their number
 _SPARE_HARMONICS = 8
-_TILE_WORK = 2000  # what a tile costs beside its harmonics
-_MOST_HARMONICS = 3000  # in one tile, which then takes a third of a second and 150 MB
+_TILE_WORK = 4000  # what a tile costs beside its harmonics
+_POINTS_WORTH = 150  # and what a harmonic costs beside its points
+_LARGEST_TILE = 9e5  # harmonics × points, which take half a second and 300 MB
 
 
 class Island(NamedTuple):
@@ -76,9 +86,14 @@ class Island(NamedTuple):
         return math.hypot(self.omega, self.line_width)
 
     @property
-    def wiggles(self) -> bool:
-        """Whether one passage through the resonance interferes with the next."""
-        return math.pi * self.line_width / self.omega < _WIGGLES
+    def decay(self) -> float:
+        """The e-folds that the coherence loses between two passages through the resonance."""
+        return math.pi * self.rate_02 / self.omega
+
+    @property
+    def terms(self) -> int:
+        """The length of a tile's series, in each direction."""
+        return _LONG_SERIES if self.decay < _RIPPLES else _SHORT_SERIES
 
     @property
     def reach(self) -> float:
@@ -100,13 +115,18 @@ class _Span(NamedTuple):
     low: float
     high: float
 
-    def nodes(self) -> Array:
-        return self.low + (self.high - self.low) * (_NODES + 1) / 2
+    @property
+    def length(self) -> float:
+        return self.high - self.low
 
-    def polynomials(self, points: Array) -> Array:
+    def nodes(self, terms: int) -> Array:
+        return self.low + self.length * (chebyshev.chebpts1(terms) + 1) / 2
+
+    def polynomials(self, points: Array, terms: int) -> Array:
         """Each Chebyshev polynomial at `points`, with a row for each point."""
-        x = 2 * (points - self.low) / (self.high - self.low) - 1
-        return np.cos(np.arccos(x)[:, None] * np.arange(_ORDER))
+        x = 2 * (points - self.low) / self.length - 1
+        # Tₖ(cos θ) = Re exp(ikθ), and products are several times quicker than cosines.
+        return np.vander(np.exp(1j * np.arccos(x)), terms, increasing=True).real.copy()
 
     def select(self, rising: Array) -> slice:
         """Which of some rising points lie in it."""
@@ -129,9 +149,12 @@ def _first_guess(drive: Drive, island: Island, detuning: _Span, swing: _Span) ->
     """How many harmonics a tile needs. `Orbit` adds more if they have not died away.
 
     A charge that keeps up with δ₀ + s cos θ has a pole where that equals i times the line width,
-    and its harmonics fall as exp(−n Im θ). A fast swing has fewer.
+    and its harmonics fall as exp(−n Im θ). A swing that is quick enough to make Landau-Zener
+    transitions leaves the coherence ringing, with only Γ_c to damp it. A fast swing has fewer.
     """
-    pole = np.arccos((detuning.low + 1j * island.line_width) / swing.high)
+    transitions = math.exp(-math.pi * island.e_j**2 / (2 * island.omega * swing.high))
+    width = island.rate_02 if transitions > _TAIL**2 else island.line_width
+    pole = np.arccos((detuning.low + 1j * width) / swing.high)
     keeping_up = _E_FOLDS / abs(pole.imag) + _SPARE_HARMONICS
     farthest = replace(drive, delta_0=np.array(detuning.high))
     return int(min(keeping_up, harmonics_needed(farthest, swing.high, _TAIL**2)))
@@ -146,18 +169,32 @@ def _quarters(
     return list(product(detuning.parts(fine_across), swing.parts(fine_along)))
 
 
+def _parts_worth_trying(island: Island, detuning: _Span, swing: _Span) -> list[tuple[_Span, _Span]]:
+    """The parts of a tile that is too large to converge; none if it may be tried as it is.
+
+    The rates change fastest where the swing just reaches the resonance. Beyond that they wiggle,
+    if one passage through the resonance interferes with the next.
+    """
+    if swing.high <= detuning.low:
+        return []
+    if island.decay < _WIGGLES:
+        widest = _WIDEST_WIGGLING * island.rate_02
+        tallest = _TALLEST_WIGGLING * island.omega
+    elif swing.low < detuning.high:
+        widest = _WIDEST[island.terms] * island.line_width
+        tallest = _TALLEST[island.terms] * island.swing_scale
+    else:
+        return []
+    return _quarters(detuning, swing, detuning.length < widest, swing.length < tallest)
+
+
 @cached
 def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
-    # The rates change fastest where the swing just reaches the resonance, and beyond that if they
-    # wiggle. A wide tile would not converge there, so it is not tried.
-    if swing.high > detuning.low and (swing.low < detuning.high or island.wiggles):
-        fine_across = detuning.high - detuning.low < _WIDEST * island.line_width
-        fine_along = swing.high - swing.low < _TALLEST * island.swing_scale
-        parts = _quarters(detuning, swing, fine_across, fine_along)
-        if parts:
-            return _Tile(series=np.zeros(0), parts=parts, work=0)
+    if parts := _parts_worth_trying(island, detuning, swing):
+        return _Tile(series=np.zeros(0), parts=parts, work=0)
 
-    distances, swings = np.meshgrid(detuning.nodes(), swing.nodes(), indexing="ij")
+    terms = island.terms
+    distances, swings = np.meshgrid(detuning.nodes(terms), swing.nodes(terms), indexing="ij")
     amplitude = swings.ravel()  # since g is set to 1
     drive = Drive(
         **{name: np.array(value) for name, value in island._asdict().items()},
@@ -168,9 +205,10 @@ def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
         saturation=np.array(1.0),
     )
     top = _first_guess(drive, island, detuning, swing)
-    if top > _MOST_HARMONICS:
+    most_harmonics = int(_LARGEST_TILE / terms**2)
+    if top > most_harmonics:
         raise SolverLimitError(
-            f"the swing is so large that the charge needs over {_MOST_HARMONICS:,} harmonics: "
+            f"the swing is so large that the charge needs over {most_harmonics:,} harmonics: "
             "weaken the coupling, lower Q, or stay nearer the resonance"
         )
     orbit = Orbit(drive, amplitude, _TAIL, top)
@@ -181,13 +219,15 @@ def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
         current=2 * island.rate_21 * orbit.harmonics[3, 0].real,
     )
 
-    values = np.reshape(rates, (len(rates), _ORDER, _ORDER))
-    series = _FIT @ values @ _FIT.T
+    values = np.reshape(rates, (len(rates), terms, terms))
+    fit = np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(terms), terms - 1))
+    series = fit @ values @ fit.T
     tolerance = _TOLERANCE if swing.low else _TOLERANCE_AT_REST
     allowed = tolerance * abs(values).max(axis=(1, 2), keepdims=True)
     small = abs(series) <= allowed
     parts = _quarters(detuning, swing, bool(small[:, -2:].all()), bool(small[:, :, -2:].all()))
-    return _Tile(series=series, parts=parts, work=orbit.harmonics[0].size + _TILE_WORK)
+    work = orbit.harmonics.shape[1] * (terms**2 + _POINTS_WORTH) + _TILE_WORK
+    return _Tile(series=series, parts=parts, work=work)
 
 
 def _doubling_spans(first: float, farthest: float) -> Iterator[_Span]:
@@ -216,6 +256,7 @@ class RateTable:
         """The rates at detunings in any order, and at rising swings, both in ħΓ."""
         order = np.argsort(abs(delta_0))
         distance = abs(delta_0)[order]
+        terms = self.island.terms
         first = 2 * self.island.line_width
         todo = [
             (across, along)
@@ -234,8 +275,10 @@ class RateTable:
             if tile.parts:
                 todo += tile.parts
                 continue
-            series_in_swing = across.polynomials(distance[rows]) @ tile.series
-            values[:, order[rows], columns] = series_in_swing @ along.polynomials(swing[columns]).T
+            series_in_swing = across.polynomials(distance[rows], terms) @ tile.series
+            values[:, order[rows], columns] = (
+                series_in_swing @ along.polynomials(swing[columns], terms).T
+            )
 
         rates = Rates(*values)
         rates.damping[delta_0 > 0] *= -1

@@ -47,7 +47,7 @@ _MOST_BEYOND = 1e6
 _EVEN_POINTS = 600  # in a table of a given length
 _NEAR_ZERO = 1e-3  # the first point, as a share of the second: the rates are 0/0 at r = 0
 
-_CHUNK = 1e5  # harmonics × radii solved together
+_CHUNK = 4e5  # harmonics × radii solved together, in about 130 MB
 _NOISE_COST = 8  # the work of V_SSET, as a multiple of that of γ_SSET
 _LEAST_NOISE = 1e-100  # keeps ln P finite with no bath at all
 
@@ -81,18 +81,13 @@ def variance_rate(orbit: Orbit) -> Array:
     force = orbit.h * np.sin(phase)[:, None]
     excess = ELECTRONS[:, None, None] - (state[2] + 2 * state[3])
     source = scipy.fft.rfft(force * excess * state, axis=1, norm="forward")
-    u = orbit.solve(source[:, :count])
-    return -2 * orbit.h * _first_harmonic_of_charge(u).imag
+    return -2 * orbit.h * orbit.charge_made_by(source[:, :count]).imag
 
 
 def driven_damping(orbit: Orbit, amplitude: Array) -> Array:
     """γ_SSET = 2ω Im[p₁¹ + 2p₂¹]/A."""
-    return 2 * orbit.drive.omega * _first_harmonic_of_charge(orbit.harmonics).imag / amplitude
-
-
-def _first_harmonic_of_charge(harmonics: Array) -> Array:
-    """p₁¹ + 2p₂¹."""
-    return harmonics[2, 1] + 2 * harmonics[3, 1]
+    _, _, p1, p2 = orbit.harmonics[:, 1]
+    return 2 * orbit.drive.omega * (p1 + 2 * p2).imag / amplitude
 
 
 def _coherence_widths(orbit: Orbit) -> Array:
@@ -114,7 +109,7 @@ def _solve_rows(model: Model, drive: Drive, radius: Array) -> _Rows:
 
 
 def _tabulate(model: Model, drive: Drive, radius: Array) -> _Rows:
-    """The rows at rising radii, solved in chunks that fit in the cache."""
+    """The rows at rising radii, solved a chunk at a time."""
     if not model.kappa * model.josephson:
         nothing = np.zeros(len(radius))
         no_widths = np.zeros((len(radius), DECADES), int)

@@ -36,7 +36,7 @@ class Orbit:
 
     `harmonics` has the shape (4, n, amplitude), for α, β, p₁, p₂ and n = 0, 1, 2, ... They go on
     until they have fallen to `tail` of the mean. `top` replaces the first guess at that n.
-    The drive holds scalars, except that `delta_0` may have a value for each amplitude.
+    Each field of the drive is a scalar, or has a value for each amplitude.
     """
 
     def __init__(
@@ -49,64 +49,70 @@ class Orbit:
 
         while True:
             check_size(top, top * amplitude.size)
-            # The entries (a, b, e)/det of each Wₙ, whose inverse is then [[e, −b], [b, a]].
-            self._inverses = [
-                (a * per_determinant, b * per_determinant, e * per_determinant)
-                for a, b, e, per_determinant in eliminate(drive, unwrapped(self.h), top)
-            ][::-1]
-            source = np.zeros((4, top + 1, amplitude.size), complex)
-            source[1, 0] = -drive.e_j / 2  # the constant term of β̇
-            self.harmonics = self.solve(source)
-
-            coherence = abs(self.harmonics[:2]).max(axis=0)
-            if np.all(coherence[-2:] <= tail * coherence[0]):
-                return
+            self._inverses = _inverses_up_to(drive, self.h, top)
+            self.harmonics = np.empty((4, top + 1, amplitude.size), complex)
+            coherence = self.harmonics[:2]
+            self._pass_up(coherence)
+            if np.all(abs(coherence[:, -2:]) <= tail * abs(coherence[:, 0]).max(axis=0)):
+                break
             top = int(MORE_HARMONICS * top)
 
-    def solve(self, source: Array) -> Array:
-        """The periodic solution of the charge equations with `source` for their constant term.
+        _, beta, p1, p2 = self.harmonics
+        p1_per_beta, p2_per_beta = drive.populations(np.arange(top + 1)[:, None])
+        np.multiply(p1_per_beta, beta, out=p1)
+        np.multiply(p2_per_beta, beta, out=p2)
 
-        Both are harmonics, laid out as `harmonics` is.
+    def _pass_up(self, coherence: Array) -> None:
+        """Fill in cⁿ = −hWₙ⁻¹Jcⁿ⁻¹. The only source is the constant term −E_J/2 of β̇, at n = 0."""
+        minus_h = -self.h.astype(complex)
+        pushed = np.zeros_like(coherence[:, 0])
+        pushed[0] = self.drive.e_j / 2  # J⁻¹·source
+        for n, inverse in enumerate(self._inverses):
+            coherence[:, n] = harmonic = _times(inverse, pushed)
+            pushed = minus_h * harmonic
+
+    def charge_made_by(self, source: Array) -> Array:
+        """p₁¹ + 2p₂¹ of the periodic solution that has `source` for its constant term.
+
+        The source is laid out as `harmonics` is.
         """
         drive = self.drive
+        h = self.h.astype(complex)
         n = np.arange(source.shape[1])[:, None]
 
         # The populations that the source makes directly act on β as a further source.
-        p2 = source[3] / (drive.rate_21 + 1j * n * drive.omega)
-        p1 = (source[2] + drive.rate_21 * p2) / (drive.rate_10 + 1j * n * drive.omega)
-        alpha = source[0].copy()
-        beta = source[1] + drive.saturation * drive.e_j / 2 * (2 * p2 + p1)
+        p2 = source[3] * (1 / (drive.rate_21 + 1j * n * drive.omega))
+        p1 = (source[2] + drive.rate_21 * p2) * (1 / (drive.rate_10 + 1j * n * drive.omega))
+        on_beta = source[1] + drive.saturation * drive.e_j / 2 * (2 * p2 + p1)
+        turned = np.stack([-on_beta, source[0]], axis=1)  # J⁻¹·sourceₙ, for each n
 
-        highest_source = int(np.flatnonzero(source.any(axis=(0, 2))).max(initial=0))
-        self._pass_down(alpha, beta, highest_source)
-        self._pass_up(alpha, beta)
+        # Down to n = 1:  yⁿ = Wₙ⁻¹(sourceₙ − hJyⁿ⁺¹).
+        y = np.zeros_like(turned[0])
+        for inverse, own in zip(self._inverses[:0:-1], turned[:0:-1], strict=True):
+            y = _times(inverse, own - h * y)
+        # n = 0 also meets n = −1, the conjugate of n = 1. Then up again:  c¹ = y¹ − hW₁⁻¹Jc⁰.
+        c_0 = _times(self._inverses[0], turned[0] - 2 * h * y.real)
+        _, beta_1 = y - _times(self._inverses[1], h * c_0)
 
-        p1_per_beta, p2_per_beta = drive.populations(n)
-        return np.stack([alpha, beta, p1 + p1_per_beta * beta, p2 + p2_per_beta * beta])
+        p1_per_beta, p2_per_beta = drive.populations(1)
+        return p1[1] + 2 * p2[1] + (p1_per_beta + 2 * p2_per_beta) * beta_1
 
-    def _pass_down(self, alpha: Array, beta: Array, highest: int) -> None:
-        """Turn sourceₙ into yⁿ = Wₙ⁻¹(sourceₙ − hJyⁿ⁺¹), in place. Then y⁰ is c⁰."""
-        for n in range(highest, -1, -1):
-            if n < highest:
-                h_alpha = self.h * alpha[n + 1]
-                h_beta = self.h * beta[n + 1]
-                if n == 0:  # it also meets n = −1, the conjugate of n = 1
-                    h_alpha = 2 * h_alpha.real
-                    h_beta = 2 * h_beta.real
-                alpha[n] -= h_beta
-                beta[n] += h_alpha
-            a, b, e = self._inverses[n]
-            alpha[n], beta[n] = e * alpha[n] - b * beta[n], b * alpha[n] + a * beta[n]
 
-    def _pass_up(self, alpha: Array, beta: Array) -> None:
-        """Turn yⁿ into cⁿ = yⁿ − hWₙ⁻¹Jcⁿ⁻¹, in place."""
-        h = self.h.astype(complex)
-        for n in range(1, len(self._inverses)):
-            a, b, e = self._inverses[n]
-            h_alpha = h * alpha[n - 1]
-            h_beta = h * beta[n - 1]
-            alpha[n] = alpha[n] - (b * h_alpha + e * h_beta)
-            beta[n] = beta[n] + (a * h_alpha - b * h_beta)
+def _inverses_up_to(drive: Drive, h: Array, top: int) -> Array:
+    """Wₙ⁻¹J = [[b, e], [−a, b]]/det for each n, as its three entries (e, b, −a)/det."""
+    entries = np.empty((top + 1, 3, h.size), complex)
+    steps = eliminate(drive, unwrapped(h), top)
+    for row, (a, b, e, per_determinant) in zip(entries[::-1], steps, strict=True):
+        row[0] = e
+        row[1] = b
+        row[2] = -a
+        row *= per_determinant
+    return entries
+
+
+def _times(inverse: Array, coherence: Array) -> Array:
+    """One of those matrices times (α, β). Its two columns overlap in the entry b."""
+    return inverse[1:] * coherence[0] + inverse[:2] * coherence[1]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
