@@ -11,6 +11,8 @@ from sset_widgets.diffusion.table import driven_damping, variance_rate
 from sset_widgets.meanfield.fraction import drive_of
 from sset_widgets.meanfield.harmonics import Orbit
 
+STATED = 3e-3  # of a rate's largest value, in docs/methods/laboratory.md
+
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 6, 188, 214, 235, 238])
 def test_the_table_gives_the_rates_between_its_nodes(seed):
@@ -26,5 +28,5 @@ def test_the_table_gives_the_rates_between_its_nodes(seed):
     orbit = Orbit(drive, amplitude, tail=1e-6)
     damping = driven_damping(orbit, amplitude)
     noise = variance_rate(orbit) * 4 * model.omega / amplitude**2
-    assert rates.damping.ravel() == pytest.approx(damping, abs=1e-3 * abs(damping).max())
-    assert rates.noise.ravel() == pytest.approx(noise, abs=1e-3 * noise.max())
+    assert rates.damping.ravel() == pytest.approx(damping, abs=STATED * abs(damping).max())
+    assert rates.noise.ravel() == pytest.approx(noise, abs=STATED * noise.max())
