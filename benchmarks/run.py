@@ -1,5 +1,7 @@
 """Print the first table of docs/performance.md. Name some rows' functions to run only those."""
 
+import importlib
+import json
 import os
 import platform
 import resource
@@ -7,6 +9,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +23,8 @@ from sset_widgets.quantum.terms import Physics
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 WEAK = sw.Model(kappa=0.01)
+LEVELS = 120
+HARMONICS = 80  # on each side of 0, in the paper's matrix
 
 
 def best(work, repeats=5):
@@ -42,129 +48,165 @@ def fixed_band(levels, width):
     return solve_on(WEAK, Physics(), np.full(levels, width))
 
 
+@dataclass(frozen=True, kw_only=True)
+class Solve:
+    """One steady state, from a process of its own. Memory is the peak, in MB."""
+
+    seconds: float
+    mean: float
+    memory_above_imports: float
+    memory: float
+
+
 def in_a_child(job):
-    """Seconds, ⟨n⟩, and peak MB above the imports and in all, from a process of its own."""
     output = subprocess.check_output([sys.executable, __file__, "--child", job], text=True)
-    return map(float, output.split())
+    return Solve(**json.loads(output))
+
+
+def peak_memory():
+    status = Path("/proc/self/status")  # Linux's getrusage would count the parent's peak
+    if status.exists():
+        kilobytes = status.read_text("ascii").split("VmHWM:")[1].split()[0]
+        return float(kilobytes) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def by_qutip(options):
+    """The seconds and ⟨n⟩ of QuTiP's solver, without the time to build the Liouvillian."""
+    import qutip
+
+    generator = sw.liouvillian(WEAK, LEVELS)
+    start = time.perf_counter()
+    resonator = qutip.steadystate(generator, **options).ptrace(1)
+    mean = qutip.expect(qutip.num(LEVELS), resonator)
+    return time.perf_counter() - start, float(np.real(mean))
+
+
+def by_us(model, levels):
+    start = time.perf_counter()
+    mean = sw.steady_state(model, levels).mean
+    return time.perf_counter() - start, mean
+
+
+JOBS = {
+    "qutip": partial(by_qutip, {}),
+    "qutip, gmres": partial(by_qutip, {"solver": "gmres", "use_precond": True, "use_rcm": True}),
+    "ours": partial(by_us, WEAK, LEVELS),
+    "figure 6": partial(by_us, sw.Device().model, None),
+}
 
 
 def child(job):
-    def peak():
-        status = Path("/proc/self/status")  # Linux's getrusage would count the parent's peak
-        if status.exists():
-            return float(status.read_text("ascii").split("VmHWM:")[1].split()[0]) / 1e3
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-    if job in ("direct", "gmres"):
-        import qutip
-    before, start = peak(), time.perf_counter()
+    if job.startswith("qutip"):
+        importlib.import_module("qutip")  # so that its own memory counts among the imports
+    imports = peak_memory()
     with threadpool_limits(1), watched():
-        if job in ("direct", "gmres"):
-            generator, start = sw.liouvillian(WEAK, 120), time.perf_counter()
-            options = (
-                {"solver": "gmres", "use_precond": True, "use_rcm": True} if job == "gmres" else {}
-            )
-            mean = qutip.expect(qutip.num(120), qutip.steadystate(generator, **options).ptrace(1))
-        else:
-            mean = (
-                sw.steady_state(WEAK, 120) if job == "ours" else sw.steady_state(sw.Device().model)
-            ).mean
-    print(time.perf_counter() - start, np.real(mean), peak() - before, peak())
+        seconds, mean = JOBS[job]()
+    memory = peak_memory()
+    solve = Solve(seconds=seconds, mean=mean, memory_above_imports=memory - imports, memory=memory)
+    print(json.dumps(asdict(solve)))
 
 
 def steady_state():
-    theirs, exact, their_memory, _ = in_a_child("direct")
-    ours = best(lambda: sw.steady_state(WEAK, 120), 20)
-    _, mean, memory, _ = in_a_child("ours")
+    direct = in_a_child("qutip")
+    iterative = in_a_child("qutip, gmres")
+    ours = in_a_child("ours")
+    seconds = best(lambda: sw.steady_state(WEAK, LEVELS), 20)
+    forced = best(lambda: fixed_band(LEVELS, 12))
+
+    def error(solve):
+        return f"⟨n⟩ off by {abs(solve.mean / direct.mean - 1):.0e}"
+
+    name = f"steady state, κ = 0.01, `levels={LEVELS}` ({error(ours)})"
+    compared(name, seconds, "`qutip.steadystate`", direct.seconds)
     compared(
-        f"steady state, κ = 0.01, `levels=120` (⟨n⟩ off by {abs(mean / exact - 1):.0e})",
-        ours,
-        "`qutip.steadystate`",
-        theirs,
+        "the same", seconds, f"its preconditioned GMRES ({error(iterative)})", iterative.seconds
     )
-    seconds, mean, _, _ = in_a_child("gmres")
-    compared(
-        "the same",
-        ours,
-        f"its preconditioned GMRES (⟨n⟩ off by {abs(mean / exact - 1):.0e})",
-        seconds,
-    )
-    compared(
-        "the same, with all 120 levels solved at band 12",
-        best(lambda: fixed_band(120, 12)),
-        "`qutip.steadystate`",
-        theirs,
-    )
+    name = f"the same, with all {LEVELS} levels solved at band 12"
+    compared(name, forced, "`qutip.steadystate`", direct.seconds)
     row(
         "the same, peak memory above the imports",
-        f"{memory:.0f} MB",
-        f"{their_memory:.0f} MB",
-        f"1/{their_memory / memory:.0f}",
+        f"{ours.memory_above_imports:.0f} MB",
+        f"{direct.memory_above_imports:.0f} MB",
+        f"1/{direct.memory_above_imports / ours.memory_above_imports:.0f}",
     )
 
 
-def dense_damping(m, amplitude):
-    """The paper's way: invert its matrix for βⁿ, |n| ≤ 80."""
-    s = 1j * m.omega * np.arange(-80, 81)
-    delta = (m.delta + m.g * sw.fixed_points(m)[0].x) * np.eye(161)
-    swing, charge = np.eye(161, k=1) + np.eye(161, k=-1), -m.e_j * (2 + 1 / (1 + s)) / (1 + s)
-    own = np.diag(s + 0.5 - m.e_j / 2 * charge)
-    matrices = [
-        own + (d := delta + m.g * a / 2 * swing) @ (d / (s + 0.5)[:, None]) for a in amplitude
-    ]
+def dense_damping(model, amplitudes):
+    """The paper's way, from its matrix for βⁿ: the seconds of the solves alone, and γ_SSET."""
+    orders = np.arange(-HARMONICS, HARMONICS + 1)
+    size = len(orders)
+    s = 1j * model.omega * orders
+    charge_per_beta = -model.e_j * (2 + 1 / (1 + s)) / (1 + s)
+    diagonal = np.diag(s + 0.5 - model.e_j / 2 * charge_per_beta)
+    source = -model.e_j / 2 * (orders == 0)
+
+    at_rest = (model.delta + model.g * sw.fixed_points(model)[0].x) * np.eye(size)
+    cosine = (np.eye(size, k=1) + np.eye(size, k=-1)) / 2
+    matrices = []
+    for amplitude in amplitudes:
+        detuning = at_rest + model.g * amplitude * cosine
+        matrices.append(diagonal + detuning @ (detuning / (s + 0.5)[:, None]))
+
+    first = HARMONICS + 1  # the place of n = 1
     start = time.perf_counter()
-    beta = np.array([np.linalg.solve(matrix, -m.e_j / 2 * (s == 0))[81] for matrix in matrices])
-    return time.perf_counter() - start, 2 * m.omega * (charge[81] * beta).imag / amplitude
+    beta = np.array([np.linalg.solve(matrix, source)[first] for matrix in matrices])
+    seconds = time.perf_counter() - start
+    return seconds, 2 * model.omega * (charge_per_beta[first] * beta).imag / amplitudes
 
 
 def damping():
-    model, amplitude = sw.Model(), np.linspace(0.09, 45, 500)
+    model = sw.Model()
+    amplitudes = np.linspace(0.09, 45, 500)
     with threadpool_limits(1):
-        theirs, gamma = dense_damping(model, amplitude)
-    np.testing.assert_allclose(sw.effective_damping(model, amplitude), gamma, atol=1e-12)
-    compared(
-        "500-point damping curve",
-        best(lambda: sw.effective_damping(model, amplitude), 200),
-        "dense solves alone, 80 harmonics",
-        theirs,
-    )
+        theirs, gamma = dense_damping(model, amplitudes)
+    np.testing.assert_allclose(sw.effective_damping(model, amplitudes), gamma, atol=1e-12)
+    ours = best(lambda: sw.effective_damping(model, amplitudes), 200)
+    compared("500-point damping curve", ours, f"dense solves alone, {HARMONICS} harmonics", theirs)
 
 
 def figure_6():
-    seconds, _, _, memory = in_a_child("device")
-    row("figure 6 device, exact", f"{seconds:.1f} s, {memory:.0f} MB in all", "", "")
+    solve = in_a_child("figure 6")
+    row("figure 6 device, exact", f"{solve.seconds:.1f} s, {solve.memory:.0f} MB in all", "", "")
 
 
 def scaling():
     def ten_small():  # as long as one large run, so that a busy machine treats both alike
         for _ in range(10):
-            fixed_band(120, 12)
+            fixed_band(LEVELS, 12)
 
-    pairs = [(best(ten_small, 1) / 10, best(lambda: fixed_band(1200, 12), 1)) for _ in range(8)]
+    def one_large():
+        fixed_band(10 * LEVELS, 12)
+
+    pairs = [(best(ten_small, 1) / 10, best(one_large, 1)) for _ in range(8)]
     small, large = np.min(pairs, axis=0)
     row(
-        "1200 levels at band 12",
+        f"{10 * LEVELS} levels at band 12",
         f"{1e3 * large:.0f} ms",
-        f"120 levels: {1e3 * small:.0f} ms",
+        f"{LEVELS} levels: {1e3 * small:.0f} ms",
         f"{large / small:.1f}× the time",
     )
 
 
-def memory():
-    """What a kernel and its workers hold, counting shared pages once (Linux's PSS)."""
+def memory_with(panel, workers):
+    """The MB of a fresh kernel that has drawn `panel`, and then those of its workers."""
     import psutil
     from jupyter_client.manager import run_kernel
 
-    for panel, cap in (("EffectiveDamping", ""), ("KappaSweep", "1"), ("KappaSweep", "2")):
-        with run_kernel(kernel_name="python3", env=os.environ | {"SSET_WORKERS": cap}) as kernel:
-            code = f"import os, sset_widgets as sw; p = sw.panels.{panel}(); p.figure.export('png')"
-            reply = kernel.execute_interactive(
-                code, user_expressions={"pid": "os.getpid()"}, output_hook=id
-            )
-            process = psutil.Process(
-                int(reply["content"]["user_expressions"]["pid"]["data"]["text/plain"])
-            )
-            own, *workers = (p.memory_full_info().pss / 1e6 for p in [process, *process.children()])
+    code = f"import os, sset_widgets as sw; p = sw.panels.{panel}(); p.figure.export('png')"
+    with run_kernel(kernel_name="python3", env=os.environ | {"SSET_WORKERS": workers}) as kernel:
+        reply = kernel.execute_interactive(
+            code, user_expressions={"pid": "os.getpid()"}, output_hook=lambda message: None
+        )
+        pid = reply["content"]["user_expressions"]["pid"]["data"]["text/plain"]
+        process = psutil.Process(int(pid))
+        return [each.memory_full_info().pss / 1e6 for each in [process, *process.children()]]
+
+
+def memory():
+    """What a kernel and its workers hold, counting shared pages once (Linux's PSS)."""
+    for panel, most_workers in (("EffectiveDamping", ""), ("KappaSweep", "1"), ("KappaSweep", "2")):
+        own, *workers = memory_with(panel, most_workers)
         name = f"memory of a kernel with `{panel}` and {len(workers)} workers"
         row(name, f"{own + sum(workers):.0f} MB", f"the kernel alone: {own:.0f} MB", "")
 
@@ -200,7 +242,8 @@ def redraw():
         nbformat.write(node, path)
         with browsing.offline_page(browser, url) as page:
             browsing.run_notebook(page, url, name)
-            panels, times = [page.locator(".sset-panel").nth(i) for i in (0, 1)], []
+            panels = [page.locator(".sset-panel").nth(i) for i in (0, 1)]
+            times = []
             for panel in panels * 21:
                 panel.locator("path.line").first.wait_for(state="attached")
                 panel.scroll_into_view_if_needed()
