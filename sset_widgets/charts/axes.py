@@ -145,12 +145,17 @@ class Axis:
         return Ticks(places, [_plain(place) for place in places])
 
     def ticks_in_a_line(self, characters: float, most: int = 7) -> Ticks:
-        """As many ticks as stand clear of one another, in a line of so many characters."""
-        ticks = self.ticks(most)
-        needed = sum(len(label) + 1 for label in ticks.labels)
-        if needed > characters and most > _FEWEST_TICKS:
-            return self.ticks_in_a_line(characters, most - 1)
-        return ticks
+        """As many ticks as stand clear of one another, in a line of so many characters.
+
+        There are at `most` about so many, unless that would leave too few to read a value by.
+        """
+        sparse_to_dense = [self.ticks(count) for count in range(_FEWEST_TICKS, 2 * most)]
+        chosen = sparse_to_dense[0]
+        for count, ticks in enumerate(sparse_to_dense, _FEWEST_TICKS):
+            fits = sum(len(label) + 1 for label in ticks.labels) <= characters
+            if fits and (count <= most or len(chosen.labels) < _FEWEST_TICKS):
+                chosen = ticks
+        return chosen
 
 
 def log_ticks(low: float, high: float) -> dict[float, str]:

@@ -23,7 +23,7 @@ from ..parallel.progress import one_thread
 from .recording import ZERO_POINT, detuning_noise, energy_unit, record, walk
 from .settings import gain_over_loss, search_grid, unstable_ranges, widest_scale
 from .spans import Span
-from .states import LEAST_SHARE, Behaviour, states_at
+from .states import LEAST_SHARE, Behaviour, parked_states
 from .trust import sweep_assumptions, sweep_warnings
 
 _LEAST_RANGE = 3  # in reaches of the resonances, on each side
@@ -210,11 +210,8 @@ class Parked(NamedTuple):
 def parked(device: Device) -> Parked:
     model = device.model
     bath = baths([model])
-    behaviour = None
-    with suppress(SolverLimitError):
-        terrain = Terrain(model, RateTable(model, MAX_WORK / 8))
-        (states,) = states_at(device, terrain, np.array([device.detuning_energy]))
-        behaviour = states.behaviour
+    states = parked_states(device)
+    behaviour = states.behaviour if states else None
     temperature = device.temperature_of(bath.quanta[0]) if behaviour == "rest" else math.nan
     return Parked(behaviour, float(temperature), rough=bool(nonlinear([model], bath)[0]))
 

@@ -12,9 +12,11 @@ from ..device import Transistor
 from ..diffusion.bins import Terrain
 from ..diffusion.first_passage import Landscape, Reachable, landscape, reachable
 from ..diffusion.passage import rest_detunings
+from ..diffusion.rates import MAX_WORK, RateTable
 from ..diffusion.wells import log_sum
+from ..errors import SolverLimitError
 from ..inputs import Array
-from ..parallel.cache import lazy
+from ..parallel.cache import cached, lazy
 from .recording import energy_unit
 
 Behaviour = Literal["switches", "wanders", "oscillates", "needs a kick", "rest"]
@@ -27,6 +29,7 @@ NEVER = -1e4  # the margin where there are no two states to switch between
 _SHOT_FANO = 2  # charge crosses in pairs
 _FULLEST = 6  # states among which a pair that switches is looked for
 _PATIENCE = 100 * HOUR  # the walk is followed this far, so that what an hour reaches is whole
+_PARKED_WORK = MAX_WORK / 8
 _ROWS = 64  # detunings that are read together
 
 
@@ -165,6 +168,21 @@ def reachable_at(device: Transistor, terrain: Terrain, detuning: Array) -> list[
     for start in range(0, len(delta_0), _ROWS):
         found += reachable(terrain, delta_0[start : start + _ROWS], _PATIENCE * device.tunnel_rate)
     return found
+
+
+@cached
+def _parked_states(still: Transistor) -> States | None:
+    terrain = Terrain(still.model, RateTable(still.model, _PARKED_WORK))
+    try:
+        (states,) = states_at(still, terrain, np.array([still.detuning_energy]))
+    except SolverLimitError:
+        return None
+    return states
+
+
+def parked_states(device: Transistor) -> States | None:
+    """The states within reach of rest at the device's own ΔE; None if they would take long."""
+    return _parked_states(device.replace(charge_noise=0))
 
 
 def states_at(device: Transistor, terrain: Terrain, detuning: Array) -> list[States]:

@@ -174,3 +174,18 @@ def check_figure(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_sentences_and_charts_hold_on_other_devices(seed):
     check_figure(seed)
+
+
+def test_the_drive_and_the_verdict_agree_on_which_cycle_is_seen():
+    verdict = sw.feasibility(sw.Device())
+    assert verdict.occupation[1] > 0.99
+
+    def findings(cycle):
+        panel = sw.panels.Drive(cycle=cycle)
+        text = " ".join(panel.figure.findings)
+        panel.close()
+        return text
+
+    said = re.search(r"stays in cycle 2, and this one lasts about (\S+) ms", findings(1))
+    assert float(said[1]) == pytest.approx(1e3 * verdict.lifetimes_s[0], rel=0.1)
+    assert "the one in which it spends most time" in findings(2)

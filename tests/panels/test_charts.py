@@ -123,3 +123,9 @@ def test_a_report_may_ask_for_only_the_svg(monkeypatch):
     (alone,) = [data for data in outputs_of(figure) if SVG in data]
     assert both.keys() - alone.keys() == {"image/png"}
     assert alone[SVG].count("<path") == both[SVG].count("<path") > 10
+
+
+@pytest.mark.parametrize(("low", "high"), [(-8.5, 4.7), (2.7, 3.85), (0.01, 0.99), (-1.7, 0.2)])
+def test_a_short_line_of_ticks_still_has_three(low, high):
+    labels = Axis("x", low, high).ticks_in_a_line(characters=40, most=5).labels
+    assert 3 <= len(labels) <= 7

@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
 from ...cavity import Cavity
 from ...formatting import format_number
-from ..words import electrons, in_words, percent
+from ..states import parked_states
+from ..words import duration, electrons, in_words, percent
 from .curves import CycleLock, SweepJump
 from .response import DriveResponse
 from .rings import Ring
@@ -156,10 +159,28 @@ def _other_cycles(response: DriveResponse) -> str:
         if lock.range_Hz == chosen.range_Hz:
             locking = "has merged into the same range"
         described.append(f"that of {_length(response, lock.amplitude)} {locking}")
-    return (
-        f"This is cycle {response.cycle + 1} of {len(response.locks)} stable ones, and noise "
-        f"decides which of them is seen. Among the others, {in_words(described)}."
-    )
+    which = f"This is cycle {response.cycle + 1} of {len(response.locks)} stable ones"
+    return f"{which}{_when_seen(response)}. Among the others, {in_words(described)}."
+
+
+def _when_seen(response: DriveResponse) -> str:
+    """How the chosen cycle fares under noise with no drive, as the verdict on the device has it."""
+    states = parked_states(response.device) if response.hold else None
+    if states is None:
+        return ", and noise decides which of them is seen"
+
+    # A well belongs to the nearest cycle. One that has no well is too shallow, or out of reach.
+    cycles = np.array([lock.quanta for lock in response.locks])
+    owners = [int(abs(cycles - n).argmin()) if n else None for n in states.quanta]
+    main = owners[states.main]
+    if main == response.cycle:
+        return ", and the one in which it spends most time if left to itself from rest"
+    mostly = "at rest" if main is None else f"in cycle {main + 1}"
+    usually = f". Left to itself from rest, the {_noun(response)} mostly stays {mostly}"
+    if response.cycle not in owners:
+        return usually
+    lifetime = states.lifetimes[owners.index(response.cycle)]
+    return f"{usually}, and this one lasts about {duration(lifetime)}"
 
 
 def _jumps(response: DriveResponse) -> str:

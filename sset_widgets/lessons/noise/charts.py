@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...charts import PALETTE, Axis, Chart, Choose, Series, upright
-from ...formatting import format_number
 from ...inputs import Array
 from ..common.approximation import LABEL, marked
 from ..common.cycles import DETUNING
@@ -13,6 +12,7 @@ from .spectra import HARMONICS, Spectra
 from .wells import Landscape
 
 EXACT = "master equation"
+_OFFSET = "(ν − ν₀)/Γ"
 _NOISE = "current noise S/2eI"
 _WALL = 8  # how far the potential is followed above its last well, and its highest barrier
 _MOST_WELLS = 3  # that get a curve of their own among the harmonics
@@ -90,12 +90,11 @@ def noise_charts(spectra: Spectra | None, omega: float, switching_rate: float) -
 
 
 def emission_chart(spectra: Spectra | None) -> Chart:
-    x = Axis("ν − ν₀", -1, 1)
+    x = Axis(_OFFSET, -1, 1)
     series = []
     if spectra and spectra.emission:
-        unit = 10.0 ** np.floor(np.log10(spectra.emission.width))
-        offsets = spectra.emission.offsets / unit
-        x = Axis(f"(ν − ν₀)/Γ, in units of {format_number(unit)}", offsets[0], offsets[-1])
+        offsets = spectra.emission.offsets
+        x = Axis(_OFFSET, offsets[0], offsets[-1])
         series.append(_curve(offsets, spectra.emission.shape, spectra.approximate))
     return Chart.of(
         marked("Emission line", spectra is not None and spectra.approximate),
