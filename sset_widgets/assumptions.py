@@ -16,6 +16,7 @@ from .model import Model
 _SMALL = 0.2  # a ratio that the model takes as small
 _SMALL_IN_A_CAVITY = 0.5  # a cavity works only where |ΔE| is near its large ħω
 _TINY = 0.01
+_LEAST_EXCESS = 1e-4
 _SLOW = 0.1  # the damping, beside the smaller of ω and Γ₂, for answers about a device
 
 
@@ -35,7 +36,9 @@ class Assumption(NamedTuple):
 
     @property
     def warning(self) -> str:
-        value = format_number(self.value, digits=3 if self.value < 1.2 * self.limit else 2)
+        # With enough digits to tell the value from its limit.
+        excess = max(self.value / self.limit - 1, _LEAST_EXCESS)
+        value = format_number(self.value, digits=2 - math.floor(math.log10(min(excess, 1))))
         return (
             f"The model assumes that {self.meaning}, but {self.measure} is {value} and should be "
             f"below {self.limit:g}. {self.effect}"

@@ -123,6 +123,9 @@ def check_the_tables(device, found):
     figure = sw.panels.Feasibility(device).figure
     assert figure.numbers == found.numbers and list(figure.warnings) == found.warnings
     assert len(figure.findings) >= 3 and all(chart.caption for chart in figure.charts)
+    for chart in figure.charts:
+        heights = np.concatenate([series.y for series in chart.series if series.x.size > 3])
+        assert np.any((heights > chart.y.low) & (heights < chart.y.high)), chart.title
     cycles, states = figure.tables[:2]
     assert sum(row[0].startswith("stable") for row in cycles.rows) == found.stable_cycles
     assert len(states.rows) == len(found.occupation)

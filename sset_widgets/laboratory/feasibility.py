@@ -44,7 +44,7 @@ class Feasibility(Result):
         The Q above which rest is unstable at this ΔE.
     q_for_two_cycles, q_for_switching : list of (float, float)
         The ranges of Q with two or more stable cycles, and those in which a still gate at this
-        ΔE shows switching.
+        ΔE shows switching. That search covers a factor of four in Q, so a range may go further.
     oscillation_charge_window : float
         The width, in e, of the nearest range of ΔE in which rest is unstable; 0 if there is none.
     oscillation_margin : float

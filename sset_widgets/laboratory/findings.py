@@ -1,13 +1,14 @@
 """A verdict in words: what the device does, what that needs, and where to set its gate."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.constants import e
 
 from ..assumptions import warnings_of
 from ..formatting import format_number
-from .against_q import visible_in
+from .against_q import QScan, visible_in
 from .gate_sweep import junction_capacitance
 from .recording import amplitude_of, detuning_noise
 from .settings import Setting, easiest_start
@@ -170,20 +171,20 @@ def _to_oscillate(found: Verdict) -> str:
             f"{text} The best is ΔE = {format_number(easiest.detuning, 'J', 2)}, which needs a Q "
             f"above {quality(easiest.q, digits=2)}, or more gate voltage."
         )
-    text = f"To make it oscillate steadily, {_set_the_gate(found, setting)}."
+    text = f"To make it oscillate, {_set_the_gate(found, setting)}."
     if _share_within(found, setting.span, setting.best) < _RELIABLE:
         return f"{text} Its charge noise would often carry it beyond that margin."
     return text
 
 
-def _q_ranges(spans: list[Span]) -> str:
-    listed = [
-        f"from {low:,.0f} to {high:,.0f}"
-        if quality(low) == quality(high)
-        else f"from {quality(low)} to {quality(high)}"
-        for low, high in spans[:_MOST_RANGES]
-    ]
-    return in_words(listed, "or")
+def _q_range(span: Span, scans: Sequence[QScan]) -> str:
+    low, high = (quality(end) for end in span)
+    if low == high:
+        low, high = (f"{end:,.0f}" for end in span)
+    text = f"from {low} to {high}"
+    if any(end in scan.q[[0, -1]] for end in span for scan in scans):
+        return f"{text} at least, where the search ended,"
+    return text
 
 
 def _to_switch(found: Verdict) -> str:
@@ -219,9 +220,10 @@ def _switching_range(found: Verdict) -> str:
             f"Two states share the time for ΔE {detunings(setting.span)}, a window of "
             f"{electrons(found.switching_window)} ({', '.join(knobs)})."
         )
-    other_q = visible_in(list(found.scans))
+    other_q = [_q_range(span, found.scans) for span in visible_in(list(found.scans))]
     if other_q:
-        sentences.append(f"With the gate kept still where it is, Q {_q_ranges(other_q)} shows it.")
+        ranges = in_words(other_q[:_MOST_RANGES], "or")
+        sentences.append(f"With the gate kept still where it is, Q {ranges} shows it.")
     return " ".join(sentences)
 
 

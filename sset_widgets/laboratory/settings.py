@@ -23,6 +23,7 @@ _LEAST_RANGE = 3  # a search covers so many times the reach of the resonances
 _PAST_THRESHOLD = 1.5  # and goes to this multiple of the farthest ΔE at which rest is unstable
 _COARSE = 0.5  # of the walk's steps, for a search
 _SPARE_WORK = 1.15
+_OFF_CENTRE = 0.4  # of a range: a steady swing is not worth a setting that is nearer its edge
 _MOST_POINTS = 600
 _CHUNK = 24  # detunings that are surveyed between two reports of progress
 _EXACT_EDGE = 1e-6  # of a step
@@ -151,7 +152,7 @@ class _StatesAlong:
 
 
 def _for_oscillation(along: _StatesAlong, grid: Array, unstable: list[Span]) -> Setting | None:
-    """As far as can be from the edges of a range where rest is unstable, with a steady swing."""
+    """As far as can be from the edges of a range where rest is unstable, and on one cycle."""
     if not unstable:
         # Rest may be stable everywhere, and still too brief to matter.
         moving = np.array([states.behaviour == "oscillates" for states in along(grid)])
@@ -162,7 +163,7 @@ def _for_oscillation(along: _StatesAlong, grid: Array, unstable: list[Span]) -> 
 
     span = max(unstable, key=lambda span: span[1] - span[0])
     middle = sum(span) / 2
-    inside = grid[(grid > span[0]) & (grid < span[1])]
+    inside = grid[abs(grid - middle) < _OFF_CENTRE * (span[1] - span[0])]
     with suppress(SolverLimitError):
         for detuning in sorted([middle, *inside.tolist()], key=lambda x: abs(x - middle)):
             if along(np.array([detuning]))[0].behaviour == "oscillates":

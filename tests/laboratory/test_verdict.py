@@ -218,3 +218,17 @@ def test_the_panel_shows_the_current_of_a_device_that_switches():
 def test_all_that_is_said_of_a_random_device_agrees(seed):
     found, _ = outcome(seed)
     assert found.summary.startswith("At Q = ")
+
+
+@pytest.mark.filterwarnings("ignore::sset_widgets.AccuracyWarning")
+def test_a_beam_that_hops_among_cycles_everywhere_is_sent_to_the_middle_of_its_range():
+    found = sw.feasibility(random_device(214).replace(quality_factor=6e5))
+    assert found.behaviour == "switches"
+    assert found.best_detuning_J["oscillation"] < -10 * MICRO_EV
+    assert "at least, where the search ended" in found.summary
+
+
+def test_a_failed_assumption_shows_its_value_apart_from_its_limit():
+    _, highest = sw.Device().bias_range
+    (warning,) = at_own_setting(sw.Device(bias=1.002 * highest)).assumptions[:1]
+    assert "is 1.002 and should be below 1." in warning.warning

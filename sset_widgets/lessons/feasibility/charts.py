@@ -8,6 +8,7 @@ import numpy as np
 from ...charts import PALETTE, Axis, Chart, Choose, Series, Shade, upright
 from ...inputs import Array
 from ...laboratory.against_q import QScan, current_in_time
+from ...laboratory.states import LEAST_SHARE
 from ...laboratory.verdict import Verdict
 from ...laboratory.words import quality
 from ..common.cycles import amplitude_grid, gain_chart
@@ -87,7 +88,11 @@ def _curves(found: Verdict, scan: QScan) -> _Curves:
     total = np.nansum(share, axis=0)
     share /= np.where(lost.any(axis=0) | (total == 0), np.nan, total)
 
-    fullest = np.sort(np.argsort(-np.nan_to_num(share).max(axis=1))[:_MOST_STATES])
+    # Of many states, those that count at the Q nearest the device's own are drawn first.
+    known = np.nan_to_num(share)
+    at_own_q = known[:, abs(q - found.device.quality_factor).argmin()]
+    weight = known.max(axis=1) + at_own_q / LEAST_SHARE
+    fullest = np.sort(np.argsort(-weight)[:_MOST_STATES])
     return _Curves(q, labels[fullest], share[fullest], np.exp(on_fine(log_life[fullest])))
 
 
@@ -155,7 +160,8 @@ def _trace_chart(found: Verdict, times: Array, current: Array) -> Chart:
 
 def tabs(found: Verdict) -> dict[str, list[Chart]]:
     charts = {"Gain and loss": [_gain_chart(found)]}
-    if found.scans:
+    # Two cycles of the mean field may be too close for P(n) to have two wells.
+    if found.scans and any(len(states.quanta) > 1 for states in found.scans[0].states):
         charts["Switching"] = _switching_charts(found)
     if found.states and found.behaviour in ("switches", "wanders") and found.profile:
         trace = current_in_time(found.device, found.profile, found.states)
