@@ -22,6 +22,10 @@ upload = ipywidgets.FileUpload()
 size = ipywidgets.Label()
 upload.observe(lambda got: setattr(size, "value", f"{len(got.new[0].content)} bytes"), "value")
 ipywidgets.VBox([upload, size])"""
+LOST_WIDGET = """import ipywidgets
+label = ipywidgets.Label()
+display(label)
+label.close()"""
 KERNEL_IS_READY = """window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status
     == 'idle'"""
 TOO_WIDE = """() => [...document.querySelectorAll("html, body, #rendered_cells")]
@@ -177,13 +181,14 @@ def test_a_scan_that_ends_after_the_page_has_loaded_is_drawn(browser, app):
         assert not page.errors
 
 
-def test_an_upload_arrives_and_a_kernel_that_fails_at_once_is_said(browser, tmp_path):
-    for name, source in {"upload": UPLOAD, "fails": "import os; os._exit(1)"}.items():
+def test_an_upload_arrives_and_a_failed_kernel_or_a_lost_widget_is_said(browser, tmp_path):
+    sources = {"upload": UPLOAD, "fails": "import os; os._exit(1)", "lost": LOST_WIDGET}
+    for name, source in sources.items():
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])
         nbformat.write(notebook, tmp_path / f"{name}.ipynb")
     (tmp_path / "sweep.dat").write_bytes(bytes(12_000_000))
     with (
-        browsing.served(tmp_path, "app", "upload.ipynb", "fails.ipynb") as url,
+        browsing.served(tmp_path, "app", *(f"{name}.ipynb" for name in sources)) as url,
         browsing.offline_page(browser, url) as page,
     ):
         page.goto(f"{url}/voila/render/upload.ipynb")
@@ -195,6 +200,9 @@ def test_an_upload_arrives_and_a_kernel_that_fails_at_once_is_said(browser, tmp_
         page.goto(f"{url}/voila/render/fails.ipynb")
         see_notice(page, "failed as it started")
         expect(page.get_by_role("button", name="Reload")).to_be_visible()
+
+        page.goto(f"{url}/voila/render/lost.ipynb")
+        see_notice(page, "did not load completely")
 
 
 def test_lab_and_its_kernels_start_beside_files_named_as_pythons_own(browser, tmp_path):

@@ -45,6 +45,12 @@ window.ssetPage = (() => {
   const failed = () => stop("The kernel that computes this page failed as it started.");
   const cutShort = () => stop("This page did not load completely.");
 
+  // Jupyter writes this in the place of a widget whose state never arrived.
+  function hasLostAWidget() {
+    const outputs = [...document.querySelectorAll(".jp-OutputArea-output")];
+    return outputs.some((output) => output.textContent.startsWith("Error displaying widget"));
+  }
+
   // A widget sends nothing more until its last message is answered, and that may have been lost.
   function forgetUnanswered() {
     for (const model of widgets()._modelsSync.values()) {
@@ -79,6 +85,7 @@ window.ssetPage = (() => {
       if (!isJoined()) throw new Error("The websocket did not open");
       wasCutOff = false;
       say("");
+      if (hasLostAWidget()) cutShort();
     }
   }
 
