@@ -214,7 +214,7 @@ def test_the_panel_shows_the_current_of_a_device_that_switches():
     assert "Current" not in sw.panels.Feasibility().figure.tabs
 
 
-@pytest.mark.parametrize("seed", (1, 5, 23, 26, 31, 39))
+@pytest.mark.parametrize("seed", (1, 5, 23, 26, 31, 39, 284))
 def test_all_that_is_said_of_a_random_device_agrees(seed):
     found, _ = outcome(seed)
     assert found.summary.startswith("At Q = ")

@@ -101,8 +101,11 @@ def _colour(label: int) -> str:
 
 
 def _switching_charts(found: Verdict) -> list[Chart]:
+    """There are none if P(n) has one well throughout, or its wells outlast any experiment."""
     scan = found.scans[0]
     curves = _curves(found, scan)
+    if not np.any(curves.lifetimes < _LIFETIMES_SHOWN[1]):
+        return []
     x = Axis("quality factor Q", scan.q[0], scan.q[-1])
     own_q = found.device.quality_factor
     in_view = [own_q] if x.low <= own_q <= x.high else []
@@ -160,9 +163,8 @@ def _trace_chart(found: Verdict, times: Array, current: Array) -> Chart:
 
 def tabs(found: Verdict) -> dict[str, list[Chart]]:
     charts = {"Gain and loss": [_gain_chart(found)]}
-    # Two cycles of the mean field may be too close for P(n) to have two wells.
-    if found.scans and any(len(states.quanta) > 1 for states in found.scans[0].states):
-        charts["Switching"] = _switching_charts(found)
+    if found.scans and (switching := _switching_charts(found)):
+        charts["Switching"] = switching
     if found.states and found.behaviour in ("switches", "wanders") and found.profile:
         trace = current_in_time(found.device, found.profile, found.states)
         charts["Current"] = [_trace_chart(found, *trace)]

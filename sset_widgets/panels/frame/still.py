@@ -57,10 +57,8 @@ def _display_picture(charts: Sequence[Chart]) -> None:
 
 
 def _display_caption(charts: Sequence[Chart]) -> None:
-    if len(charts) == 2:
-        caption = f"Left: {charts[0].caption} Right: {charts[1].caption}"
-    else:
-        caption = " ".join(chart.caption for chart in charts)
+    captions = list(dict.fromkeys(chart.caption for chart in charts))  # each only once
+    caption = "Left: {} Right: {}".format(*captions) if len(captions) == 2 else " ".join(captions)
     if caption:
         html = paragraphs([caption], "sset-caption")
         display({"text/html": html, "text/plain": caption}, raw=True)
