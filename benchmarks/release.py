@@ -61,6 +61,7 @@ def step(name, field, sw, whole=True, count=3):
 
 
 def solver(call, count, sw):
+    sw.steady_state(sw.Model())  # some trees load their solvers on first use, which is not timed
     return min(timed(partial(call, sw, loss)) for loss in nudged(1e-3, count))
 
 

@@ -7,9 +7,7 @@ from ...errors import SolverLimitError
 from ...inputs import Array
 from ...model import Model
 from ..common.approximation import Approximation, approximations, approximations_at, preview
-from ..common.cycles import cycles_if_any
 from ..common.scans import refining, started
-from ..common.states import looks_quick
 from .scan import Request, Sample, samples, wanted
 from .spectra import Spectra, approximate_spectra, drawn_state
 from .wells import Landscape, approximate_landscape, exact_landscape
@@ -58,7 +56,7 @@ def gather(model: Model, detuning: Array) -> Generator[NoiseResults, None, None]
 
 
 def _first_results(model: Model, detuning: Array) -> NoiseResults:
-    """The chosen point's approximation, with the exact wells if those are quick.
+    """The chosen point's approximation or, if there is none, its exact wells.
 
     Raises `SolverLimitError` if neither theory can give the wells.
     """
@@ -69,8 +67,6 @@ def _first_results(model: Model, detuning: Array) -> NoiseResults:
     else:
         landscape = approximate_landscape(rough)
         spectra = approximate_spectra(rough, landscape.best.wells.rate)
-        if looks_quick(model, cycles_if_any(model)):
-            landscape = _exact_if_possible(model, landscape)
     return NoiseResults(
         model=model,
         landscape=landscape,
