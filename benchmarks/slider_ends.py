@@ -114,7 +114,8 @@ def time_step(name, value, patience, clock):
 def measure(python, name, value, patience, cpu):
     """Time a step in a process of its own, so that no step finds another's results."""
     script = Path(__file__).resolve()
-    command = [python, "-P", script, "--one", name, repr(value), "--patience", str(patience)]
+    step = json.dumps([name, value])  # argparse would take a bare -6e-25 for an option
+    command = [python, "-P", script, "--one", step, "--patience", str(patience)]
     environment = os.environ | {"TQDM_DISABLE": "1"}
     if cpu:
         command.append("--cpu")
@@ -168,11 +169,11 @@ def main():
     parser.add_argument("--patience", type=float, default=600, help="seconds for one step")
     parser.add_argument("--cpu", action="store_true", help="count CPU seconds, on one process")
     parser.add_argument("--list", action="store_true", help="name the steps, and time none")
-    parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
+    parser.add_argument("--one", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
 
     if arguments.one:
-        name, value = arguments.one
+        name, value = json.loads(arguments.one)
         clock = time.process_time if arguments.cpu else time.perf_counter
         timing = time_step(name, float(value), arguments.patience, clock)
         print(json.dumps(asdict(timing)), flush=True)
