@@ -113,22 +113,48 @@ def locks(model: Model, force: float, cycles: Sequence[LimitCycle] | None = None
     return [_exact_lock(_weak_lock(curve.swing, force, each), curve, locked) for each in stable]
 
 
-def lock_near(model: Model, force: float, amplitude: float) -> Lock | None:
-    """The lock of the stable cycle nearest `amplitude`, or None if there is none up to twice that.
+def lock_of(model: Model, force: float, cycle: LimitCycle) -> Lock:
+    """How one stable cycle of `model` locks. It is far quicker than `locks`."""
+    curve = _curve_about(model, force, cycle.amplitude)
+    weak = _weak_lock(curve.swing, force, cycle)
+    return _exact_lock(weak, curve, _locked_stretches(curve, curve.swing.cycles))
 
-    The resonance curve is traced no farther than that cycle's loop needs, which is far quicker.
+
+class Grip(NamedTuple):
+    """How firmly a drive holds a steady swing."""
+
+    clearance: float  # how far its offset lies inside the swing's range, in Γ; negative outside
+    amplitude: float  # of the swing, roughly
+
+
+def grip(model: Model, force: float, offset: float, amplitude: float) -> Grip | None:
+    """The grip of a drive on the steady swings about `amplitude`, or None if there are none.
+
+    There need be no cycle: just past the fold in which one has died, the force still keeps up its
+    swing. The response of a stable rest, which reaches to infinite offsets, does not count.
     """
-    swing = swing_to(model, 2 * amplitude)
-    stable = [cycle for cycle in swing.cycles if cycle.stable and cycle.amplitude < 2 * amplitude]
-    if not stable:
-        return None
-    cycle = min(stable, key=lambda cycle: abs(cycle.amplitude - amplitude))
+    curve = _curve_about(model, force, amplitude)
+    loop = curve.loops.about(amplitude)
+    stable = [stretch for stretch in curve.stretches() if stretch.stable and stretch.loop == loop]
+    held = [stretch for stretch in stable if np.isfinite(stretch.offset).all()]
 
-    curve = Resonance(swing, force)
-    if curve.loops.is_cut and curve.loops.about(cycle.amplitude) == curve.loops.count - 1:
-        curve = resonance(model, force)
-    weak = _weak_lock(swing, force, cycle)
-    return _exact_lock(weak, curve, _locked_stretches(curve, swing.cycles))
+    def grip_on(group: list[Stretch]) -> Grip:
+        offsets = np.concatenate([stretch.offset for stretch in group])
+        amplitudes = np.concatenate([stretch.amplitude for stretch in group])
+        return Grip(
+            clearance=float(min(offset - offsets.min(), offsets.max() - offset)),
+            amplitude=float(amplitudes[abs(offsets - offset).argmin()]),
+        )
+
+    return max(map(grip_on, _unbroken(held)), default=None)
+
+
+def _curve_about(model: Model, force: float, amplitude: float) -> Resonance:
+    """The resonance curve, traced no farther than the loop about `amplitude` needs."""
+    curve = Resonance(swing_to(model, 2 * amplitude), force)
+    if curve.loops.is_cut and curve.loops.about(amplitude) == curve.loops.count - 1:
+        return resonance(model, force)
+    return curve
 
 
 def _locked_stretches(curve: Resonance, cycles: Sequence[LimitCycle]) -> list[Stretch]:

@@ -50,21 +50,44 @@ def test_a_laser_locks_as_the_root_of_the_ratio_of_the_powers():
     assert lock.width_Hz == pytest.approx(textbook, rel=0.01)  # its α is nearly 0
 
 
+def is_locked(response, drift):
+    """Whether any swing is steady after a drift, with the drive in the middle of its range."""
+    device = response.device
+    offset = np.mean(response.lock.range_Hz) * 2 * math.pi / device.tunnel_rate
+    energy = device.detuning_energy - 4 * device.charging_energy * drift
+    model = device.replace(detuning_energy=energy).model
+    return any(state.stable for state in sw.driven_states(model, response.scaled_force, offset))
+
+
+def is_lost_at(response, drift):
+    locked = [is_locked(response, factor * drift) for factor in (0.25, 0.5, 0.75, 0.98, 1.02)]
+    return locked == [True, True, True, True, False]
+
+
 @pytest.mark.parametrize(("device", "strength"), [(sw.Device(), 3e-16), (sw.Cavity(), -130)])
 def test_the_lock_is_lost_at_the_stated_drifts(device, strength):
     response = sw.drive_response(device, strength)
-    offset = np.mean(response.lock.range_Hz) * 2 * math.pi / device.tunnel_rate
-
-    def is_locked(drift):
-        energy = device.detuning_energy - 4 * device.charging_energy * drift
-        model = device.replace(detuning_energy=energy).model
-        return any(s.stable for s in sw.driven_states(model, response.scaled_force, offset))
-
     down, up = response.hold.margins_e
-    assert [is_locked(factor * -down) for factor in (0.5, 0.98, 1.02)] == [True, True, False]
-    assert [is_locked(factor * up) for factor in (0.5, 0.98, 1.02)] == [True, True, False]
+    assert is_lost_at(response, -down)
+    assert is_lost_at(response, up)
     gaussian = norm(scale=device.charge_noise)
     assert response.hold.share == pytest.approx(gaussian.cdf(up) - gaussian.cdf(-down))
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("detuning_energy", "quality_factor", "force"),
+    [
+        pytest.param("-0.714 µeV", 29_000, "300 aN", id="the free cycle dies first"),
+        pytest.param("-0.14 µeV", 26_000, "2.7 fN", id="the swing more than doubles"),
+        pytest.param("-0.3424 µeV", 32_240, "1.21 fN", id="the lock is lost and comes back"),
+    ],
+)
+def test_a_locked_swing_is_followed_to_its_first_loss(detuning_energy, quality_factor, force):
+    device = sw.Device(detuning_energy=detuning_energy, quality_factor=quality_factor)
+    response = sw.drive_response(device, force)
+    _, up = response.hold.margins_e
+    assert is_lost_at(response, up)
 
 
 def test_a_ring_up_ends_on_the_cycle_with_its_current():

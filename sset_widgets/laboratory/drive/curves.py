@@ -16,7 +16,7 @@ from ...errors import SolverLimitError
 from ...inputs import Array
 from ...meanfield.cycles import LimitCycle, limit_cycles
 from ...meanfield.jumps import Jump
-from ...meanfield.locking import Lock, lock_near, locks
+from ...meanfield.locking import Lock, lock_of, locks
 from ...meanfield.resonance import Stretch
 from ...model import Model
 from ...parallel.cache import cached
@@ -25,7 +25,7 @@ from .strength import Coupling
 
 SHOWN_FORCES = (1 / 30, 4)  # times the chosen force: the ends of a `tongue`
 
-_PER_DECADE = 12  # forces in a tongue
+_PER_DECADE = 8  # forces in a tongue
 
 
 class Branch(NamedTuple):
@@ -123,7 +123,7 @@ class RangeAt(NamedTuple):
     lock: CycleLock
 
 
-_lock_near = cached(lock_near)
+_lock_of = cached(lock_of)
 
 
 def tongue(coupling: Coupling, strength: float, cycle: int) -> list[RangeAt]:
@@ -133,7 +133,7 @@ def tongue(coupling: Coupling, strength: float, cycle: int) -> list[RangeAt]:
     """
     model = coupling.device.model
     chosen = coupling.force(strength)
-    amplitude = [each.amplitude for each in cycles_of(model) if each.stable][cycle]
+    stable = [each for each in cycles_of(model) if each.stable]
     # The other forces lie on a fixed ladder, so that they recur when the chosen one moves.
     lowest, highest = (_PER_DECADE * math.log10(chosen * factor) for factor in SHOWN_FORCES)
     rungs = range(math.floor(lowest), math.ceil(highest) + 1)
@@ -143,7 +143,6 @@ def tongue(coupling: Coupling, strength: float, cycle: int) -> list[RangeAt]:
     with progress("locking ranges") as tick, suppress(SolverLimitError):
         for index, force in enumerate(forces):
             tick(index / len(forces))
-            lock = _lock_near(model, force, amplitude)
-            assert lock, "the cycle itself is within reach"
+            lock = _lock_of(model, force, stable[cycle])
             found.append(RangeAt(coupling.strength(force), CycleLock.of(coupling, lock)))
     return found
