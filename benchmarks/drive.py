@@ -2,7 +2,7 @@
 
     python benchmarks/drive.py
 
-Every time is the best of a few runs, each on a model that no cache has seen.
+Every solver's time is the best of a few runs, each on a model that no cache has seen.
 """
 
 import itertools
@@ -69,6 +69,20 @@ def by_six_equations(model):
     return [run.amplitude[-6400:].mean() for run in runs]
 
 
+def lesson_step(field):
+    """The median time from a new value of a field to lesson 12's finished figure, in seconds."""
+    panel = sw.panels.Drive()
+    _ = panel.figure
+    start = getattr(panel.device, field)
+    times = []
+    for step in range(1, REPEATS + 1):
+        before = time.perf_counter()
+        panel.update(**{field: start * (1 + 0.01 * step)})
+        _ = panel.figure
+        times.append(time.perf_counter() - before)
+    return np.median(times)
+
+
 def main():
     curve, states = best_time(lambda model: sw.driven_states(model, FORCE, OFFSETS))
     singly, _ = best_time(lambda model: [sw.driven_states(model, FORCE, x) for x in OFFSETS])
@@ -93,6 +107,10 @@ def main():
     print("| task | time, in ms | ratio | largest relative difference in A |\n|---|---|---|---|")
     for task, seconds, ours, difference in rows:
         print(f"| {task} | {1e3 * seconds:,.1f} | {seconds / ours:,.0f} | {difference} |")
+
+    print("\n| a step of lesson 12 in | time |\n|---|---|")
+    for field in ("detuning_energy", "quality_factor", "charge_noise"):
+        print(f"| `{field}` | {lesson_step(field):.2f} s |")
 
 
 if __name__ == "__main__":
