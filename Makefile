@@ -7,7 +7,7 @@ lab: .venv/ready
 	$(BIN)/sset lab $(OPTIONS)
 
 test: .venv/ready-dev
-	$(BIN)/pytest -q -n 3 --dist loadgroup
+	$(BIN)/pytest -q -n 4 --dist loadgroup
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

@@ -94,7 +94,12 @@ def served(folder, *arguments):
         yield url
     finally:
         server.terminate()
-        server.wait(60)
+        try:
+            server.wait(15)
+        except subprocess.TimeoutExpired:
+            # Stopped during a request, Jupyter Server ends its kernels and then awaits a thread.
+            server.kill()
+            server.wait()
 
 
 def served_lab(folder):
