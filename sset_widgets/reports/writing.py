@@ -1,8 +1,11 @@
 """Writing reports: one, or one for each row of a table."""
 
 import re
+import signal
+import threading
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -93,6 +96,22 @@ def _file_name(number: int, title: str) -> str:
     return "-".join([f"{number:03d}", *words])[:_LONGEST_NAME] + ".html"
 
 
+@contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    """Finish the block before heeding Ctrl-C, which only the main thread ever hears."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    heard: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _frame: heard.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if heard:
+            signal.raise_signal(signal.SIGINT)
+
+
 def write_batch(
     notebook: Notebook, rows: Sequence[Row], table: Path, folder: Path, jobs: int
 ) -> bool:
@@ -112,7 +131,8 @@ def write_batch(
                 row = rows[index]
                 path = folder / _file_name(index + 1, outcomes[index].title)
                 try:
-                    outcomes[index] = _write(notebook, row, future.result(), path)
+                    with _ctrl_c_deferred():  # or the summary could miss a report that is there
+                        outcomes[index] = _write(notebook, row, future.result(), path)
                 except (ValueError, OSError) as error:
                     outcomes[index] = Outcome(row=row, error=str(error))
                     complain(f"{table}, line {row.line}: {error}")

@@ -1,5 +1,6 @@
 import csv
 import html
+import io
 import re
 import signal
 import subprocess
@@ -166,6 +167,23 @@ def test_ctrl_c_ends_the_kernels_and_keeps_the_finished_reports(monkeypatch):
     assert [row["error"] for row in rows] == ["interrupted", "", "interrupted", "interrupted"]
     assert '"transport": "ipc"' in html.unescape(text("out/002.html"))
     assert f"workers: {max(1, joblib.cpu_count() // 2)}\n" in text("out/002.html")
+
+
+def test_a_report_that_is_announced_just_before_ctrl_c_is_in_the_summary(monkeypatch):
+    class Terminal(io.StringIO):
+        def write(self, words):
+            if "001.html" in words:
+                signal.raise_signal(signal.SIGINT)
+            return super().write(words)
+
+    monkeypatch.setattr(sys, "stdout", Terminal())
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert main(sleeper(0, 100)) == 130
+    finally:
+        signal.signal(signal.SIGINT, before)
+    rows = csv.DictReader(text("out/summary.csv").splitlines())
+    assert [row["error"] for row in rows] == ["", "interrupted"]
 
 
 def test_ctrl_c_is_heard_when_another_thread_receives_it():
