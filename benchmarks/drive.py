@@ -9,6 +9,7 @@ import itertools
 import time
 
 import numpy as np
+from release import step
 from scipy.optimize import brentq
 
 import sset_widgets as sw
@@ -69,20 +70,6 @@ def by_six_equations(model):
     return [run.amplitude[-6400:].mean() for run in runs]
 
 
-def lesson_step(field):
-    """The median time from a new value of a field to lesson 12's finished figure, in seconds."""
-    panel = sw.panels.Drive()
-    _ = panel.figure
-    start = getattr(panel.device, field)
-    times = []
-    for step in range(1, REPEATS + 1):
-        before = time.perf_counter()
-        panel.update(**{field: start * (1 + 0.01 * step)})
-        _ = panel.figure
-        times.append(time.perf_counter() - before)
-    return np.median(times)
-
-
 def main():
     curve, states = best_time(lambda model: sw.driven_states(model, FORCE, OFFSETS))
     singly, _ = best_time(lambda model: [sw.driven_states(model, FORCE, x) for x in OFFSETS])
@@ -110,7 +97,8 @@ def main():
 
     print("\n| a step of lesson 12 in | time |\n|---|---|")
     for field in ("detuning_energy", "quality_factor", "charge_noise"):
-        print(f"| `{field}` | {lesson_step(field):.2f} s |")
+        seconds = step("Drive", field, sw, count=REPEATS)
+        print(f"| `{field}` | {seconds:.2f} s |")
 
 
 if __name__ == "__main__":

@@ -149,12 +149,20 @@ class Axis:
 
         There are at `most` about so many, unless that would leave too few to read a value by.
         """
-        sparse_to_dense = [self.ticks(count) for count in range(_FEWEST_TICKS, 2 * most)]
-        chosen = sparse_to_dense[0]
-        for count, ticks in enumerate(sparse_to_dense, _FEWEST_TICKS):
-            fits = sum(len(label) + 1 for label in ticks.labels) <= characters
-            if fits and (count <= most or len(chosen.labels) < _FEWEST_TICKS):
-                chosen = ticks
+
+        def fits(ticks: Ticks) -> bool:
+            return sum(len(label) + 1 for label in ticks.labels) <= characters
+
+        for count in range(most, _FEWEST_TICKS - 1, -1):
+            chosen = self.ticks(count)
+            if fits(chosen):
+                break
+        for count in range(most + 1, 2 * most):
+            if len(chosen.labels) >= _FEWEST_TICKS:
+                break
+            denser = self.ticks(count)
+            if fits(denser):
+                chosen = denser
         return chosen
 
 

@@ -13,6 +13,7 @@ tile is solved when it is first read. It holds a Chebyshev series in both direct
 if that series has not converged. What is read at a point never depends on what else is read.
 """
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -188,6 +189,12 @@ def _parts_worth_trying(island: Island, detuning: _Span, swing: _Span) -> list[t
     return _quarters(detuning, swing, detuning.length < widest, swing.length < tallest)
 
 
+@functools.cache
+def _fitting_matrix(terms: int) -> Array:
+    """It turns the values at a span's nodes into a series."""
+    return np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(terms), terms - 1))
+
+
 @cached
 def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
     if parts := _parts_worth_trying(island, detuning, swing):
@@ -220,7 +227,7 @@ def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
     )
 
     values = np.reshape(rates, (len(rates), terms, terms))
-    fit = np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(terms), terms - 1))
+    fit = _fitting_matrix(terms)
     series = fit @ values @ fit.T
     tolerance = _TOLERANCE if swing.low else _TOLERANCE_AT_REST
     allowed = tolerance * abs(values).max(axis=(1, 2), keepdims=True)

@@ -19,7 +19,7 @@ from ..inputs import Array
 from ..meanfield.batch import Batch
 from ..meanfield.curve import DampingCurves
 from ..meanfield.fraction import DAMPING_TAIL, Drive, check_size, drive_of, harmonics_needed
-from ..meanfield.harmonics import Orbit, effective_damping
+from ..meanfield.harmonics import Orbit, effective_damping, feature_width
 from ..model import Model
 from .bath import ELECTRONS
 
@@ -42,7 +42,7 @@ _MOST_GROWTH = 2
 
 # Where it has its points.
 _PER_PIECE = 24  # in each piece of the fitted γ_SSET, which spans two of its periods
-_PER_FEATURE = 4  # beyond those pieces, for each ħω or ħΓ_c/4 by which ΔE swings
+_PER_FEATURE = 4  # beyond those pieces, for each `feature_width` by which ΔE swings
 _MOST_BEYOND = 1e6
 _EVEN_POINTS = 600  # in a table of a given length
 _NEAR_ZERO = 1e-3  # the first point, as a share of the second: the rates are 0/0 at r = 0
@@ -165,8 +165,7 @@ def _radii(outline: Outline, start: float, stop: float) -> Array:
     last_length = stop - edges[-2]
     if joins.size and stop > joins[-1]:
         swing = model.g * last_length / model.eta
-        feature = max(model.omega, model.rate_02 / 4)
-        counts[-1] += min(_PER_FEATURE * swing / feature, _MOST_BEYOND)
+        counts[-1] += min(_PER_FEATURE * swing / feature_width(model), _MOST_BEYOND)
     if joins.size and stop < joins[-1] and len(edges) > 2:  # only part of the last piece is used
         piece = np.searchsorted(joins, stop)
         share = last_length / (joins[piece] - joins[piece - 1])

@@ -98,6 +98,11 @@ class Orbit:
         return p1[1] + 2 * p2[1] + (p1_per_beta + 2 * p2_per_beta) * beta_1
 
 
+def feature_width(model: Model) -> float:
+    """The change of ΔE over which the charge's response changes, in ħΓ: ħω, or ħΓ_c/4 if more."""
+    return max(model.omega, model.rate_02 / 4)
+
+
 def _inverses_up_to(drive: Drive, h: Array, top: int) -> Array:
     """Wₙ⁻¹J = [[b, e], [−a, b]]/det for each n, as its three entries (e, b, −a)/det."""
     entries = np.empty((top + 1, 3, h.size), complex)

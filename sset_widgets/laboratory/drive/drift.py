@@ -14,6 +14,7 @@ import scipy
 from scipy.constants import e
 
 from ...device import Transistor
+from ...meanfield.harmonics import feature_width
 from ...meanfield.locking import Grip, Lock, grip
 from ...parallel.cache import cached
 from ...parallel.progress import progress
@@ -23,7 +24,7 @@ _LEAST_REACH = 1e-3  # e: how far it is followed even on a quiet device
 # A lock that is lost may come back, so the drift grows by steps, which shorten near a range's end.
 _FIRST_STEP = 1 / 256  # of the reach
 _GROWTH = 3  # the most that a later step may be, as a multiple of the drift so far
-_LONGEST_STEP = 1 / 4  # of the ħω or ħΓ_c/4 in ΔE over which a cycle changes
+_LONGEST_STEP = 1 / 4  # of the `feature_width`
 _SHORTEST_SHARE = 1 / 4  # of a full step
 _USUAL_TRIES = 12  # drifts, for the report of progress
 _TOLERANCE = 0.005  # of a drift that breaks the lock
@@ -54,7 +55,7 @@ def hold(device: Transistor, force: float, lock: Lock) -> Hold:
         return grip(drifted, force, drive, amplitude) or lost
 
     reach = max(_DEVIATIONS * device.charge_noise, _LEAST_REACH)
-    feature = max(model.omega, model.rate_02 / 4) / model.ev
+    feature = feature_width(model) / model.ev
     longest = _LONGEST_STEP * feature / abs(detuning_per_electron)
     with progress("charge noise") as tick:
         down = _margin(lambda drift, amplitude: grip_at(-drift, amplitude), start, reach, longest)
