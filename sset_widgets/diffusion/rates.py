@@ -29,7 +29,7 @@ from ..meanfield.fraction import Drive, harmonics_needed
 from ..meanfield.harmonics import Orbit
 from ..model import Model
 from ..parallel.cache import cached
-from .table import driven_damping, variance_rate
+from .table import driven_current, driven_damping, variance_rate
 
 MAX_WORK = 2.4e7  # harmonics × points that one calculation may read: some seconds
 
@@ -223,7 +223,7 @@ def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
     rates = Rates(
         damping=driven_damping(orbit, amplitude),
         noise=variance_rate(orbit) / quanta,
-        current=2 * island.rate_21 * orbit.harmonics[3, 0].real,
+        current=driven_current(orbit),
     )
 
     values = np.reshape(rates, (len(rates), terms, terms))

@@ -18,7 +18,14 @@ from ..errors import SolverLimitError
 from ..inputs import Array
 from ..meanfield.batch import Batch
 from ..meanfield.curve import DampingCurves
-from ..meanfield.fraction import DAMPING_TAIL, Drive, check_size, drive_of, harmonics_needed
+from ..meanfield.fraction import (
+    DAMPING_TAIL,
+    Drive,
+    check_size,
+    damping_and_current,
+    drive_of,
+    harmonics_needed,
+)
 from ..meanfield.harmonics import Orbit, effective_damping, feature_width
 from ..model import Model
 from .bath import ELECTRONS
@@ -58,7 +65,8 @@ class _Rows(NamedTuple):
     radius: Array
     damping: Array  # γ_SSET
     noise: Array  # V_SSET/n
-    widths: Array  # as in `Diffusion`
+    current: Array  # this and the next are as in `Diffusion`
+    widths: Array
 
     @classmethod
     def joined(cls, stretches: Sequence[Self]) -> Self:
@@ -90,6 +98,11 @@ def driven_damping(orbit: Orbit, amplitude: Array) -> Array:
     return 2 * orbit.drive.omega * (p1 + 2 * p2).imag / amplitude
 
 
+def driven_current(orbit: Orbit) -> Array:
+    """I = 2Γ₂₁p₂⁰, the mean current in eΓ."""
+    return 2 * orbit.drive.rate_21 * orbit.harmonics[3, 0].real
+
+
 def _coherence_widths(orbit: Orbit) -> Array:
     """For each amplitude and each decade d, the first harmonic from which |cⁿ|² < 10⁻ᵈ."""
     power = (abs(orbit.harmonics[:2]) ** 2).sum(axis=0)
@@ -104,6 +117,7 @@ def _solve_rows(model: Model, drive: Drive, radius: Array) -> _Rows:
         radius=radius,
         damping=driven_damping(orbit, amplitude),
         noise=variance_rate(orbit) / amplitude**2 / model.eta**2,
+        current=driven_current(orbit),
         widths=_coherence_widths(orbit),
     )
 
@@ -113,7 +127,10 @@ def _tabulate(model: Model, drive: Drive, radius: Array) -> _Rows:
     if not model.kappa * model.josephson:
         nothing = np.zeros(len(radius))
         no_widths = np.zeros((len(radius), DECADES), int)
-        return _Rows(radius=radius, damping=nothing, noise=nothing, widths=no_widths)
+        at_rest = damping_and_current(drive, nothing)[1]
+        return _Rows(
+            radius=radius, damping=nothing, noise=nothing, current=at_rest, widths=no_widths
+        )
 
     needed = harmonics_needed(drive, radius / model.eta, DAMPING_TAIL)
     check_size(needed[-1], _NOISE_COST * needed.sum())
@@ -186,6 +203,7 @@ class Diffusion:
 
     model: Model
     radius: Array
+    current: Array  # the mean at each radius, in eΓ
     widths: Array  # [i, d]: how many harmonics of the driven coherence have |cⁿ|² > 10⁻ᵈ
     _rates: "BSpline"  # of (γ_SSET, V_SSET/n)
 
@@ -231,7 +249,9 @@ class Diffusion:
     def _from_rows(cls, model: Model, rows: _Rows) -> Self:
         rates = np.stack([rows.damping, rows.noise], axis=-1)
         spline = scipy.interpolate.make_interp_spline(rows.radius, rates, check_finite=False)
-        return cls(model=model, radius=rows.radius, widths=rows.widths, _rates=spline)
+        return cls(
+            model=model, radius=rows.radius, current=rows.current, widths=rows.widths, _rates=spline
+        )
 
     def width(self, radius: Array, decades: Array | float) -> Array:
         """How many harmonics of the driven coherence have |cⁿ|² > 10^−decades, up to a radius."""

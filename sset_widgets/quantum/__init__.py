@@ -13,7 +13,8 @@ The path of `steady_state(model)`, which is also the order in which to read the 
       ├ layout.py       number the elements of ρ in a level
       ├ blocks.py       turn the terms into three blocks for each level
       ├ elimination.py  fold one level into the level below it
-      ├ stationary.py   do so from the top down, fix the scale, and climb back up
+      ├ halves.py       solve the two smaller systems into which a cold bath splits that
+      ├ stationary.py   fold from the top down, fix the scale, and climb back up
       └ assessment.py   estimate the error of the cutoffs, and grow them
 
 The path of a spectrum, which starts from a steady state:

@@ -44,8 +44,7 @@ class Pattern:
     columns: Array
     first_column: int  # that has an entry
     row_starts: Array  # the first entry of each row, and the end of the last
-    flat: Array  # the same places, in the flattened dense block ...
-    flat_transposed: Array  # ... and in its transpose
+    flat: Array  # the same places, in the flattened dense block
 
 
 class Block(NamedTuple):
@@ -58,10 +57,10 @@ class Block(NamedTuple):
         values = self.values.astype(dense.dtype, copy=False)
         np.add.at(dense.reshape(-1), self.pattern.flat, values)
 
-    def dense_transposed(self) -> Array:
+    def dense(self) -> Array:
         rows, columns = self.pattern.shape
-        flat = np.bincount(self.pattern.flat_transposed, self.values, minlength=rows * columns)
-        return flat.reshape(columns, rows)
+        flat = np.bincount(self.pattern.flat, self.values, minlength=rows * columns)
+        return flat.reshape(rows, columns)
 
     def times(self, dense: Array, skipped: int = 0) -> Array:
         """The block times `dense`, which lacks the rows for the first `skipped`, empty columns."""
@@ -119,7 +118,6 @@ def _pattern(taken: Array, rows: Array, columns: Array, part: tuple[slice, slice
         first_column=int(columns.min(initial=shape[1])),
         row_starts=np.searchsorted(rows, np.arange(shape[0] + 1)),
         flat=rows * shape[1] + columns,
-        flat_transposed=columns * shape[0] + rows,
     )
 
 

@@ -8,21 +8,16 @@ Suppose that u_{j+1} = R_{j+1} u_j is known. The equations of level j then give 
 All that level j needs of the levels above is the matrix A_j R_{j+1}, which is called `above`.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.linalg import blas
 
 from ..inputs import Array
-from .blocks import Block, Level
-from .layout import PER_OFFSET, Layout, fitted, length
-from .matrices import Factors, invert, invert_whole
+from .blocks import Level
+from .halves import solve_half
+from .layout import Layout, fitted, length
+from .matrices import Divide, invert
 
 _LEAST_FLUX = 1e-200  # keeps the scale of an empty row finite
-_WORTH_INVERTING = 75  # rows, from which an inverse and a sparse product beat a dense solve
-_PAIR_IN_A_HALF = 2 * (PER_OFFSET - 1)  # the slots of k and −k, without their ρ₀₀
-
-Divide = Callable[[Array], Array]  # multiplies a column by the inverse of some block
 
 
 def find_step(level: Level, above: Array, flux: Array, step: Array, shift: complex = 0) -> Divide:
@@ -56,34 +51,32 @@ def _find_split_step(
     systems of half the size cost under half as much as the whole.
     """
     layout = level.layout
-    even, odd, passed_up = layout.even, layout.odd, layout.passed_up
-    follows, divide_even = _solve_half(
-        even_columns[even], level.odd_to_even, passed_up.start, shift
-    )
+    even, odd, acting, pushing = layout.even, layout.odd, layout.acting, layout.pushing
+    follows = solve_half(even_columns[even], level.odd_to_even, acting.start, shift)
 
     # S_oo + S_oe F, laid out by columns as LAPACK wants it. F has only the columns that push.
-    odd_alone = np.empty(level.odd_to_odd.pattern.shape, step.dtype, order="F")
+    odd_alone = np.zeros(level.odd_to_odd.pattern.shape, step.dtype, order="F")
     row = layout.flux_row - odd.start  # slot 0 is also the first that pushes
-    pushing = slice(row, None)
-    odd_alone[:, :row] = 0
-    np.matmul(follows[passed_up].T, even_columns[odd, passed_up].T, out=odd_alone.T[pushing])
+    acting_rows = follows.fed[acting.start - follows.unfed :]
+    np.matmul(acting_rows.T, even_columns[odd, acting].T, out=odd_alone.T[row:])
+    flux_alone = odd_alone[row] + flux[odd]
     level.odd_to_odd.add_to(odd_alone.T)
     _subtract_from_diagonal(odd_alone.T, shift)
-    flux_alone = flux[odd].copy()
-    flux_alone[pushing] += flux[even].dot(follows)
     scale = _scale_up(flux_alone)  # a cold bath puts nothing in this row of B to scale with it
     odd_alone[row] = flux_alone
 
-    step[odd], divide_odd = _solve_half(odd_alone, level.from_below, row, shift)
-    np.matmul(follows, step[layout.pushing], out=step[even])
+    leads = solve_half(odd_alone, level.from_below, row, shift)
+    leads.write(step[odd])
+    follows.write_times(step[pushing], step[even])
 
     def divide(known: Array) -> Array:
-        x = known.copy()
-        x[even] = divide_even(x[even])
-        x[odd] -= even_columns[odd] @ x[even]
+        x = np.empty_like(known)
+        even_alone = follows.divide(known[even])
+        x[odd] = known[odd] - even_columns[odd] @ even_alone
         x[layout.flux_row] *= scale
-        x[odd] = divide_odd(x[odd])
-        x[even] += follows @ x[layout.pushing]
+        x[odd] = leads.divide(x[odd])
+        follows.write_times(x[pushing], x[even])
+        x[even] += even_alone
         return x
 
     return divide
@@ -93,8 +86,7 @@ def _even_columns(layout: Layout, above: Array) -> Array:
     """`above`, with empty columns for the even slots that pass nothing up."""
     if not layout.is_split:
         return above
-    columns = np.empty((layout.size, layout.even.stop), above.dtype)
-    columns[:, : layout.passed_up.start] = 0
+    columns = np.zeros((layout.size, layout.even.stop), above.dtype)
     columns[:, layout.passed_up] = above
     return columns
 
@@ -113,45 +105,6 @@ def _scale_up(flux: Array) -> float:
     scale = 1 / max(float(blas.dnrm2(flux.view(float))), _LEAST_FLUX)
     flux *= scale
     return scale
-
-
-def _solve_half(block: Array, known: Block, empty: int, shift: complex) -> tuple[Array, Divide]:
-    """block⁻¹·knownᵀ for one half of a split level, and a way to divide by the block again.
-
-    The half starts with `empty` slots of ρ₀₀.
-    """
-    unfed = min(empty, known.pattern.first_column)
-    # Left alone, ρ₀₀ only turns at kω, so a shift may make its own equations singular.
-    if unfed and not shift and len(block) >= _WORTH_INVERTING:
-        return _solve_unfed_first(block, known, unfed)
-    factors = Factors(block)
-    return factors.solve(known.dense_transposed()), factors.solve
-
-
-def _solve_unfed_first(block: Array, known: Block, unfed: int) -> tuple[Array, Divide]:
-    """Eliminate the first slots, which `known` does not feed. The rest inverts in half the time.
-
-    [Z C] [x₀]   [0]        x₀ = G x,    G = −Z⁻¹C
-    [E T] [x ] = [b]        (T + EG) x = b
-    """
-    first = slice(None, unfed)
-    rest = slice(unfed, None)
-    z_inverse = invert_whole(block[first, first])
-    g = -z_inverse @ block[first, rest]
-    e = block[rest, first]
-    inverse = invert(block[rest, rest] + e @ g, _PAIR_IN_A_HALF)
-
-    # It is laid out by columns, as the sparse product is, so its parts are written as transposes.
-    solution = np.empty((len(block), known.pattern.shape[0]), block.dtype, order="F")
-    solution.T[:, rest] = known.times(inverse.T, skipped=unfed)
-    np.matmul(solution[rest].T, g.T, out=solution[first].T)
-
-    def divide(column: Array) -> Array:
-        alone = z_inverse @ column[first]
-        x = inverse @ (column[rest] - e @ alone)
-        return np.concatenate([alone + g @ x, x])
-
-    return solution, divide
 
 
 def above_next(level: Level, step: Array, below: Layout) -> Array:

@@ -44,10 +44,13 @@ def level_size(width: Width) -> Width:
     return PER_OFFSET * (2 * width + 1)
 
 
+@functools.cache
 def offsets(width: int) -> Array:
     """k = 0, +1, −1, …, +width, −width."""
     place = np.arange(2 * width + 1)
-    return (place + 1) // 2 * np.where(place % 2, 1, -1)
+    k = (place + 1) // 2 * np.where(place % 2, 1, -1)
+    k.flags.writeable = False  # since every caller shares it
+    return k
 
 
 def slot(k: Array, element: Array) -> Array:
@@ -69,13 +72,14 @@ class Layout:
     the even k of the level below feed the odd k of this level, which feed its even k. The empty
     island exerts no force, so ρ₀₀ feeds neither.
 
-        ┌─────────── even ───────────┐┌────────────── odd ──────────────┐
-         ρ₀₀, k ≠ 0    other elements   ρ₀₀     ρ₀₀[j, j]  other elements
-                      └── passed_up ─┘         └──────── pushing ───────┘
+        ┌──────────────── even ────────────────┐┌────────────── odd ──────────────┐
+         ρ₀₀, |k| > 2  ρ₀₀, ±2  other elements   ρ₀₀     ρ₀₀[j, j]  other elements
+                               └── passed_up ──┘        └──────── pushing ────────┘
+                      └──────── acting ────────┘
 
     ρ₀₀[j, j], which is slot 0, joins the odd half since its equation is the flux of probability
-    (see `blocks.Level`), which the odd k carry even at γ_ext = 0. The other ρ₀₀ run inwards in k,
-    so that the only ones which it feeds, those at k = ±2, come last.
+    (see `blocks.Level`), which the odd k carry even at γ_ext = 0. The brownian bath steps k by two,
+    and so ties it to the ρ₀₀ at k = ±2.
     """
 
     width: int
@@ -89,7 +93,9 @@ class Layout:
     odd: slice  # the equations that the level below enters
     passed_up: slice  # all on which the level above depends
     pushing: slice  # all of the odd half on which the even half depends
+    acting: slice  # all of the even half on which the odd half depends
     step_shape: tuple[int, int]  # of a matrix from what a level passes up to a whole level
+    step_size: int  # the number of its entries
 
 
 def length(run: slice) -> int:
@@ -102,19 +108,28 @@ def layout_of(width: int, split: bool) -> Layout:
     """The plain or the split layout of a level."""
     size = level_size(width)
     slots = np.arange(size)
-    even = odd = passed_up = pushing = slice(0, size)
+    even = odd = passed_up = pushing = acting = slice(0, size)
     if split:
-        is_odd = np.repeat(offsets(width) % 2 == 1, PER_OFFSET)
+        k = np.repeat(offsets(width), PER_OFFSET)
         is_empty = slots % PER_OFFSET == ELEMENTS.index((0, 0))
-        is_odd[0] = True
-        is_empty[0] = False
-        run = 2 * is_odd + np.where(is_empty, 0, 1)  # from 0 to 3, as drawn in `Layout`
-        slots = np.lexsort((np.where(is_empty, -slots, slots), run))
-        first_passed_up, first_odd, first_pushing = np.cumsum(np.bincount(run))[:3].tolist()
+        is_odd = (k % 2 == 1) | (slots == 0)
+        # The five runs, as drawn in `Layout`. A slot is in the first that takes it.
+        runs = [
+            ~is_odd & is_empty & (abs(k) > 2),
+            ~is_odd & is_empty,
+            ~is_odd,
+            is_empty & (slots != 0),
+            is_odd,
+        ]
+        run = np.argmax(runs, axis=0)
+        slots = np.argsort(run, kind="stable")
+        starts = np.searchsorted(run[slots], range(1, len(runs))).tolist()
+        first_acting, first_passed_up, first_odd, first_pushing = starts
         even = slice(0, first_odd)
         odd = slice(first_odd, size)
         passed_up = slice(first_passed_up, first_odd)
         pushing = slice(first_pushing, size)
+        acting = slice(first_acting, first_odd)
     positions = np.argsort(slots)
     return Layout(
         width=width,
@@ -127,7 +142,9 @@ def layout_of(width: int, split: bool) -> Layout:
         odd=odd,
         passed_up=passed_up,
         pushing=pushing,
+        acting=acting,
         step_shape=(size, length(passed_up)),
+        step_size=size * length(passed_up),
     )
 
 

@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import blas, get_lapack_funcs, lapack
+from scipy.linalg import get_blas_funcs, get_lapack_funcs
 from scipy.sparse._sparsetools import csr_matvecs
 
 from ..errors import SolverLimitError
@@ -14,13 +14,20 @@ from ..inputs import Array
 from .layout import PER_OFFSET
 
 SINGULAR = "the master equation is singular to round-off: raise gamma_ext or kappa"
-_LARGEST_UNHALVED = 70  # rows; in a smaller block, halving costs more calls than it saves
+_LARGEST_UNHALVED = 56  # rows; in a smaller block, halving costs more calls than it saves
 _WORKSPACE = 64  # columns that LAPACK may work on at once
+
+Divide = Callable[[Array], Array]  # multiplies a column by the inverse of some block
 
 
 @functools.cache
 def _lapack(name: str, kind: np.dtype) -> Callable[..., tuple[Array, ...]]:
     return cast(Callable[..., tuple[Array, ...]], get_lapack_funcs(name, dtype=kind))
+
+
+@functools.cache
+def _blas(name: str, kind: np.dtype) -> Callable[..., Array]:
+    return cast(Callable[..., Array], get_blas_funcs(name, dtype=kind))
 
 
 def product(real: sparse.csr_array, dense: Array) -> Array:
@@ -44,35 +51,20 @@ def sparse_times(
     return result.view(dense.dtype)
 
 
-def _lu_factors(block: Array, overwrite: bool = False) -> tuple[Array, Array]:
-    factors, pivots, singular = _lapack("getrf", block.dtype)(block, overwrite)
+def solve(block: Array, known: Array) -> tuple[Array, Divide]:
+    """block⁻¹·known, and a way to divide by the block again. Both arrays may be overwritten."""
+    gesv = _lapack("gesv", block.dtype)
+    factors, pivots, solution, singular = gesv(block, known, overwrite_a=True, overwrite_b=True)
     if singular:
         raise SolverLimitError(SINGULAR)
-    return factors, pivots
-
-
-class Factors:
-    """The LU factors of a block, with which to divide by it. The block may be overwritten."""
-
-    def __init__(self, block: Array) -> None:
-        self._factors, pivots = _lu_factors(block, overwrite=True)
-        self._rows = lapack.dlaswp(np.arange(float(len(block))), pivots).astype(int).ravel()
-
-    def solve(self, known: Array) -> Array:
-        """block⁻¹·known, for a matrix `known`.
-
-        It solves the transposed system, since OpenBLAS divides by a triangle faster from the right.
-        """
-        factors = self._factors
-        divide = blas.dtrsm if factors.dtype == float else blas.ztrsm
-        pivoted = known.take(self._rows, axis=0).T
-        half = divide(1, factors, pivoted, side=1, lower=1, trans_a=1, diag=1, overwrite_b=1)
-        return divide(1, factors, half, side=1, trans_a=1, overwrite_b=1).T
+    return solution, lambda more: _lapack("getrs", block.dtype)(factors, pivots, more)[0]
 
 
 def invert_whole(block: Array) -> Array:
     """The inverse of any block."""
-    factors, pivots = _lu_factors(block)
+    factors, pivots, singular = _lapack("getrf", block.dtype)(block)
+    if singular:
+        raise SolverLimitError(SINGULAR)
     getri = _lapack("getri", block.dtype)
     return getri(factors, pivots, lwork=_WORKSPACE * len(block), overwrite_lu=True)[0]
 
@@ -93,16 +85,19 @@ def invert(block: Array, pair: int = 2 * PER_OFFSET) -> Array:
     cut = len(block) - len(block) // (2 * pair) * pair
     inner = slice(None, cut)
     outer = slice(cut, None)
+    b = np.asfortranarray(block[inner, outer])
+    c = np.asfortranarray(block[outer, inner])
 
-    minus_d_inverse = -invert(block[outer, outer], pair)
-    e = block[inner, outer] @ minus_d_inverse
-    f = minus_d_inverse @ block[outer, inner]
-    s_inverse = invert(block[inner, inner] + e @ block[outer, inner], pair)
+    gemm = _blas("gemm", block.dtype)  # gemm(α, X, Y, β, Z) = αXY + βZ
+    d_inverse = invert(block[outer, outer], pair)
+    e = gemm(-1, b, d_inverse)
+    f = gemm(-1, d_inverse, c)
+    s_inverse = invert(gemm(1, e, c, 1, block[inner, inner]), pair)
 
-    # The result is laid out by columns, as LAPACK's is, so its parts are written as transposes.
-    inverse = np.empty_like(block, order="F")
+    inverse = np.zeros(block.shape, block.dtype, order="F")
     inverse[inner, inner] = s_inverse
-    np.matmul(e.T, s_inverse.T, out=inverse[inner, outer].T)
-    np.matmul(s_inverse.T, f.T, out=inverse[outer, inner].T)
-    np.subtract(inverse[inner, outer].T @ f.T, minus_d_inverse.T, out=inverse[outer, outer].T)
+    inverse[outer, inner] = gemm(1, f, s_inverse)
+    inverse[outer, outer] = d_inverse
+    # The left columns times E are added to the right ones. That is in place, in Fortran's order.
+    gemm(1, inverse[:, inner], e, 1, inverse[:, outer], overwrite_c=True)
     return inverse

@@ -13,7 +13,6 @@ climbed at once and its steps dropped. If they do not, that window's steps are k
 room, or else found again during the climb.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -95,7 +94,7 @@ def stationary(equations: Equations) -> Band:
 
 def _window_levels(equations: Equations) -> list[Array]:
     """The levels above level 0, in runs whose steps fill a window each."""
-    step_bytes = [8 * math.prod(layout.step_shape) for layout in equations.layouts[1:]]
+    step_bytes = [8 * layout.step_size for layout in equations.layouts[1:]]
     widest_block = level_size(int(equations.widths.max())) ** 2
     room = WINDOW_BYTES * min(max(widest_block / _WIDE_BLOCK, 1), _MOST_GROWTH)
     window_of_level = np.cumsum(step_bytes) // room
@@ -128,7 +127,7 @@ def _find_steps(equations: Equations, window: _Window, report: Report) -> tuple[
     layouts = equations.layouts
     # One allocation: many small ones would spend a fifth of the time in page faults.
     own_layouts = layouts[window.bottom : window.top + 1]
-    free = np.empty(sum(math.prod(layout.step_shape) for layout in own_layouts))
+    free = np.empty(sum(layout.step_size for layout in own_layouts))
     above = window.above.copy()
     steps = []
     for level in equations.downwards(window.top, window.bottom):
@@ -160,7 +159,7 @@ def _climb_early(window: _Window, steps_below: list[_Step]) -> None:
 def _anchor(equations: Equations, above: Array) -> _Climb:
     """u_0. No flux passes below level 0, so P(0) = 1 takes the place of that equation."""
     level = next(equations.downwards(0, 0))
-    block = above + level.own.dense_transposed().T
+    block = above + level.own.dense()
     block[0] = 0
     block[0, POPULATIONS] = 1
     u = invert_whole(block)[:, 0]

@@ -7,6 +7,7 @@ The island holds q = 0, 1 or 2 extra electrons. Every term has the form C ⊗ (A
 on the charge, and A and B on the resonator.
 """
 
+import functools
 from collections.abc import Sequence
 from typing import Annotated, Literal, NamedTuple, Self, cast
 
@@ -112,22 +113,36 @@ def _between(left: Array, right: Array) -> Array:
     return left[_KETS[:, None], _KETS] * right[_BRAS, _BRAS[:, None]]
 
 
+def _commutator(operator: Array) -> Array:
+    """ρ → [operator, ρ] on the charge."""
+    return _between(operator, _ANY_CHARGE) - _between(_ANY_CHARGE, operator)
+
+
+@functools.cache
+def _tunnelling(q: int) -> tuple[Array, Array]:
+    """How an electron leaves the charge q: the parts that act on G_q·ρ, and on ρ·G_q.
+
+    Together they make  |q − 1⟩⟨q| Y |q⟩⟨q − 1| − Y,  with  Y = {G_q|q⟩⟨q|, ρ}/2.
+    """
+    arrives = _between(_ket_bra(q - 1, q), _ket_bra(q, q - 1))
+    from_left = (arrives - _between(_ket_bra(q, q), _ANY_CHARGE)) / 2
+    from_right = (arrives - _between(_ANY_CHARGE, _ket_bra(q, q))) / 2
+    return from_left, from_right
+
+
 def _sset(model: Model, physics: Physics, resonator: _Resonator) -> list[Product]:
     """Everything but the bath: −i[H, ρ], tunnelling and dephasing."""
     island = model.delta * _ket_bra(2, 2) - model.e_j / 2 * (_ket_bra(0, 2) + _ket_bra(2, 0))
     force = model.omega * model.eta * np.diag(np.arange(CHARGE_STATES))
 
     # What acts on the charge, gathered by whether it multiplies ρ, Xρ or ρX.
-    on_rho = -1j * (_between(island, _ANY_CHARGE) - _between(_ANY_CHARGE, island))
+    on_rho = -1j * _commutator(island)
     on_rho -= model.dephasing * np.diag([a != b for a, b in ELEMENTS])
     on_x_rho = -1j * _between(force, _ANY_CHARGE)
     on_rho_x = 1j * _between(_ANY_CHARGE, force)
 
-    # Tunnelling is  |q − 1⟩⟨q| Y |q⟩⟨q − 1| − Y,  with  Y = {G_q|q⟩⟨q|, ρ}/2.
     for q, rate, slope in junctions(model, physics):
-        arrives = _between(_ket_bra(q - 1, q), _ket_bra(q, q - 1))
-        from_left = (arrives - _between(_ket_bra(q, q), _ANY_CHARGE)) / 2
-        from_right = (arrives - _between(_ANY_CHARGE, _ket_bra(q, q))) / 2
+        from_left, from_right = _tunnelling(q)
         on_rho += rate * (from_left + from_right)
         on_x_rho += slope * from_left
         on_rho_x += slope * from_right

@@ -4,7 +4,6 @@ It takes milliseconds at any size, and is good only for many quanta. So whatever
 is marked as approximate, and none of it enters a figure's `numbers`.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -14,7 +13,6 @@ from ...diffusion.table import Diffusion, Outline, outlines
 from ...diffusion.wells import maxima
 from ...errors import SolverLimitError
 from ...inputs import Array
-from ...meanfield.fraction import damping_and_current
 from ...model import Model
 from ...parallel.cache import cached
 from ...parallel.progress import one_thread
@@ -24,7 +22,6 @@ LABEL = "diffusion approximation"
 _DEPTH = 24  # the fall of ln P that is covered: to the foot of a logarithmic chart
 _MOST_POINTS = 4000  # beyond so many levels, the points are even in √n
 _FEWEST_POINTS = 8
-_CURRENT_POINTS = 128  # the amplitudes at which the current is solved
 _PREVIEW_STEPS = 12  # along a scan, for its first picture
 
 
@@ -125,16 +122,13 @@ def _approximation(outline: Outline) -> Approximation:
     log_p = table.log_p(radius)
     log_p -= np.logaddexp.reduce(log_p + np.log(widths))
     _, noise = table.rates(radius)
-
-    sampled = np.linspace(0, radius[-1], _CURRENT_POINTS)
-    _, currents = damping_and_current(outline.drive, sampled / (model.eta or math.inf))
     return Approximation(
         model=model,
         quanta=quanta,
         widths=widths,
         log_p=log_p,
         noise=noise,
-        currents=np.interp(radius, sampled, currents),
+        currents=np.interp(radius, table.radius, table.current),
     )
 
 
