@@ -4,7 +4,7 @@ The symbols are those of `fraction.py`.
 """
 
 from dataclasses import dataclass
-from typing import Generic, TypeVar, overload
+from typing import Generic, NamedTuple, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +29,18 @@ from .fraction import (
 _STORAGE = 40  # what a harmonic that is kept counts towards the limit on work: memory ends first
 
 Values = TypeVar("Values", float, Floats)
+
+
+class _Inverse(NamedTuple):
+    """Wₙ⁻¹ = [[e, −b], [b, a]], where these are the entries of Wₙ over its determinant."""
+
+    a: Array
+    b: Array
+    e: Array
+
+    def times(self, alpha: Array | float, beta: Array | float) -> tuple[Array, Array]:
+        a, b, e = self
+        return e * alpha - b * beta, b * alpha + a * beta
 
 
 class Orbit:
@@ -64,12 +76,12 @@ class Orbit:
 
     def _pass_up(self, coherence: Array) -> None:
         """Fill in cⁿ = −hWₙ⁻¹Jcⁿ⁻¹. The only source is the constant term −E_J/2 of β̇, at n = 0."""
-        minus_h = -self.h.astype(complex)
-        pushed = np.zeros_like(coherence[:, 0])
-        pushed[0] = self.drive.e_j / 2  # J⁻¹·source
-        for n, inverse in enumerate(self._inverses):
-            coherence[:, n] = harmonic = _times(inverse, pushed)
-            pushed = minus_h * harmonic
+        h = self.h.astype(complex)
+        minus_h = -h
+        alphas, betas = coherence
+        alphas[0], betas[0] = alpha, beta = self._inverses[0].times(0, -self.drive.e_j / 2)
+        for n, inverse in enumerate(self._inverses[1:], start=1):
+            alphas[n], betas[n] = alpha, beta = inverse.times(minus_h * beta, h * alpha)
 
     def charge_made_by(self, source: Array) -> Array:
         """p₁¹ + 2p₂¹ of the periodic solution that has `source` for its constant term.
@@ -84,15 +96,19 @@ class Orbit:
         p2 = source[3] * (1 / (drive.rate_21 + 1j * n * drive.omega))
         p1 = (source[2] + drive.rate_21 * p2) * (1 / (drive.rate_10 + 1j * n * drive.omega))
         on_beta = source[1] + drive.saturation * drive.e_j / 2 * (2 * p2 + p1)
-        turned = np.stack([-on_beta, source[0]], axis=1)  # J⁻¹·sourceₙ, for each n
+        on_alpha = source[0]
 
-        # Down to n = 1:  yⁿ = Wₙ⁻¹(sourceₙ − hJyⁿ⁺¹).
-        y = np.zeros_like(turned[0])
-        for inverse, own in zip(self._inverses[:0:-1], turned[:0:-1], strict=True):
-            y = _times(inverse, own - h * y)
+        # Down to n = 1:  yⁿ = Wₙ⁻¹(sourceₙ − hJyⁿ⁺¹),  where J(α, β) = (β, −α).
+        inverses = self._inverses
+        alpha = beta = np.zeros_like(h)
+        for k in reversed(range(1, len(inverses))):
+            alpha, beta = inverses[k].times(on_alpha[k] - h * beta, on_beta[k] + h * alpha)
         # n = 0 also meets n = −1, the conjugate of n = 1. Then up again:  c¹ = y¹ − hW₁⁻¹Jc⁰.
-        c_0 = _times(self._inverses[0], turned[0] - 2 * h * y.real)
-        _, beta_1 = y - _times(self._inverses[1], h * c_0)
+        alpha_0, beta_0 = inverses[0].times(
+            on_alpha[0] - 2 * h * beta.real, on_beta[0] + 2 * h * alpha.real
+        )
+        _, from_below = inverses[1].times(-h * beta_0, h * alpha_0)
+        beta_1 = beta + from_below
 
         p1_per_beta, p2_per_beta = drive.populations(1)
         return p1[1] + 2 * p2[1] + (p1_per_beta + 2 * p2_per_beta) * beta_1
@@ -103,21 +119,13 @@ def feature_width(model: Model) -> float:
     return max(model.omega, model.rate_02 / 4)
 
 
-def _inverses_up_to(drive: Drive, h: Array, top: int) -> Array:
-    """Wₙ⁻¹J = [[b, e], [−a, b]]/det for each n, as its three entries (e, b, −a)/det."""
-    entries = np.empty((top + 1, 3, h.size), complex)
-    steps = eliminate(drive, unwrapped(h), top)
-    for row, (a, b, e, per_determinant) in zip(entries[::-1], steps, strict=True):
-        row[0] = e
-        row[1] = b
-        row[2] = -a
-        row *= per_determinant
-    return entries
-
-
-def _times(inverse: Array, coherence: Array) -> Array:
-    """One of those matrices times (α, β). Its two columns overlap in the entry b."""
-    return inverse[1:] * coherence[0] + inverse[:2] * coherence[1]
+def _inverses_up_to(drive: Drive, h: Array, top: int) -> list[_Inverse]:
+    """Wₙ⁻¹ for n = 0, ..., top."""
+    downwards = [
+        _Inverse(a * per_determinant, b * per_determinant, e * per_determinant)
+        for a, b, e, per_determinant in eliminate(drive, unwrapped(h), top)
+    ]
+    return downwards[::-1]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

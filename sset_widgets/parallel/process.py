@@ -6,6 +6,7 @@ to each job. The pipes have no buffers, and so no locks that a fork or an exit c
 """
 
 import faulthandler
+import gc
 import importlib
 import os
 import pickle
@@ -127,6 +128,7 @@ def serve(module: str) -> None:
     with suppress(Exception):  # a job that needs the module will report the fault
         importlib.import_module("joblib")
         importlib.import_module(module)
+    gc.freeze()  # the libraries stay for good, so the collector need not search them again
 
     def stop_if_cancelled(_task: str, _fraction: float) -> None:
         if not inbox.empty():

@@ -26,7 +26,7 @@ from ..parallel.progress import one_thread, progress
 from .blocks import Equations
 from .elimination import above_next, find_step
 from .layout import PER_OFFSET, by_offset, fitted, level_size
-from .matrices import SINGULAR, invert_whole
+from .matrices import SINGULAR, solve
 from .terms import POPULATIONS
 
 WINDOW_BYTES = 32e6  # of the steps in one window
@@ -162,7 +162,9 @@ def _anchor(equations: Equations, above: Array) -> _Climb:
     block = above + level.own.dense()
     block[0] = 0
     block[0, POPULATIONS] = 1
-    u = invert_whole(block)[:, 0]
+    known = np.zeros(len(block))
+    known[0] = 1
+    u, _ = solve(block, known)
     next_layout = equations.layouts[1]
     passed_up = fitted(u, next_layout.size)[next_layout.slots[next_layout.passed_up]]
     return _Climb(directions=[u], log_lengths=np.zeros(1), passed_up=passed_up)

@@ -85,7 +85,8 @@ def _with_states(results: KappaResults) -> Generator[KappaResults, None, None]:
         results = replace(_with_folds(results), pending="the map")
         for found in solving.later:
             results = replace(results, exact=found)
-            yield results
+            if not all(found):
+                yield results
     yield replace(results, approximate=stand_ins(models, results.exact), pending="")
 
 
