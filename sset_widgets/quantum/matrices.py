@@ -15,7 +15,6 @@ from .layout import PER_OFFSET
 
 SINGULAR = "the master equation is singular to round-off: raise gamma_ext or kappa"
 _LARGEST_UNHALVED = 56  # rows; in a smaller block, halving costs more calls than it saves
-_WORKSPACE = 64  # columns that LAPACK may work on at once
 
 Divide = Callable[[Array], Array]  # multiplies a column by the inverse of some block
 
@@ -66,7 +65,7 @@ def invert_whole(block: Array) -> Array:
     if singular:
         raise SolverLimitError(SINGULAR)
     getri = _lapack("getri", block.dtype)
-    return getri(factors, pivots, lwork=_WORKSPACE * len(block), overwrite_lu=True)[0]
+    return getri(factors, pivots, overwrite_lu=True)[0]
 
 
 def invert(block: Array, pair: int = 2 * PER_OFFSET) -> Array:
