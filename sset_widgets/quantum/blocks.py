@@ -62,14 +62,22 @@ class Block(NamedTuple):
         flat = np.bincount(self.pattern.flat, self.values, minlength=rows * columns)
         return flat.reshape(rows, columns)
 
-    def times(self, dense: Array, skipped: int = 0) -> Array:
-        """The block times `dense`, which lacks the rows for the first `skipped`, empty columns."""
+    def times(self, dense: Array, skipped: int = 0, add_to: Array | None = None) -> Array:
+        """The block times `dense`, which lacks the rows for the first `skipped`, empty columns.
+
+        The product is added to the array `add_to`, if there is one.
+        """
         pattern = self.pattern
         if skipped > pattern.first_column:
             raise ValueError("a column that has entries cannot be skipped")
         shape = (pattern.shape[0], pattern.shape[1] - skipped)
-        columns = pattern.columns - skipped
-        return sparse_times(shape, pattern.row_starts, columns, self.values, dense)
+        columns = pattern.columns - skipped if skipped else pattern.columns
+        return sparse_times(shape, pattern.row_starts, columns, self.values, dense, add_to)
+
+    def corner(self, cut: int) -> "Block":
+        """The part [cut:, :cut] of the block's leading square."""
+        pattern = _corner(self.pattern, cut)
+        return Block(pattern, self.values.take(pattern.taken))
 
 
 class Level(NamedTuple):
@@ -89,7 +97,7 @@ class Level(NamedTuple):
     to_below: Block  # A_{j−1}
     # The odd columns of a split D_j. They are empty in the plain layout.
     odd_to_even: Block  # −D_j[even, pushing] transposed
-    odd_to_odd: Block  # D_j[odd, odd] transposed
+    odd_to_odd: Block  # D_j[odd, odd]
 
 
 class _Patterns(NamedTuple):
@@ -119,6 +127,15 @@ def _pattern(taken: Array, rows: Array, columns: Array, part: tuple[slice, slice
         row_starts=np.searchsorted(rows, np.arange(shape[0] + 1)),
         flat=rows * shape[1] + columns,
     )
+
+
+@functools.lru_cache(maxsize=256)
+def _corner(pattern: Pattern, cut: int) -> Pattern:
+    """The pattern of `Block.corner`. It takes from the block's values, not from the level's."""
+    rows, columns = pattern.rows, pattern.columns
+    side = pattern.shape[1]
+    inside = np.flatnonzero((rows >= cut) & (rows < side) & (columns < cut))
+    return _pattern(inside, rows[inside], columns[inside], (slice(cut, side), slice(0, cut)))
 
 
 @functools.lru_cache(maxsize=256)
@@ -156,7 +173,7 @@ def _patterns(layout: Layout, couplings: tuple[Coupling, ...]) -> _Patterns:
         from_below=_pattern(feeding, columns[feeding], fed, (layout.passed_up, odd)),
         to_below=_pattern(in_a, rows[in_a], columns[in_a], (level, level)),
         odd_to_even=_pattern(to_even, columns[to_even], rows[to_even], (layout.pushing, even)),
-        odd_to_odd=_pattern(to_odd, columns[to_odd], rows[to_odd], (odd, odd)),
+        odd_to_odd=_pattern(to_odd, rows[to_odd], columns[to_odd], (odd, odd)),
         outflow=outflow,
         outflow_to_flux=np.where(columns[outflow, None] == np.arange(layout.size), -1.0, 0.0),
     )

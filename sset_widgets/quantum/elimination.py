@@ -52,20 +52,20 @@ def _find_split_step(
     """
     layout = level.layout
     even, odd, acting, pushing = layout.even, layout.odd, layout.acting, layout.pushing
-    follows = solve_half(even_columns[even], level.odd_to_even, acting.start, shift)
+    follows = solve_half(even_columns[even], level.own, level.odd_to_even, acting.start, shift)
 
-    # S_oo + S_oe F, laid out by columns as LAPACK wants it. F has only the columns that push.
-    odd_alone = np.zeros(level.odd_to_odd.pattern.shape, step.dtype, order="F")
+    # S_oo + S_oe F. F has only the columns that push.
+    odd_alone = np.zeros(level.odd_to_odd.pattern.shape, step.dtype)
     row = layout.flux_row - odd.start  # slot 0 is also the first that pushes
     acting_rows = follows.fed[acting.start - follows.unfed :]
-    np.matmul(acting_rows.T, even_columns[odd, acting].T, out=odd_alone.T[row:])
+    np.matmul(even_columns[odd, acting], acting_rows, out=odd_alone[:, row:])
     flux_alone = odd_alone[row] + flux[odd]
-    level.odd_to_odd.add_to(odd_alone.T)
-    _subtract_from_diagonal(odd_alone.T, shift)
+    level.odd_to_odd.add_to(odd_alone)
+    _subtract_from_diagonal(odd_alone, shift)
     scale = _scale_up(flux_alone)  # a cold bath puts nothing in this row of B to scale with it
     odd_alone[row] = flux_alone
 
-    leads = solve_half(odd_alone, level.from_below, row, shift)
+    leads = solve_half(odd_alone, level.odd_to_odd, level.from_below, row, shift)
     leads.write(step[odd])
     follows.write_times(step[pushing], step[even])
 

@@ -11,7 +11,6 @@ the time:
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas
 
 from ..inputs import Array
 from .blocks import Block
@@ -42,30 +41,34 @@ class Half(NamedTuple):
 
     def _complete(self, out: Array) -> None:
         if self.unfed:
-            self.g.dot(out[self.unfed :], out=out[: self.unfed])
+            np.matmul(self.g, out[self.unfed :], out=out[: self.unfed])
 
 
-def solve_half(block: Array, known: Block, empty: int, shift: complex) -> Half:
-    """block⁻¹·knownᵀ. The block, which may be overwritten, starts with `empty` slots of ρ₀₀."""
+def solve_half(block: Array, own: Block, known: Block, empty: int, shift: complex) -> Half:
+    """block⁻¹·knownᵀ, for a block that may be overwritten.
+
+    It starts with `empty` slots of ρ₀₀. The levels above add nothing to their columns, so those
+    are as sparse as in `own`, the level's own equations.
+    """
     # Left alone, ρ₀₀ only turns at kω, so a shift may make its own equations singular.
     if len(block) >= _WORTH_INVERTING and not shift and known.pattern.first_column >= empty:
-        return _solve_unfed_first(block, known, empty)
+        return _solve_unfed_first(block, own.corner(empty), known, empty)
     solution, divide = solve(block, known.dense().T)
     return Half(solution, divide)
 
 
-def _solve_unfed_first(block: Array, known: Block, unfed: int) -> Half:
+def _solve_unfed_first(block: Array, e: Block, known: Block, unfed: int) -> Half:
     first = slice(None, unfed)
     rest = slice(unfed, None)
     z_inverse = invert_whole(block[first, first])
-    g = -z_inverse @ block[first, rest]
-    e = block[rest, first]
-    reduced = blas.dgemm(1, e, g.T, 1, block[rest, rest], trans_b=True)  # T + EG
-    inverse = invert(reduced, _PAIR_IN_A_HALF)
+    whole_rows = -z_inverse @ block[first]  # [−1 G]
+    e.times(whole_rows, add_to=block[rest])  # these rows are now [0 T + EG]
+    g = whole_rows[:, rest]
+    inverse = invert(block[rest, rest], _PAIR_IN_A_HALF)
 
     def divide(column: Array) -> Array:
         alone = z_inverse @ column[first]
-        x = inverse @ (column[rest] - e @ alone)
+        x = inverse @ (column[rest] - e.times(alone))
         return np.concatenate([alone + g @ x, x])
 
     solution = known.times(inverse.T, skipped=unfed).T

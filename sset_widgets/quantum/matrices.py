@@ -35,17 +35,26 @@ def product(real: sparse.csr_array, dense: Array) -> Array:
 
 
 def sparse_times(
-    shape: tuple[int, int], row_starts: Array, columns: Array, values: Array, dense: Array
+    shape: tuple[int, int],
+    row_starts: Array,
+    columns: Array,
+    values: Array,
+    dense: Array,
+    add_to: Array | None = None,
 ) -> Array:
     """A real matrix in compressed rows, times `dense`, which has the same precision.
 
     It calls the kernel behind SciPy's `@`, whose checks take longer than a level's product.
-    A complex `dense` is taken as pairs of reals, which is three times faster.
+    A complex `dense` is taken as pairs of reals, which is three times faster. The product is
+    added to `add_to`, if that is given, which must be real and lie in memory row after row.
     """
     pairs = np.ascontiguousarray(dense).view(values.dtype)
-    if len(pairs) != shape[1]:
-        raise ValueError(f"cannot multiply the shapes {shape} and {dense.shape}")
-    result = np.zeros((shape[0], pairs.shape[1]), values.dtype)
+    result_shape = (shape[0], pairs.shape[1])
+    result = np.zeros(result_shape, values.dtype) if add_to is None else add_to
+    if len(pairs) != shape[1] or result.shape != result_shape:  # the kernel checks nothing
+        raise ValueError(
+            f"cannot multiply the shapes {shape} and {dense.shape} into {result.shape}"
+        )
     csr_matvecs(*shape, pairs.shape[1], row_starts, columns, values, pairs, result)
     return result.view(dense.dtype)
 
