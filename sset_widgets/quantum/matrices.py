@@ -46,11 +46,11 @@ def sparse_times(
 
     It calls the kernel behind SciPy's `@`, whose checks take longer than a level's product.
     A complex `dense` is taken as pairs of reals, which is three times faster. The product is
-    added to `add_to`, if that is given, which must be real and lie in memory row after row.
+    added to `add_to`, if that is given.
     """
     pairs = np.ascontiguousarray(dense).view(values.dtype)
     result_shape = (shape[0], pairs.shape[1])
-    result = np.zeros(result_shape, values.dtype) if add_to is None else add_to
+    result = np.zeros(result_shape, values.dtype) if add_to is None else add_to.view(values.dtype)
     if len(pairs) != shape[1] or result.shape != result_shape:  # the kernel checks nothing
         raise ValueError(
             f"cannot multiply the shapes {shape} and {dense.shape} into {result.shape}"

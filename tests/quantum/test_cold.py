@@ -30,3 +30,14 @@ def test_a_cold_state_is_the_limit_of_a_warm_one(case, bath):
     state = sw.steady_state(cold, LEVELS, bath=bath, rate_slopes=slopes)
     warm = sw.steady_state(cold.replace(n_thermal=1e-30), LEVELS, bath=bath, rate_slopes=slopes)
     assert state.distribution == pytest.approx(warm.distribution, rel=1e-8, abs=1e-14)
+
+
+@pytest.mark.filterwarnings("ignore::sset_widgets.AccuracyWarning")
+@pytest.mark.parametrize("case", CASES)
+def test_cold_emission_is_the_limit_of_warm_emission(case):
+    """Its source is complex even at ν = 0, where the equations themselves are real."""
+    cold, _ = CASES[case]
+    frequencies = [0, cold.omega]
+    emission = sw.emission_spectrum(cold, frequencies, LEVELS)
+    warm = sw.emission_spectrum(cold.replace(n_thermal=1e-30), frequencies, LEVELS)
+    assert emission == pytest.approx(warm, rel=1e-7)
