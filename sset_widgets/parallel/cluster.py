@@ -29,7 +29,7 @@ class JoblibBackend:
         self._woken = threading.Event()
         self._feeder: threading.Thread | None = None
 
-    def wake(self) -> None:
+    def wake(self, caller_waits: bool) -> None:
         if self._feeder is None:
             self.check()
             self._feeder = threading.Thread(target=self._feed, name="sset joblib", daemon=True)

@@ -12,6 +12,7 @@ import queue
 import threading
 from contextlib import suppress
 
+from .cores import usable_cores
 from .process import Process
 from .work import Broken, Job, Work
 
@@ -30,15 +31,18 @@ class LocalBackend:
         self.fatal_jobs: set[int] = set()  # a process has died on each of these
         self._module = module
         self._engaged = False
+        self._spare_cores = max(usable_cores() - 1, 1)
 
-    def wake(self) -> None:
+    def wake(self, caller_waits: bool) -> None:
         # A lone job is done sooner by the caller, who also has more in its cache.
         if self.width == 1 or (self.work.waiting <= 1 and not self._engaged):
             return
         self._engaged = True
+        # A caller that is still busy keeps a core, since it may be drawing a first picture.
+        turns = self.width if caller_waits else min(self.width, self._spare_cores)
         with _pool.lock:
             start(self.width, self._module)
-            while self.turns < self.width:
+            while self.turns < turns:
                 self.turns += 1
                 _pool.turns.put(self)
 

@@ -98,8 +98,8 @@ class Backend(Protocol):
 
     width: int  # how many jobs it does at once
 
-    def wake(self) -> None:
-        """Take note that there are new jobs."""
+    def wake(self, caller_waits: bool) -> None:
+        """Take note that there are jobs, and whether the caller now only waits for them."""
 
     def is_working(self) -> bool:
         """Whether it is taking jobs. If it is not, the caller does them."""

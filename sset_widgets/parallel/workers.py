@@ -51,7 +51,7 @@ class Run(Generic[Item, Value]):
     Entering the `with` sets the workers going, and leaving it cancels what is left. Iterating gives
     a `Solved` or a `PastLimit` for each item, with the cached ones first. Any error but a
     `SolverLimitError` is raised. Until a worker is ready, or if there is to be none, iterating
-    solves the items in the caller's thread.
+    solves the items in the caller's thread. Until it begins to iterate, the caller keeps a core.
 
     Parameters
     ----------
@@ -97,6 +97,7 @@ class Run(Generic[Item, Value]):
         self._keys: list[Hashable] = []
         self._from_cache: deque[Solved[Item, Value]] = deque()
         self._handed_out = 0
+        self._is_awaited = False
 
     def __enter__(self) -> Self:
         try:
@@ -134,7 +135,7 @@ class Run(Generic[Item, Value]):
                 self._from_cache.append(Solved(index=index, item=item, value=kept.copy()))
         if jobs:
             self._work.put(jobs, first)
-            self._backend.wake()
+            self._backend.wake(caller_waits=self._is_awaited)
 
     def ready(self) -> list[Outcome[Item, Value]]:
         """The outcomes that are cached or have arrived. It neither waits nor computes."""
@@ -147,6 +148,9 @@ class Run(Generic[Item, Value]):
 
     def __iter__(self) -> Iterator[Outcome[Item, Value]]:
         outcome: Outcome[Item, Value]
+        self._is_awaited = True
+        if self._work.waiting:
+            self._backend.wake(caller_waits=True)
         with progress(self._task) as tick:
             while self.outstanding:
                 if self._from_cache:

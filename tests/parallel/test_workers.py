@@ -104,6 +104,24 @@ def test_workers_are_busy_before_the_caller_iterates(ids):
     assert len(arrived) == 9 and {outcome.value for outcome in arrived} <= ids
 
 
+def test_a_busy_caller_keeps_a_core_until_it_waits(ids, tmp_path, monkeypatch):
+    def meet(name):
+        """Whether the other job began while this one was running."""
+        (tmp_path / name).touch()
+        for _ in range(1200):
+            if len(list(tmp_path.iterdir())) == 2:
+                return True
+            time.sleep(0.05)
+        return False
+
+    monkeypatch.setattr(pool, "usable_cores", lambda: 2)
+    with Run(meet, "ab", jobs=2) as run:
+        until((tmp_path / "a").exists)
+        time.sleep(0.3)
+        assert not (tmp_path / "b").exists()
+        assert [outcome.value for outcome in run] == [True, True]
+
+
 def test_a_result_from_a_worker_is_cached_and_cannot_spoil_the_cache(ids, own_cache):
     listed = functools.partial(cached(lambda item, size: [item] * size), size=2)
     for result in values(listed, [1, 2], jobs=2):

@@ -39,10 +39,10 @@ class KappaResults:
 
 def gather(model: Model, roots: Array, quantum: bool) -> Generator[KappaResults, None, None]:
     """Yield ever fuller results, of which only the last has nothing pending."""
-    results = _mean_field(model, roots, quantum)
     if quantum:
-        yield from _with_states(results)
+        yield from _with_states(model, roots)
     else:
+        results = _mean_field(model, roots, quantum=False)
         yield replace(results, pending="the folds")
         yield replace(_with_folds(results), pending="")
 
@@ -62,15 +62,15 @@ def _mean_field(model: Model, roots: Array, quantum: bool) -> KappaResults:
     )
 
 
-def _with_states(results: KappaResults) -> Generator[KappaResults, None, None]:
-    """Add the approximations, the chosen state and the folds while the workers solve the map.
+def _with_states(model: Model, roots: Array) -> Generator[KappaResults, None, None]:
+    """Find everything else, from the mean field on, while the workers solve the map.
 
     Every column is solved, since the peaks of P(n) move from each one to the next.
     """
-    models = [results.point.model.at("sqrt_kappa", root) for root in results.roots.tolist()]
+    models = [model.at("sqrt_kappa", root) for root in roots.tolist()]
     # The strongest coupling is the slowest.
     with started(sharpening(columns, models, "map", last_first=True)) as solving:
-        results = replace(results, exact=solving.cached)
+        results = replace(_mean_field(model, roots, quantum=True), exact=solving.cached)
         yield results
 
         if any(column is None for column in results.exact):
