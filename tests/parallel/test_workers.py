@@ -152,7 +152,7 @@ def test_a_worker_has_one_blas_thread_and_may_print(ids, capfd):
 
 @pytest.mark.parametrize("backend", ["loky", "threading"])
 @pytest.mark.parametrize("how", ["leaving", "watcher"])
-def test_cancelled_work_stops_and_its_workers_stay(ids, backend, how, tmp_path):
+def test_cancelled_work_stops_and_its_workers_stay(ids, backend, how, tmp_path, monkeypatch):
     def endless(item):
         (tmp_path / f"{item}.started").touch()
         try:
@@ -169,6 +169,7 @@ def test_cancelled_work_stops_and_its_workers_stay(ids, backend, how, tmp_path):
         if both("started"):
             raise InterruptedError
 
+    monkeypatch.setattr(pool, "usable_cores", lambda: 3)  # two for the jobs, beside the caller's
     with joblib.parallel_config(backend=backend), Run(endless, range(9), jobs=2) as run:
         if how == "leaving":
             until(lambda: both("started"))
