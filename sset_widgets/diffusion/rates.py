@@ -258,6 +258,7 @@ class RateTable:
         self.most_work = most_work
         self.work = 0
         self._tiles: dict[tuple[_Span, _Span], _Tile] = {}
+        self._last_swings: dict[_Span, tuple[Array, Array]] = {}  # with their polynomials
 
     def __call__(self, delta_0: Array, swing: Array) -> Rates:
         """The rates at detunings in any order, and at rising swings, both in ħΓ."""
@@ -284,12 +285,20 @@ class RateTable:
                 continue
             series_in_swing = across.polynomials(distance[rows], terms) @ tile.series
             values[:, order[rows], columns] = (
-                series_in_swing @ along.polynomials(swing[columns], terms).T
+                series_in_swing @ self._polynomials(along, swing[columns]).T
             )
 
         rates = Rates(*values)
         rates.damping[delta_0 > 0] *= -1
         return rates
+
+    def _polynomials(self, along: _Span, swings: Array) -> Array:
+        """A walk reads the same swings at every step, though not always as many of them."""
+        last, polynomials = self._last_swings.get(along, (swings[:0], swings[:0]))
+        if not np.array_equal(swings, last[: len(swings)]):
+            polynomials = along.polynomials(swings, self.island.terms)
+            self._last_swings[along] = (swings.copy(), polynomials)
+        return polynomials[: len(swings)]
 
     def _read(self, across: _Span, along: _Span) -> _Tile:
         if (across, along) not in self._tiles:
