@@ -1,6 +1,6 @@
 """The driven charge with all its harmonics, and the damping that the first of them gives.
 
-The symbols are those of `fraction.py`.
+The symbols are those of `fraction.py` and `equations.py`.
 """
 
 from dataclasses import dataclass
@@ -84,7 +84,7 @@ class Orbit:
             alphas[n], betas[n] = alpha, beta = inverse.times(minus_h * beta, h * alpha)
 
     def charge_made_by(self, source: Array) -> Array:
-        """p₁¹ + 2p₂¹ of the periodic solution that has `source` for its constant term.
+        """p₁¹ + 2p₂¹ of the solution that is driven by a periodic `source`, in place of −E_J/2.
 
         The source is laid out as `harmonics` is.
         """
@@ -98,6 +98,7 @@ class Orbit:
         on_beta = source[1] + drive.saturation * drive.e_j / 2 * (2 * p2 + p1)
         on_alpha = source[0]
 
+        # yⁿ is the part of cⁿ that does not come from the harmonic below.
         # Down to n = 1:  yⁿ = Wₙ⁻¹(sourceₙ − hJyⁿ⁺¹),  where J(α, β) = (β, −α).
         inverses = self._inverses
         alpha = beta = np.zeros_like(h)

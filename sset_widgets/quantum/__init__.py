@@ -13,7 +13,7 @@ The path of `steady_state(model)`, which is also the order in which to read the 
       ├ layout.py       number the elements of ρ in a level
       ├ blocks.py       turn the terms into three blocks for each level
       ├ elimination.py  fold one level into the level below it
-      ├ halves.py       solve the two smaller systems into which a cold bath splits that
+      ├ halves.py       solve each of the two halves into which a level splits if n_thermal = 0
       ├ stationary.py   fold from the top down, fix the scale, and climb back up
       └ assessment.py   estimate the error of the cutoffs, and grow them
 

@@ -87,6 +87,9 @@ class Level(NamedTuple):
     populations from j up. That sum is the net *flux* of probability across the cut below j, and
     it involves only u_{j−1} and u_j. Round-off then cannot leak probability, which would ruin the
     weights of peaks with a deep valley between them.
+
+    A block that multiplies from the right is kept transposed, since a sparse product is quick only
+    with the sparse factor on the left.
     """
 
     j: int
@@ -97,7 +100,7 @@ class Level(NamedTuple):
     to_below: Block  # A_{j−1}
     # The odd columns of a split D_j. They are empty in the plain layout.
     odd_to_even: Block  # −D_j[even, pushing] transposed
-    odd_to_odd: Block  # D_j[odd, odd]
+    odd_to_odd: Block  # D_j[odd, odd], also with the old equation of slot 0
 
 
 class _Patterns(NamedTuple):
@@ -182,7 +185,7 @@ def _patterns(layout: Layout, couplings: tuple[Coupling, ...]) -> _Patterns:
 def _narrowed_near_the_cutoff(widths: Array) -> Array:
     """In the last levels, a large |n − m| lies outside the space of states."""
     room = 2 * np.arange(len(widths), 0, -1) + 1
-    return np.minimum(widths, room + (1 - room) % _WIDTH_STEP)
+    return np.minimum(widths, room + (1 - room) % _WIDTH_STEP)  # rounded up to 5, 9, 13, …
 
 
 def _padded_terms(terms: list[Term], margin: int) -> tuple[list[Term], Array, Array]:

@@ -23,7 +23,7 @@ _LEAST_FLUX = 1e-200  # keeps the scale of an empty row finite
 def find_step(level: Level, above: Array, flux: Array, step: Array, shift: complex = 0) -> Divide:
     """Write R_j into `step`, and give a way to divide by S_j. `above` may be overwritten.
 
-    `flux` is the row of S_j for slot 0. A spectrum takes `shift` from the rest of its diagonal.
+    `flux` is the row of S_j for slot 0. A spectrum subtracts `shift` from the other rows' diagonal.
     """
     block = _even_columns(level.layout, above)
     level.own.add_to(block)
@@ -59,7 +59,7 @@ def _find_split_step(
     row = layout.flux_row - odd.start  # slot 0 is also the first that pushes
     acting_rows = follows.fed[acting.start - follows.unfed :]
     np.matmul(even_columns[odd, acting], acting_rows, out=odd_alone[:, row:])
-    flux_alone = odd_alone[row] + flux[odd]
+    flux_alone = odd_alone[row] + flux[odd]  # before slot 0's old equation is added to it
     level.odd_to_odd.add_to(odd_alone)
     _subtract_from_diagonal(odd_alone, shift)
     scale = _scale_up(flux_alone)  # a cold bath puts nothing in this row of B to scale with it

@@ -1,8 +1,8 @@
 """The linear system of one half of a split level: a dense block, and a sparse right-hand side.
 
-A half starts with slots of ρ₀₀. The empty island exerts no force, so the right-hand side usually
-leaves those *unfed*. In a large half they are eliminated first, and the rest then inverts in half
-the time:
+A half starts with slots of ρ₀₀. The empty island exerts no force, so the right-hand side leaves
+those *unfed*, unless the tunnel rates depend on position. In a large half they are eliminated
+first, and the rest then inverts in half the time:
 
     [Z C] [x₀]   [0]        x₀ = G x,    G = −Z⁻¹C
     [E T] [x ] = [b]        (T + EG) x = b
@@ -48,7 +48,8 @@ def solve_half(block: Array, own: Block, known: Block, empty: int, shift: comple
     """block⁻¹·knownᵀ, for a block that may be overwritten.
 
     It starts with `empty` slots of ρ₀₀. The levels above add nothing to their columns, so those
-    are as sparse as in `own`, the level's own equations.
+    are as sparse as in `own`, the level's own equations. Neither the flux nor the equation that it
+    replaced involves them. `shift` is in the block already, and only chooses the method.
     """
     # Left alone, ρ₀₀ only turns at kω, so a shift may make its own equations singular.
     if len(block) >= _WORTH_INVERTING and not shift and known.pattern.first_column >= empty:

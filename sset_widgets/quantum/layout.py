@@ -69,8 +69,9 @@ class Layout:
 
     The *plain* layout keeps slot i at position i. The *split* layout is for a bath at zero
     temperature, which never adds a quantum. Then only the island's force raises n + m, and by one:
-    the even k of the level below feed the odd k of this level, which feed its even k. The empty
-    island exerts no force, so ρ₀₀ feeds neither.
+    the even k of the level below feed the odd k of this level, which feed its even k. The force
+    also lowers n + m, so the even k act back on the odd. The empty island exerts no force, so ρ₀₀
+    takes part in none of this.
 
         ┌──────────────── even ────────────────┐┌────────────── odd ──────────────┐
          ρ₀₀, |k| > 2  ρ₀₀, ±2  other elements   ρ₀₀     ρ₀₀[j, j]  other elements
@@ -78,8 +79,9 @@ class Layout:
                       └──────── acting ────────┘
 
     ρ₀₀[j, j], which is slot 0, joins the odd half since its equation is the flux of probability
-    (see `blocks.Level`), which the odd k carry even at γ_ext = 0. The brownian bath steps k by two,
-    and so ties it to the ρ₀₀ at k = ±2.
+    (see `blocks.Level`), which the odd k carry even at γ_ext = 0. It pushes the even half, since
+    E_J ties it to ρ₀₂[j, j]. The brownian bath steps k by two, and so also ties it to the ρ₀₀ at
+    k = ±2.
     """
 
     width: int

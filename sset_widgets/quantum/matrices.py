@@ -80,7 +80,8 @@ def invert_whole(block: Array) -> Array:
 def invert(block: Array, pair: int = 2 * PER_OFFSET) -> Array:
     """The inverse of a block whose slots run outwards in k.
 
-    LAPACK inverts at a third of the speed at which it multiplies, so a large block is halved:
+    LAPACK inverts at a third of the speed at which it multiplies, so a large block is cut into
+    its inner and outer k. The letters here are not those of the levels' blocks:
 
         [A B]⁻¹   [S⁻¹     S⁻¹·E        ]         E = −B·D⁻¹,   F = −D⁻¹·C
         [C D]   = [F·S⁻¹   D⁻¹ + F·S⁻¹·E]         S = A + E·C

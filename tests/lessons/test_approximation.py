@@ -103,3 +103,10 @@ def test_its_noise_falls_to_the_shot_noise_at_high_frequency():
     model = sw.Model(kappa=0.01, gamma_ext=0.004)
     (state,) = approximations((model,))
     assert approximate_noise(state, 20.5) == pytest.approx(sw.current_noise(model, 20.5), rel=0.01)
+
+
+@pytest.mark.parametrize("quantum", [True, False])
+def test_the_caption_speaks_of_colour_only_if_there_is_a_map(quantum):
+    *_, figure = drawing("KappaSweep", quantum=quantum)
+    chart = figure.charts[0]
+    assert ("colour" in chart.caption) == (chart.map is not None) == quantum

@@ -124,7 +124,9 @@ def _map_chart(results: KappaResults, log_scale: bool) -> Chart:
         upright("chosen κ", results.point.model.kappa**0.5),
         Series(LABEL, rough, np.full(len(rough), _MARK_HEIGHT * y.high), "orange", "small"),
     ]
-    caption = "Lines are the mean field's cycles, and colour is the exact probability P(n)."
+    caption = "Lines are the mean field's cycles."
+    if results.quantum:
+        caption = "Lines are the mean field's cycles, and colour is the exact probability P(n)."
     if rough.size:
         caption += " A column with an orange dot at its top is only approximate."
     return Chart.of(
