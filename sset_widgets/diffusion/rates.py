@@ -13,7 +13,6 @@ tile is solved when it is first read. It holds a Chebyshev series in both direct
 if that series has not converged. What is read at a point never depends on what else is read.
 """
 
-import functools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,11 +24,12 @@ from numpy.polynomial import chebyshev
 
 from ..errors import SolverLimitError
 from ..inputs import Array
+from ..meanfield.chebyshev import fitting_matrix
 from ..meanfield.fraction import Drive, harmonics_needed
 from ..meanfield.harmonics import Orbit
 from ..model import Model
 from ..parallel.cache import cached
-from .table import driven_current, driven_damping, variance_rate
+from .table import driven_damping, variance_rate
 
 MAX_WORK = 2.4e7  # harmonics × points that one calculation may read: some seconds
 
@@ -189,12 +189,6 @@ def _parts_worth_trying(island: Island, detuning: _Span, swing: _Span) -> list[t
     return _quarters(detuning, swing, detuning.length < widest, swing.length < tallest)
 
 
-@functools.cache
-def _fitting_matrix(terms: int) -> Array:
-    """It turns the values at a span's nodes into a series."""
-    return np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(terms), terms - 1))
-
-
 @cached
 def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
     if parts := _parts_worth_trying(island, detuning, swing):
@@ -223,11 +217,11 @@ def _tile(island: Island, detuning: _Span, swing: _Span) -> _Tile:
     rates = Rates(
         damping=driven_damping(orbit, amplitude),
         noise=variance_rate(orbit) / quanta,
-        current=driven_current(orbit),
+        current=orbit.mean_current,
     )
 
     values = np.reshape(rates, (len(rates), terms, terms))
-    fit = _fitting_matrix(terms)
+    fit = fitting_matrix(terms)
     series = fit @ values @ fit.T
     tolerance = _TOLERANCE if swing.low else _TOLERANCE_AT_REST
     allowed = tolerance * abs(values).max(axis=(1, 2), keepdims=True)

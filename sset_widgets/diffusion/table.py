@@ -98,11 +98,6 @@ def driven_damping(orbit: Orbit, amplitude: Array) -> Array:
     return 2 * orbit.drive.omega * (p1 + 2 * p2).imag / amplitude
 
 
-def driven_current(orbit: Orbit) -> Array:
-    """I = 2Γ₂₁p₂⁰, the mean current in eΓ."""
-    return 2 * orbit.drive.rate_21 * orbit.harmonics[3, 0].real
-
-
 def _coherence_widths(orbit: Orbit) -> Array:
     """For each amplitude and each decade d, the first harmonic from which |cⁿ|² < 10⁻ᵈ."""
     power = (abs(orbit.harmonics[:2]) ** 2).sum(axis=0)
@@ -117,7 +112,7 @@ def _solve_rows(model: Model, drive: Drive, radius: Array) -> _Rows:
         radius=radius,
         damping=driven_damping(orbit, amplitude),
         noise=variance_rate(orbit) / amplitude**2 / model.eta**2,
-        current=driven_current(orbit),
+        current=orbit.mean_current,
         widths=_coherence_widths(orbit),
     )
 

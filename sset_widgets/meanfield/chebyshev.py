@@ -1,16 +1,25 @@
 """Chebyshev series on [−1, 1], many at once. A series is a column of coefficients."""
 
+import functools
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..inputs import Array
+
+
+@functools.cache
+def fitting_matrix(terms: int) -> Array:
+    """It turns the values at so many Chebyshev nodes into a series."""
+    return np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts1(terms), terms - 1))
+
 
 TERMS = 32
 NODES = chebyshev.chebpts1(TERMS)  # where a function is sampled for a fit
 SCAN = chebyshev.chebpts2(4 * TERMS)  # where a series is looked over, from −1 to 1
 
 # Matrices that act on columns.
-FIT = np.linalg.inv(chebyshev.chebvander(NODES, TERMS - 1))  # values at NODES → series
+FIT = fitting_matrix(TERMS)  # values at NODES → series
 ON_SCAN = chebyshev.chebvander(SCAN, TERMS - 1)  # series → values at SCAN
 DERIVATIVE = np.vstack([chebyshev.chebder(np.eye(TERMS)), np.zeros(TERMS)])
 

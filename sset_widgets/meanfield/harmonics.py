@@ -74,14 +74,22 @@ class Orbit:
         np.multiply(p1_per_beta, beta, out=p1)
         np.multiply(p2_per_beta, beta, out=p2)
 
+    @property
+    def mean_current(self) -> Array:
+        """I = 2Γ₂₁p₂⁰ at each amplitude, in eΓ."""
+        return 2 * self.drive.rate_21 * self.harmonics[3, 0].real
+
     def _pass_up(self, coherence: Array) -> None:
         """Fill in cⁿ = −hWₙ⁻¹Jcⁿ⁻¹. The only source is the constant term −E_J/2 of β̇, at n = 0."""
         h = self.h.astype(complex)
         minus_h = -h
         alphas, betas = coherence
-        alphas[0], betas[0] = alpha, beta = self._inverses[0].times(0, -self.drive.e_j / 2)
-        for n, inverse in enumerate(self._inverses[1:], start=1):
-            alphas[n], betas[n] = alpha, beta = inverse.times(minus_h * beta, h * alpha)
+        pushed: tuple[Array | float, Array | float] = (0, -self.drive.e_j / 2)
+        for n, inverse in enumerate(self._inverses):
+            alpha, beta = inverse.times(*pushed)
+            alphas[n] = alpha
+            betas[n] = beta
+            pushed = (minus_h * beta, h * alpha)  # −hJcⁿ
 
     def charge_made_by(self, source: Array) -> Array:
         """p₁¹ + 2p₂¹ of the solution that is driven by a periodic `source`, in place of −E_J/2.
@@ -270,14 +278,13 @@ def charge_response(
     top = float(harmonics_needed(drive, amplitudes.max(initial=0), WAVEFORM_TAIL))
     check_size(top, _STORAGE * top * amplitudes.size)
 
-    harmonics = Orbit(drive, amplitudes.ravel()).harmonics
-    mean_p2 = harmonics[3, 0].real.reshape(amplitudes.shape)
+    orbit = Orbit(drive, amplitudes.ravel())
     return ChargeResponse(
         model=model,
         amplitude=amplitudes[()],
         method=method,
-        mean_current=2 * model.rate_21 * mean_p2[()],
-        harmonics=read_only(harmonics),
+        mean_current=orbit.mean_current.reshape(amplitudes.shape)[()],
+        harmonics=read_only(orbit.harmonics),
     )
 
 

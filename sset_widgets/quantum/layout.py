@@ -32,6 +32,7 @@ import numpy as np
 from scipy import sparse
 
 from ..inputs import Array
+from ..meanfield.batch import read_only
 from .terms import CHARGE_STATES, ELEMENTS
 
 PER_OFFSET = len(ELEMENTS)  # slots for each k
@@ -48,9 +49,7 @@ def level_size(width: Width) -> Width:
 def offsets(width: int) -> Array:
     """k = 0, +1, −1, …, +width, −width."""
     place = np.arange(2 * width + 1)
-    k = (place + 1) // 2 * np.where(place % 2, 1, -1)
-    k.flags.writeable = False  # since every caller shares it
-    return k
+    return read_only((place + 1) // 2 * np.where(place % 2, 1, -1))
 
 
 def slot(k: Array, element: Array) -> Array:
